@@ -1,0 +1,53 @@
+package fhir
+
+import "time"
+
+// Date is a FHIR date, dateTime or instant as the record wrote it, so that it
+// keeps its precision and its time zone. It is empty when the record gives none.
+type Date string
+
+// Day returns the date without its time: YYYY, YYYY-MM or YYYY-MM-DD, in the
+// zone it was written in. It is empty when d is not a valid date.
+func (d Date) Day() Date {
+	if len(d) > len(time.DateOnly) {
+		if sep := d[len(time.DateOnly)]; sep != 'T' && sep != ' ' && sep != '+' && sep != '-' && sep != 'Z' {
+			return ""
+		}
+		d = d[:len(time.DateOnly)]
+	}
+	if _, ok := d.first(); !ok {
+		return ""
+	}
+	return d
+}
+
+func (d Date) first() (time.Time, bool) {
+	switch len(d) {
+	case len("2006"), len("2006-01"), len(time.DateOnly):
+		t, err := time.Parse(time.DateOnly[:len(d)], string(d))
+		return t, err == nil
+	}
+	return time.Time{}, false
+}
+
+// Time returns the first instant that d covers, for ordering. A date with no
+// time zone counts as UTC, and an invalid one gives the zero time.
+func (d Date) Time() time.Time {
+	if len(d) > len(time.DateOnly) {
+		for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04Z07:00", "2006-01-02T15:04", time.DateTime} {
+			if t, err := time.Parse(layout, string(d)); err == nil {
+				return t
+			}
+		}
+	}
+	t, _ := d.Day().first()
+	return t
+}
+
+// Before reports whether the whole of d lies before the whole of other, by
+// calendar day. It is false when either is absent, or when they overlap.
+func (d Date) Before(other Date) bool {
+	a, b := d.Day(), other.Day()
+	n := min(len(a), len(b))
+	return a[:n] < b[:n]
+}

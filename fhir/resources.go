@@ -1,0 +1,215 @@
+package fhir
+
+// Resource holds what every resource has.
+type Resource struct {
+	ResourceType      string       `json:"resourceType"`
+	ID                string       `json:"id"`
+	Meta              Meta         `json:"meta"`
+	Identifier        []Identifier `json:"identifier"`
+	Extension         []Extension  `json:"extension"`
+	ModifierExtension []Extension  `json:"modifierExtension"`
+
+	// Source names the resource: "Type/id", or its fullUrl where it has no id.
+	Source string `json:"-"`
+	// Origin is the server or the file that the resource came from.
+	Origin string `json:"-"`
+}
+
+// Patient is the person whom a record is about.
+type Patient struct {
+	Resource
+	Name             []HumanName    `json:"name"`
+	Gender           string         `json:"gender"`
+	BirthDate        Date           `json:"birthDate"`
+	DeceasedBoolean  bool           `json:"deceasedBoolean"`
+	DeceasedDateTime Date           `json:"deceasedDateTime"`
+	Telecom          []ContactPoint `json:"telecom"`
+	Address          []Address      `json:"address"`
+	Contact          []Contact      `json:"contact"`
+}
+
+// HumanName is one of a person's names.
+type HumanName struct {
+	Use    string   `json:"use"`
+	Text   string   `json:"text"`
+	Family string   `json:"family"`
+	Given  []string `json:"given"`
+}
+
+// ContactPoint is a telephone number or an email address.
+type ContactPoint struct {
+	Value string `json:"value"`
+}
+
+// Address holds the parts of an address that could identify someone.
+type Address struct {
+	Text       string   `json:"text"`
+	Line       []string `json:"line"`
+	City       string   `json:"city"`
+	PostalCode string   `json:"postalCode"`
+}
+
+// Contact is a patient's next of kin or guardian.
+type Contact struct {
+	Name    HumanName      `json:"name"`
+	Telecom []ContactPoint `json:"telecom"`
+	Address Address        `json:"address"`
+}
+
+// Condition is a problem or a diagnosis.
+type Condition struct {
+	Resource
+	ClinicalStatus     CodeableConcept   `json:"clinicalStatus"`
+	VerificationStatus CodeableConcept   `json:"verificationStatus"`
+	Category           []CodeableConcept `json:"category"`
+	Severity           CodeableConcept   `json:"severity"`
+	Code               CodeableConcept   `json:"code"`
+	BodySite           []CodeableConcept `json:"bodySite"`
+	OnsetDateTime      Date              `json:"onsetDateTime"`
+	OnsetPeriod        Period            `json:"onsetPeriod"`
+	AbatementDateTime  Date              `json:"abatementDateTime"`
+	AbatementPeriod    Period            `json:"abatementPeriod"`
+	AbatementAge       Quantity          `json:"abatementAge"`
+	AbatementRange     Range             `json:"abatementRange"`
+	AbatementString    string            `json:"abatementString"`
+	RecordedDate       Date              `json:"recordedDate"`
+}
+
+// MedicationUse is a MedicationRequest or a MedicationStatement.
+type MedicationUse struct {
+	Resource
+	Status                    string            `json:"status"`
+	Intent                    string            `json:"intent"`
+	DoNotPerform              bool              `json:"doNotPerform"`
+	MedicationCodeableConcept CodeableConcept   `json:"medicationCodeableConcept"`
+	MedicationReference       Reference         `json:"medicationReference"`
+	AuthoredOn                Date              `json:"authoredOn"`
+	EffectiveDateTime         Date              `json:"effectiveDateTime"`
+	EffectivePeriod           Period            `json:"effectivePeriod"`
+	ReasonCode                []CodeableConcept `json:"reasonCode"`
+	ReasonReference           []Reference       `json:"reasonReference"`
+	DosageInstruction         []Dosage          `json:"dosageInstruction"`
+	Dosage                    []Dosage          `json:"dosage"`
+
+	// Medication is what MedicationReference points at, or nil if it was not found.
+	Medication *Medication `json:"-"`
+	// Reasons are the record's Conditions that ReasonReference points at.
+	Reasons []*Condition `json:"-"`
+}
+
+// Medication is a drug product.
+type Medication struct {
+	Resource
+	Code       CodeableConcept `json:"code"`
+	Form       CodeableConcept `json:"form"`
+	Ingredient []Ingredient    `json:"ingredient"`
+}
+
+// Ingredient is one substance in a Medication.
+type Ingredient struct {
+	ItemCodeableConcept CodeableConcept `json:"itemCodeableConcept"`
+	ItemReference       Reference       `json:"itemReference"`
+	Strength            Ratio           `json:"strength"`
+}
+
+// AllergyIntolerance is an allergy, an intolerance or a "none known" entry.
+type AllergyIntolerance struct {
+	Resource
+	ClinicalStatus     CodeableConcept `json:"clinicalStatus"`
+	VerificationStatus CodeableConcept `json:"verificationStatus"`
+	Type               string          `json:"type"`
+	Category           []string        `json:"category"`
+	Criticality        string          `json:"criticality"`
+	Code               CodeableConcept `json:"code"`
+	OnsetDateTime      Date            `json:"onsetDateTime"`
+	RecordedDate       Date            `json:"recordedDate"`
+	Reaction           []Reaction      `json:"reaction"`
+}
+
+// Reaction is what an allergen did.
+type Reaction struct {
+	Substance     CodeableConcept   `json:"substance"`
+	Manifestation []CodeableConcept `json:"manifestation"`
+	Description   string            `json:"description"`
+	Severity      string            `json:"severity"`
+}
+
+// Observation is a measurement, a result or an answer.
+type Observation struct {
+	Resource
+	Result
+	Status            string            `json:"status"`
+	Category          []CodeableConcept `json:"category"`
+	EffectiveDateTime Date              `json:"effectiveDateTime"`
+	EffectiveInstant  Date              `json:"effectiveInstant"`
+	EffectivePeriod   Period            `json:"effectivePeriod"`
+	Issued            Date              `json:"issued"`
+	Component         []Result          `json:"component"`
+}
+
+// Result is the code and value of an Observation or of one of its components.
+type Result struct {
+	Code                 CodeableConcept   `json:"code"`
+	ValueQuantity        Quantity          `json:"valueQuantity"`
+	ValueCodeableConcept CodeableConcept   `json:"valueCodeableConcept"`
+	ValueString          string            `json:"valueString"`
+	ValueBoolean         *bool             `json:"valueBoolean"`
+	ValueInteger         *int              `json:"valueInteger"`
+	ValueRange           Range             `json:"valueRange"`
+	ValueRatio           Ratio             `json:"valueRatio"`
+	ValueDateTime        Date              `json:"valueDateTime"`
+	Interpretation       []CodeableConcept `json:"interpretation"`
+	ReferenceRange       []ReferenceRange  `json:"referenceRange"`
+}
+
+// ReferenceRange is the range that a laboratory expects.
+type ReferenceRange struct {
+	Range
+	Type CodeableConcept `json:"type"`
+	Text string          `json:"text"`
+}
+
+// DiagnosticReport is a panel, an imaging report or a note.
+type DiagnosticReport struct {
+	Resource
+	Status            string            `json:"status"`
+	Category          []CodeableConcept `json:"category"`
+	Code              CodeableConcept   `json:"code"`
+	EffectiveDateTime Date              `json:"effectiveDateTime"`
+	EffectivePeriod   Period            `json:"effectivePeriod"`
+	Issued            Date              `json:"issued"`
+	Conclusion        string            `json:"conclusion"`
+}
+
+// Immunization is a vaccine given or not given.
+type Immunization struct {
+	Resource
+	Status             string          `json:"status"`
+	VaccineCode        CodeableConcept `json:"vaccineCode"`
+	OccurrenceDateTime Date            `json:"occurrenceDateTime"`
+}
+
+// Procedure is something done to or for the patient.
+type Procedure struct {
+	Resource
+	Status            string            `json:"status"`
+	Code              CodeableConcept   `json:"code"`
+	BodySite          []CodeableConcept `json:"bodySite"`
+	PerformedDateTime Date              `json:"performedDateTime"`
+	PerformedPeriod   Period            `json:"performedPeriod"`
+	ReasonCode        []CodeableConcept `json:"reasonCode"`
+	ReasonReference   []Reference       `json:"reasonReference"`
+
+	// Reasons are the record's Conditions that ReasonReference points at.
+	Reasons []*Condition `json:"-"`
+}
+
+// Encounter is a visit or a stay.
+type Encounter struct {
+	Resource
+	Status     string            `json:"status"`
+	Class      Coding            `json:"class"`
+	Type       []CodeableConcept `json:"type"`
+	Period     Period            `json:"period"`
+	ReasonCode []CodeableConcept `json:"reasonCode"`
+}
