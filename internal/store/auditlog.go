@@ -1,0 +1,116 @@
+package store
+
+import (
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/jmoiron/sqlx"
+
+	"github.com/smartapp/smartapp/audit"
+)
+
+const entryColumns = `seq, time, action, outcome, actor, patient, request,
+	actor_digest, patient_digest, request_digest, content_digest, hashes, mac`
+
+// scanPage keeps a long scan from holding one snapshot open throughout.
+const scanPage = 1000
+
+type extendFunc = func(audit.Head) (audit.Head, []audit.Row, error)
+
+// auditStorage is an audit.Storage.
+type auditStorage struct{ db *DB }
+
+func (s auditStorage) Append(ctx context.Context, extend extendFunc) error {
+	return s.db.engine.appendAudit(ctx, extend)
+}
+
+// extendHead reads the head with a query that locks it, and extends it.
+func extendHead(ctx context.Context, tx *sqlx.Tx, query string, extend extendFunc) (audit.Head, []audit.Row, error) {
+	var head audit.Head
+	err := tx.QueryRowContext(ctx, query).Scan(&head.Size, &head.ErasedThrough, &head.Hashes, &head.MAC)
+	if err := ignoreNoRows(err); err != nil {
+		return audit.Head{}, nil, err
+	}
+	return extend(head)
+}
+
+func (s auditStorage) Head(ctx context.Context) (head audit.Head, last int64, err error) {
+	err = s.db.engine.read(ctx, func() error {
+		return s.db.pool.QueryRowContext(ctx, `
+			SELECT coalesce(size, 0), coalesce(erased_through, 0), hashes, mac, coalesce(highest, 0)
+			FROM (SELECT max(seq) AS highest FROM audit_entries) AS entries LEFT JOIN audit_head ON true`,
+		).Scan(&head.Size, &head.ErasedThrough, &head.Hashes, &head.MAC, &last)
+	})
+	return head, last, err
+}
+
+func (s auditStorage) Scan(ctx context.Context, last int64, visit func(audit.Row) error) error {
+	// Starting below 1 shows the log any row that was slipped in ahead of it.
+	from := int64(math.MinInt64)
+	for more := true; more; {
+		err := s.db.engine.read(ctx, func() error {
+			more = false
+			return s.scanPage(ctx, from, last, func(row audit.Row) error {
+				from, more = row.Seq+1, row.Seq < last
+				return visit(row)
+			})
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s auditStorage) scanPage(ctx context.Context, from, last int64, visit func(audit.Row) error) error {
+	// A subquery, because a join may be planned to reread all content for each page.
+	rows, err := s.db.pool.QueryContext(ctx, `
+		SELECT `+entryColumns+`, (SELECT content FROM audit_contents WHERE seq = page.seq)
+		FROM (SELECT * FROM audit_entries WHERE seq BETWEEN $1 AND $2 ORDER BY seq LIMIT $3) AS page
+		ORDER BY seq`, from, last, scanPage)
+	if err != nil {
+		return fmt.Errorf("read audit entries: %w", err)
+	}
+	defer rows.Close()
+	for rows.Next() {
+		var r audit.Row
+		err := rows.Scan(&r.Seq, &r.Time, &r.Action, &r.Outcome, &r.Actor, &r.Patient, &r.Request,
+			&r.ActorDigest, &r.PatientDigest, &r.RequestDigest, &r.ContentDigest, &r.Hashes, &r.MAC, &r.Content)
+		if err != nil {
+			return fmt.Errorf("read audit entries: %w", err)
+		}
+		if err := visit(r); err != nil {
+			return err
+		}
+	}
+	if err := rows.Err(); err != nil {
+		return fmt.Errorf("read audit entries: %w", err)
+	}
+	return nil
+}
+
+func (s auditStorage) Hashes(ctx context.Context, seq int64) (hashes []byte, err error) {
+	err = s.db.engine.read(ctx, func() error {
+		return s.db.pool.GetContext(ctx, &hashes, `SELECT hashes FROM audit_entries WHERE seq = $1`, seq)
+	})
+	return hashes, ignoreNoRows(err)
+}
+
+func (s auditStorage) AddCheckpoint(ctx context.Context, size int64, note []byte) error {
+	return s.db.engine.write(ctx, func() error {
+		_, err := s.db.pool.ExecContext(ctx,
+			`INSERT INTO audit_checkpoints (size, note) VALUES ($1, $2) ON CONFLICT DO NOTHING`, size, note)
+		return err
+	})
+}
+
+func (s auditStorage) LastCheckpoint(ctx context.Context) (note []byte, err error) {
+	err = s.db.engine.read(ctx, func() error {
+		return s.db.pool.GetContext(ctx, &note, `SELECT note FROM audit_checkpoints ORDER BY size DESC LIMIT 1`)
+	})
+	if err == nil && note == nil {
+		note = []byte{} // SQLite reads an emptied note as nil, which would mean "none"
+	}
+	return note, ignoreNoRows(err)
+}

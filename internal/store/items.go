@@ -1,0 +1,117 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"time"
+)
+
+const (
+	maxItem = 256 << 20
+	// itemTimeout bounds a hung database, and leaves time for the largest item.
+	itemTimeout = 30 * time.Second
+	// sweepBatch keeps a sweep from holding SQLite's one write lock for long.
+	sweepBatch = 100
+)
+
+// Put stores a value of at most 256 MiB until it expires, replacing any other
+// of that kind and id. Only the kind and the expiry are stored in the clear.
+func (db *DB) Put(ctx context.Context, kind, id string, value []byte, expires time.Time) error {
+	if len(value) > maxItem {
+		return fmt.Errorf("store %s: it is over the limit of %d MiB", kind, maxItem>>20)
+	}
+	digest, until := db.itemDigest(kind, id), expires.UnixMicro()
+	sealed := db.cipher.Seal(itemLabel(digest, until), value)
+
+	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
+	defer cancel()
+	err := db.engine.write(ctx, func() error {
+		_, err := db.pool.ExecContext(ctx, `INSERT INTO items (id_digest, kind, expires, value) VALUES ($1, $2, $3, $4)
+			ON CONFLICT (id_digest) DO UPDATE SET expires = excluded.expires, value = excluded.value`,
+			digest, kind, until, sealed)
+		return err
+	})
+	if err != nil {
+		return fmt.Errorf("store %s: %w", kind, err)
+	}
+	return nil
+}
+
+// Get returns an item's value, and false if there is none or it has expired.
+func (db *DB) Get(ctx context.Context, kind, id string) ([]byte, bool, error) {
+	return db.fetchItem(ctx, kind, id, db.engine.read,
+		`SELECT expires, value FROM items WHERE id_digest = $1 AND expires > $2`)
+}
+
+// Take is like Get, but removes the item: of all callers, at most one gets it.
+func (db *DB) Take(ctx context.Context, kind, id string) ([]byte, bool, error) {
+	return db.fetchItem(ctx, kind, id, db.engine.write,
+		`DELETE FROM items WHERE id_digest = $1 AND expires > $2 RETURNING expires, value`)
+}
+
+func (db *DB) fetchItem(ctx context.Context, kind, id string, run func(context.Context, func() error) error, query string) ([]byte, bool, error) {
+	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
+	defer cancel()
+	digest := db.itemDigest(kind, id)
+	var until int64
+	var sealed []byte
+	err := run(ctx, func() error {
+		return db.pool.QueryRowContext(ctx, query, digest, time.Now().UnixMicro()).Scan(&until, &sealed)
+	})
+	if errors.Is(err, sql.ErrNoRows) {
+		return nil, false, nil
+	}
+	if err != nil {
+		return nil, false, fmt.Errorf("read %s: %w", kind, err)
+	}
+	if until <= time.Now().UnixMicro() {
+		return nil, false, nil // it expired during the query
+	}
+	value, err := db.cipher.Open(itemLabel(digest, until), sealed)
+	if err != nil {
+		return nil, false, fmt.Errorf("read %s: %w", kind, err)
+	}
+	return value, true, nil
+}
+
+// Sweep deletes the items that have expired.
+func (db *DB) Sweep(ctx context.Context) error {
+	now := time.Now().UnixMicro()
+	for {
+		deleted, err := db.sweepSome(ctx, now)
+		if err != nil {
+			return fmt.Errorf("delete expired items: %w", err)
+		}
+		if deleted == 0 {
+			return nil
+		}
+	}
+}
+
+func (db *DB) sweepSome(ctx context.Context, now int64) (deleted int64, err error) {
+	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
+	defer cancel()
+	err = db.engine.write(ctx, func() error {
+		// The outer test spares an item that is renewed while this runs.
+		result, err := db.pool.ExecContext(ctx, `DELETE FROM items WHERE expires <= $1
+			AND id_digest IN (SELECT id_digest FROM items WHERE expires <= $1 LIMIT $2)`, now, sweepBatch)
+		if err != nil {
+			return err
+		}
+		deleted, err = result.RowsAffected()
+		return err
+	})
+	return deleted, err
+}
+
+func (db *DB) itemDigest(kind, id string) []byte {
+	return db.cipher.Digest("item "+kind, []byte(id))
+}
+
+// itemLabel binds a value to its kind, id and expiry, so that it can be neither
+// moved to another item nor given a longer life.
+func itemLabel(digest []byte, until int64) string {
+	return fmt.Sprintf("item %x %d", digest, until)
+}
