@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/jmoiron/sqlx"
 	"github.com/pressly/goose/v3"
@@ -17,8 +18,10 @@ import (
 	"github.com/smartapp/smartapp/audit"
 )
 
-// setupLockID is "smartapp" in ASCII.
-const setupLockID = 0x736d617274617070
+const (
+	setupLockID          = 0x736d617274617070 // "smartapp" in ASCII
+	serializationFailure = "40001"
+)
 
 var errBadURL = errors.New("the database URL is not valid: expected postgres://user:password@host:port/database, " +
 	"with special characters percent-encoded, known option values, and certificate files that exist")
@@ -71,8 +74,19 @@ func (p postgres) lockSetup(ctx context.Context) (func(), error) {
 	return unlock, nil
 }
 
-func (postgres) read(_ context.Context, work func() error) error  { return work() }
-func (postgres) write(_ context.Context, work func() error) error { return work() }
+func (postgres) read(_ context.Context, work func() error) error { return work() }
+
+// write repeats work that lost a race, which is an error only on a server whose
+// default isolation level is stricter than usual.
+func (postgres) write(ctx context.Context, work func() error) error {
+	for {
+		err := work()
+		var cause *pgconn.PgError
+		if !errors.As(err, &cause) || cause.Code != serializationFailure || ctx.Err() != nil {
+			return err
+		}
+	}
+}
 
 // The settings last for this transaction. The first frees the head if its holder
 // is cut off, which would otherwise stop every replica. The second keeps the

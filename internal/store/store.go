@@ -42,7 +42,7 @@ type engine interface {
 	dialect() goose.Dialect
 	// lockSetup keeps other processes from setting the database up until unlock.
 	lockSetup(ctx context.Context) (unlock func(), err error)
-	// read and write run work, again if it was only turned away by a lock.
+	// read and write run work, again if it only lost a race with another.
 	read(ctx context.Context, work func() error) error
 	write(ctx context.Context, work func() error) error
 	// appendAudit does the work of audit.Storage's Append.
