@@ -9,11 +9,21 @@ type Resource struct {
 	Extension         []Extension  `json:"extension"`
 	ModifierExtension []Extension  `json:"modifierExtension"`
 
-	// Source names the resource: "Type/id", or its fullUrl where it has no id.
+	// Source names the resource: "Type/id", else its fullUrl, else "Type/" and a
+	// digest of its content. A contained resource is its container's Source, "#"
+	// and its id. Resources that share an id but differ share a Source too.
 	Source string `json:"-"`
 	// Origin is the server or the file that the resource came from.
 	Origin string `json:"-"`
+
+	fullURL string
+	whole   string // the resource's JSON, with the elements that these types lack
 }
+
+// resource is a pointer to any type that embeds Resource.
+type resource interface{ common() *Resource }
+
+func (r *Resource) common() *Resource { return r }
 
 // Patient is the person whom a record is about.
 type Patient struct {

@@ -1,0 +1,189 @@
+package fhir
+
+import (
+	"slices"
+	"strings"
+	"sync"
+)
+
+// assembly turns everything that was collected into one patient's record.
+type assembly struct {
+	*collector
+	*roster
+	owners map[*entry]owner
+	chosen owner
+	// searched is set where a server gave the entries as this patient's, so that
+	// one about someone else casts doubt on its section.
+	searched bool
+}
+
+func (c *collector) assemble(patientID string, searched bool) (*assembly, error) {
+	a := &assembly{collector: c, roster: newRoster(c.entries), owners: make(map[*entry]owner, len(c.entries)), searched: searched}
+	for _, e := range c.entries {
+		if isClinical(e.ResourceType) {
+			a.owners[e] = a.ownerOf(e)
+		}
+	}
+	var err error
+	a.chosen, err = a.choose(c.entries, patientID)
+	return a, err
+}
+
+// ownEntries returns the chosen patient's entries and notes those left out.
+func (a *assembly) ownEntries() []*entry {
+	ownIDs := map[string]bool{}
+	for _, e := range a.persons[a.chosen.person] {
+		ownIDs[e.patientID()] = true
+	}
+	alone := len(a.persons)+len(a.absent) == 1
+	for _, o := range a.owners {
+		alone = alone && (o == a.chosen || o.unnamed)
+	}
+	var own []*entry
+	for _, e := range a.entries {
+		switch o, clinical := a.owners[e]; {
+		case !clinical:
+		case o == a.chosen:
+			own = append(own, e)
+		case o.unnamed && alone:
+			own = append(own, e)
+			a.gaps.add(assumedSubject, noSections)
+		case o.person == nil && (o.id == "" || ownIDs[o.id] || parseReference(e.subject.Reference.Reference).urn):
+			a.gaps.add(unknownSubject, e.sections())
+		case a.searched:
+			a.gaps.add(someoneElse, e.sections())
+		default:
+			a.gaps.add(someoneElse, noSections)
+		}
+	}
+	return own
+}
+
+func (a *assembly) record(own []*entry) *Record {
+	var outer, inner []*entry
+	for _, e := range own {
+		if use, ok := e.value.(*MedicationUse); ok {
+			e.medication = a.index.find(e, "Medication", use.MedicationReference.Reference).settle(agreed)
+		}
+		if e.container == nil {
+			outer = append(outer, e)
+		} else {
+			inner = append(inner, e)
+		}
+	}
+	kept := a.foldRepeats(outer)
+	// What an old version or a mistaken entry contains goes with it.
+	withdrawn := map[*entry]bool{}
+	inner = slices.DeleteFunc(inner, func(e *entry) bool {
+		if _, known := withdrawn[e.container]; !known {
+			withdrawn[e.container] = e.container.superseded || e.container.retracted()
+		}
+		return withdrawn[e.container]
+	})
+	kept = append(kept, a.foldRepeats(inner)...)
+
+	record := &Record{Patient: a.patient()}
+	for _, e := range kept {
+		a.finish(e)
+		a.link(e)
+		record.add(e.value)
+	}
+	a.noteDocuments()
+	record.Gaps = a.gaps.list()
+	return record
+}
+
+func (a *assembly) patient() Patient {
+	if a.chosen.person == nil {
+		a.gaps.add(noPatient, noSections)
+		return Patient{Resource: Resource{ID: a.chosen.id}}
+	}
+	patients := a.persons[a.chosen.person]
+	e := fullest(patients)
+	a.finish(e)
+	if !slices.ContainsFunc(patients, func(e *entry) bool { return !e.replaced() }) {
+		a.gaps.add(replacedPatient, allSections)
+	}
+	patient := *e.value.(*Patient)
+	patient.ID = e.patientID()
+	return patient
+}
+
+// finish readies an entry for the record. Its faults count only now, since those
+// of other people's entries are nothing to this patient.
+func (a *assembly) finish(e *entry) {
+	if e.whole != "" {
+		return
+	}
+	e.whole = string(e.raw)
+	if e.lostPart {
+		a.gaps.add(unreadablePart, e.sections())
+	}
+	if e.invalidDate {
+		a.gaps.add(invalidDate, noSections)
+	}
+	if a.deleted[e.Source] {
+		a.gaps.add(markedDeleted, noSections)
+	}
+}
+
+func (a *assembly) link(e *entry) {
+	switch r := e.value.(type) {
+	case *Procedure:
+		r.Reasons = a.reasons(e, r.ReasonReference)
+	case *MedicationUse:
+		r.Reasons = a.reasons(e, r.ReasonReference)
+		named := r.MedicationCodeableConcept.Text != "" || len(r.MedicationCodeableConcept.Coding) > 0
+		if e.medication != nil {
+			a.finish(e.medication)
+			r.Medication = e.medication.value.(*Medication)
+		} else if !named && strings.TrimSpace(r.MedicationReference.Display) == "" {
+			a.gaps.add(unnamedMedicine, setOf(Medicines))
+		}
+	}
+}
+
+func (a *assembly) reasons(from *entry, references []Reference) []*Condition {
+	var conditions []*Condition
+	seen := map[*entry]bool{}
+	for _, reference := range references {
+		target := a.index.find(from, "Condition", reference.Reference).settle(agreed)
+		if target != nil && target.keptAs != nil && !seen[target.keptAs] {
+			seen[target.keptAs] = true
+			conditions = append(conditions, target.keptAs.value.(*Condition))
+		}
+	}
+	return conditions
+}
+
+func (a *assembly) noteDocuments() {
+	holder := sync.OnceValue(a.holder)
+	for _, e := range a.entries {
+		if document, ok := e.value.(*composition); ok {
+			if o := a.ownerOf(e); o == a.chosen || o.person == nil {
+				a.noteSections(document.Section, noSections, holder())
+			}
+		}
+	}
+}
+
+func (r *Record) add(value resource) {
+	switch v := value.(type) {
+	case *Condition:
+		r.Conditions = append(r.Conditions, v)
+	case *MedicationUse:
+		r.Medicines = append(r.Medicines, v)
+	case *AllergyIntolerance:
+		r.Allergies = append(r.Allergies, v)
+	case *Observation:
+		r.Observations = append(r.Observations, v)
+	case *DiagnosticReport:
+		r.Reports = append(r.Reports, v)
+	case *Immunization:
+		r.Immunizations = append(r.Immunizations, v)
+	case *Procedure:
+		r.Procedures = append(r.Procedures, v)
+	case *Encounter:
+		r.Encounters = append(r.Encounters, v)
+	}
+}

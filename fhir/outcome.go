@@ -1,0 +1,61 @@
+package fhir
+
+import "slices"
+
+// outcomeIssue is an issue of an OperationOutcome, without its free text.
+type outcomeIssue uint8
+
+const (
+	issuePartial     outcomeIssue = iota // results were withheld or cut short
+	issueProblem                         // any other error or warning
+	issueUnsupported                     // a warning that a parameter was ignored
+)
+
+// Epic's own codes, which come as warnings of the general code "processing".
+const (
+	epicNoResults  = "4101"
+	epicPartial    = "4119"
+	epicSuppressed = "59204"
+)
+
+type operationOutcome struct {
+	Issue []struct {
+		Severity string          `json:"severity"`
+		Code     string          `json:"code"`
+		Details  CodeableConcept `json:"details"`
+	} `json:"issue"`
+}
+
+// issuesOf leaves out only the issues that are known to cost no results.
+func issuesOf(raw []byte) []outcomeIssue {
+	outcome, _, err := unmarshal[operationOutcome](raw)
+	if err != nil {
+		return []outcomeIssue{issueProblem}
+	}
+	var issues []outcomeIssue
+	for _, issue := range outcome.Issue {
+		warning := issue.Severity == "warning"
+		switch {
+		case slices.Contains([]string{"suppressed", "incomplete", "too-costly", "forbidden", "timeout"}, issue.Code),
+			issue.Details.hasCode(epicPartial, epicSuppressed):
+			issues = append(issues, issuePartial)
+		case issue.Severity == "information",
+			warning && (issue.Code == "not-found" || issue.Code == "informational" || issue.Details.hasCode(epicNoResults)):
+		case warning && issue.Code == "not-supported":
+			issues = append(issues, issueUnsupported)
+		default:
+			issues = append(issues, issueProblem)
+		}
+	}
+	return issues
+}
+
+func (g gapSet) addOutcomes(issues []outcomeIssue, sections sectionSet) {
+	for _, issue := range issues {
+		if issue == issuePartial {
+			g.add(reportedPartial, sections)
+		} else {
+			g.add(reportedProblem, sections)
+		}
+	}
+}
