@@ -1,0 +1,115 @@
+package auth
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"golang.org/x/oauth2"
+)
+
+const maxCodeLength = 8192
+
+// Grant is what the EHR allowed, and to whom.
+type Grant struct {
+	// FHIRUser is the verified id_token's fhirUser claim, and Patient the patient
+	// in context. Both are as the EHR wrote them, and either may be empty.
+	FHIRUser, Patient string
+	// Scope is what was granted, which may differ from what was asked for.
+	Scope             string
+	NeedPatientBanner bool
+	// Expires is zero when the EHR did not say when the access token ends.
+	Expires time.Time
+
+	accessToken *string // fmt prints a pointer to a string as an address
+}
+
+// AccessToken returns the bearer token, which printing or marshalling a Grant leaves out.
+func (g *Grant) AccessToken() string { return *g.accessToken }
+
+// Exchange finishes an attempt, given the query that the browser brought back to
+// the redirect URI. The caller must have checked its state parameter. A refusal,
+// or a failure of the EHR's, is an [*Error].
+func (c *Client) Exchange(ctx context.Context, saved Attempt, callback url.Values) (*Grant, error) {
+	var a attempt
+	if err := json.Unmarshal(saved, &a); err != nil {
+		return nil, fmt.Errorf("decode the attempt: %w", err)
+	}
+	code, err := authorizationCode(callback, a.Server)
+	if err != nil {
+		return nil, err
+	}
+	token, err := c.config(a.Server).Exchange(
+		context.WithValue(ctx, oauth2.HTTPClient, tokenClient), code, oauth2.VerifierOption(a.Verifier))
+	if err != nil {
+		return nil, tokenError(err)
+	}
+	if token.TokenType != "" && !strings.EqualFold(token.TokenType, "bearer") {
+		return nil, ehrFailed("The EHR issued a kind of access token other than Bearer.", nil)
+	}
+	user, err := c.verifyIDToken(ctx, textField(token, "id_token"), a)
+	if err != nil {
+		return nil, err
+	}
+	grant := &Grant{
+		FHIRUser:          user,
+		Patient:           textField(token, "patient"),
+		Scope:             textField(token, "scope"),
+		NeedPatientBanner: needsBanner(token),
+		Expires:           token.Expiry,
+		accessToken:       &token.AccessToken,
+	}
+	if grant.Scope == "" {
+		grant.Scope = a.Scope // RFC 6749 section 5.1: left out when it is as requested
+	}
+	return grant, nil
+}
+
+func authorizationCode(callback url.Values, srv server) (string, error) {
+	// RFC 9207: a server that names itself shows when an answer belongs to another EHR.
+	if callback.Has("iss") && callback.Get("iss") != srv.IDIssuer {
+		return "", &Error{Status: http.StatusForbidden, Code: "wrong_issuer",
+			Message: "The answer came from another issuer than the one this launch began with."}
+	}
+	if callback.Has("error") {
+		return "", oauthError("the sign-in", callback.Get("error"))
+	}
+	codes := callback["code"]
+	if len(codes) != 1 || codes[0] == "" || len(codes[0]) > maxCodeLength {
+		return "", &Error{Status: http.StatusBadRequest, Code: "bad_request",
+			Message: "The EHR's answer has no usable code parameter. Open the app again from the EHR."}
+	}
+	return codes[0], nil
+}
+
+// tokenError keeps only network errors as causes: the others can quote the response.
+func tokenError(err error) *Error {
+	if answer, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
+		if answer.ErrorCode != "" {
+			return oauthError("the token request", answer.ErrorCode)
+		}
+		return ehrFailed(fmt.Sprintf("The EHR's token endpoint answered HTTP %d.", answer.Response.StatusCode), nil)
+	}
+	if network, ok := errors.AsType[*url.Error](err); ok {
+		return ehrFailed("The EHR's token endpoint could not be reached.", network)
+	}
+	return ehrFailed("The EHR's token response could not be read, or had no access token.", nil)
+}
+
+func textField(token *oauth2.Token, name string) string {
+	text, _ := token.Extra(name).(string)
+	return text
+}
+
+// needsBanner errs towards showing who the patient is. Epic sends the flag as a string.
+func needsBanner(token *oauth2.Token) bool {
+	if need, ok := token.Extra("need_patient_banner").(bool); ok {
+		return need
+	}
+	return !strings.EqualFold(textField(token, "need_patient_banner"), "false")
+}
