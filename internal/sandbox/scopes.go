@@ -1,0 +1,33 @@
+package sandbox
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// right is a letter of a SMART v2 scope.
+type right string
+
+const (
+	readRight   right = "r"
+	searchRight right = "s"
+)
+
+type scopes []string
+
+var resourceScope = regexp.MustCompile(`^patient/[A-Z][A-Za-z]+\.(read|rs|r|s)$`)
+
+// grantScopes drops what the sandbox does not offer: writes, wildcards and user-level access.
+func grantScopes(requested string) scopes {
+	return slices.DeleteFunc(strings.Fields(requested), func(scope string) bool {
+		return scope != "launch" && scope != "openid" && scope != "fhirUser" && !resourceScope.MatchString(scope)
+	})
+}
+
+func (s scopes) has(scope string) bool { return slices.Contains(s, scope) }
+
+func (s scopes) allow(resourceType string, r right) bool {
+	prefix := "patient/" + resourceType + "."
+	return s.has(prefix+"read") || s.has(prefix+"rs") || s.has(prefix+string(r))
+}

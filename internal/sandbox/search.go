@@ -1,0 +1,130 @@
+package sandbox
+
+import (
+	"encoding/json"
+	"errors"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+const maxPageSize = 50
+
+type bundle struct {
+	ResourceType string  `json:"resourceType"`
+	Type         string  `json:"type"`
+	Total        int     `json:"total"`
+	Links        []link  `json:"link"`
+	Entries      []entry `json:"entry,omitempty"`
+}
+
+type link struct {
+	Relation string `json:"relation"`
+	URL      string `json:"url"`
+}
+
+type entry struct {
+	FullURL  string          `json:"fullUrl"`
+	Resource json.RawMessage `json:"resource"`
+	Search   entrySearch     `json:"search"`
+}
+
+type entrySearch struct {
+	Mode string `json:"mode"`
+}
+
+// search holds the parameters that the sandbox understands. As FHIR allows, it
+// ignores the others and leaves them out of its links.
+type search struct {
+	resourceType      string
+	patient           string
+	count, offset     int
+	includeMedication bool
+}
+
+func parseSearch(resourceType string, query url.Values) (search, error) {
+	s := search{resourceType: resourceType, count: maxPageSize}
+	if len(query["patient"]) != 1 {
+		return search{}, errors.New("a search needs one patient parameter")
+	}
+	s.patient = strings.TrimPrefix(query.Get("patient"), "Patient/")
+	var err error
+	if query.Has("_count") {
+		if s.count, err = strconv.Atoi(query.Get("_count")); err != nil || s.count < 0 {
+			return search{}, errors.New("_count must be a whole number")
+		}
+		s.count = min(s.count, maxPageSize)
+	}
+	if query.Has("_offset") {
+		if s.offset, err = strconv.Atoi(query.Get("_offset")); err != nil || s.offset < 0 {
+			return search{}, errors.New("_offset must be a whole number")
+		}
+	}
+	if resourceType == "MedicationRequest" || resourceType == "MedicationStatement" {
+		s.includeMedication = slices.Contains(query["_include"], resourceType+":medication")
+	}
+	return s, nil
+}
+
+func (e *EHR) serveSearch(w http.ResponseWriter, r *http.Request) {
+	a, ok := e.admit(w, r, searchRight)
+	if !ok {
+		return
+	}
+	s, err := parseSearch(r.PathValue("type"), r.URL.Query())
+	if err != nil {
+		writeOutcome(w, http.StatusBadRequest, "invalid", err.Error())
+		return
+	}
+	if s.patient != a.patient.ID {
+		writeOutcome(w, http.StatusForbidden, "forbidden", "The access token is for another patient.")
+		return
+	}
+	writeJSON(w, http.StatusOK, fhirJSON, e.page(a, s))
+}
+
+func (e *EHR) page(a access, s search) bundle {
+	all := a.patient.byType[s.resourceType]
+	start := min(s.offset, len(all))
+	end := min(start+s.count, len(all))
+	page := bundle{ResourceType: "Bundle", Type: "searchset", Total: len(all), Links: []link{{"self", e.searchURL(s, start)}}}
+	if start < end && end < len(all) {
+		page.Links = append(page.Links, link{"next", e.searchURL(s, end)})
+	}
+	add := func(res resource, mode string) {
+		page.Entries = append(page.Entries, entry{FullURL: e.fhirURL() + "/" + res.ref, Resource: res.body, Search: entrySearch{mode}})
+	}
+	for _, res := range all[start:end] {
+		add(res, "match")
+	}
+	if s.includeMedication && a.allows("Medication", readRight) {
+		for _, res := range a.patient.medicationsOf(all[start:end]) {
+			add(res, "include")
+		}
+	}
+	return page
+}
+
+// medicationsOf returns each Medication that the matches refer to, once.
+func (rec *record) medicationsOf(matches []resource) []resource {
+	var found []resource
+	seen := map[string]bool{}
+	for _, match := range matches {
+		res, ok := rec.byRef[match.medication]
+		if ok && strings.HasPrefix(res.ref, "Medication/") && !seen[res.ref] {
+			seen[res.ref] = true
+			found = append(found, res)
+		}
+	}
+	return found
+}
+
+func (e *EHR) searchURL(s search, offset int) string {
+	query := url.Values{"patient": {s.patient}, "_count": {strconv.Itoa(s.count)}, "_offset": {strconv.Itoa(offset)}}
+	if s.includeMedication {
+		query.Set("_include", s.resourceType+":medication")
+	}
+	return e.fhirURL() + "/" + s.resourceType + "?" + query.Encode()
+}
