@@ -83,12 +83,14 @@ func (a *assembly) record(own []*entry) *Record {
 	kept = append(kept, a.foldRepeats(inner)...)
 
 	record := &Record{Patient: a.patient()}
+	var filled sectionSet
 	for _, e := range kept {
+		filled |= e.sections()
 		a.finish(e)
 		a.link(e)
 		record.add(e.value)
 	}
-	a.noteDocuments()
+	a.noteDocuments(filled)
 	record.Gaps = a.gaps.list()
 	return record
 }
@@ -156,12 +158,12 @@ func (a *assembly) reasons(from *entry, references []Reference) []*Condition {
 	return conditions
 }
 
-func (a *assembly) noteDocuments() {
+func (a *assembly) noteDocuments(filled sectionSet) {
 	holder := sync.OnceValue(a.holder)
 	for _, e := range a.entries {
 		if document, ok := e.value.(*composition); ok {
 			if o := a.ownerOf(e); o == a.chosen || o.person == nil {
-				a.noteSections(document.Section, noSections, holder())
+				a.noteSections(document.Section, noSections, filled, holder())
 			}
 		}
 	}

@@ -44,19 +44,20 @@ func (s *compositionSection) covers() sectionSet {
 }
 
 // noteSections records what a document says it has but does not give as entries.
-func (c *collector) noteSections(sections []compositionSection, inherited sectionSet, holds func(string) bool) {
+// Filled are the sections in which the record has entries, listed or not.
+func (c *collector) noteSections(sections []compositionSection, inherited, filled sectionSet, holds func(string) bool) {
 	for _, s := range sections {
 		covers := s.covers()
 		if covers == noSections {
 			covers = inherited
 		}
-		c.noteSections(s.Section, covers, holds)
+		c.noteSections(s.Section, covers, filled, holds)
 		switch {
 		case covers == noSections:
 			continue
 		case s.EmptyReason.hasCode("unavailable", "withheld"), s.EmptyReason.Text == "unavailable", s.EmptyReason.Text == "withheld":
 			c.gaps.add(sectionWithheld, covers)
-		case bool(s.Text) && len(s.Entry)+len(s.Section)+len(s.EmptyReason.Coding)+len(s.EmptyReason.Text) == 0:
+		case bool(s.Text) && covers&filled == 0 && len(s.Entry)+len(s.Section)+len(s.EmptyReason.Coding)+len(s.EmptyReason.Text) == 0:
 			c.gaps.add(sectionAsText, covers)
 		}
 		for _, listed := range s.Entry {

@@ -61,10 +61,7 @@ type decoded struct {
 
 var errUnreadable = errors.New("unreadable resource")
 
-func decodeAs[T any, P interface {
-	*T
-	resource
-}](raw []byte) (decoded, error) {
+func decodeAs[T any, P pointerTo[T]](raw []byte) (decoded, error) {
 	w, fixed, err := unmarshal[wire[T]](raw)
 	if err != nil {
 		return decoded{}, err

@@ -2,6 +2,7 @@ package fhir
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"encoding/hex"
 	"reflect"
@@ -129,7 +130,7 @@ func (c *collector) addResource(resourceType string, raw []byte, at place) error
 	}
 	if m, ok := foreignTypes[resourceType]; ok {
 		c.votes.count([]mark{m}, nil)
-		if m.misleads {
+		if m.harm == misleads {
 			c.gaps.add(m.version.leftOut(), setOf(Medicines))
 		}
 		return nil
@@ -153,7 +154,7 @@ func (c *collector) addDecoded(resourceType string, k kind, raw []byte, at place
 	}
 	marks := marksOf(resourceType, d, raw)
 	c.votes.count(marks, d.value)
-	if i := slices.IndexFunc(marks, func(m mark) bool { return m.misleads }); i >= 0 {
+	if i := slices.IndexFunc(marks, func(m mark) bool { return m.harm == misleads }); i >= 0 {
 		c.gaps.add(marks[i].version.leftOut(), k.sections|sectionsNamedIn(raw))
 		return nil
 	}
@@ -164,12 +165,17 @@ func (c *collector) addDecoded(resourceType string, k kind, raw []byte, at place
 	}
 	e := newEntry(d.value.common(), d.about(), raw, at)
 	e.value, e.links, e.lostPart, e.invalidDate = d.value, d.Link, d.lost, found.invalidDate
-	if use, ok := d.value.(*MedicationUse); ok {
-		e.lostPart = e.lostPart || len(marks) > 0 && hasBareDose(raw)
+	e.lostPart = e.lostPart || slices.ContainsFunc(marks, func(m mark) bool { return m.harm == losesDetail })
+	switch r := d.value.(type) {
+	case *MedicationUse:
 		if d.lostDosage {
-			keepWords(use.Dosage)
-			keepWords(use.DosageInstruction)
+			keepWords(r.Dosage)
+			keepWords(r.DosageInstruction)
 		}
+	case *Condition:
+		r.RecordedDate = cmp.Or(r.RecordedDate, d.AssertedDate)
+	case *AllergyIntolerance:
+		r.RecordedDate = cmp.Or(r.RecordedDate, d.AssertedDate)
 	}
 	c.entries = append(c.entries, e)
 	return c.addContained(e, d.Contained, at)

@@ -33,6 +33,7 @@ var (
 	unreadableFile  = cause{"1 file in a folder or archive could not be read as FHIR", "# files in a folder or archive could not be read as FHIR"}
 	unreadablePart  = cause{"Part of 1 entry could not be read", "Parts of # entries could not be read"}
 	unknownType     = cause{"1 entry is of a type that FHIR R4 does not have", "# entries are of types that FHIR R4 does not have"}
+	olderForm       = cause{one: "Some entries are written in FHIR STU3, in ways that mean the same in R4, and were read as R4"}
 	invalidDate     = cause{"1 entry has a date that could not be read", "# entries have dates that could not be read"}
 	mixedEncoding   = cause{one: "The text mixes encodings, and some letters or symbols may be wrong"}
 	cutOffLines     = cause{one: "A file is cut off in its last line"}

@@ -12,10 +12,7 @@ type kind struct {
 	decode   func(raw []byte) (decoded, error)
 }
 
-func kindOf[T any, P interface {
-	*T
-	resource
-}](sections sectionSet) kind {
+func kindOf[T any, P pointerTo[T]](sections sectionSet) kind {
 	return kind{sections, reflect.TypeFor[wire[T]](), decodeAs[T, P]}
 }
 

@@ -125,8 +125,8 @@ func (c *collector) addFile(data []byte, name string, depth int) error {
 	if err != nil {
 		return err
 	}
-	if v := file.votes.verdict(); v != "" {
-		return versionError{v}
+	if err := file.checkVersion(); err != nil {
+		return err
 	}
 	if mixed {
 		file.gaps.add(mixedEncoding, noSections)

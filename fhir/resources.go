@@ -25,6 +25,12 @@ type resource interface{ common() *Resource }
 
 func (r *Resource) common() *Resource { return r }
 
+// pointerTo lets generic code reach the Resource inside a T.
+type pointerTo[T any] interface {
+	*T
+	resource
+}
+
 // Patient is the person whom a record is about.
 type Patient struct {
 	Resource

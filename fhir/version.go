@@ -27,20 +27,37 @@ func (v version) leftOut() cause {
 type mark struct {
 	version version
 	name    string
-	// misleads is set where reading the resource as R4 would change its meaning.
-	misleads bool
+	harm    harm
 }
+
+// harm is what reading a marked resource as R4 would do.
+type harm uint8
+
+const (
+	harmless    harm = iota
+	losesDetail      // the rest of the resource is still true
+	misleads
+)
+
+func misleadsIf(condition bool) harm {
+	if condition {
+		return misleads
+	}
+	return harmless
+}
+
+var bareStatusMark = mark{stu3, "status as a code", harmless}
 
 // foreignTypes are resource types that R4 does not have.
 var foreignTypes = map[string]mark{
-	"MedicationOrder":  {dstu2, "MedicationOrder", true},
-	"DiagnosticOrder":  {dstu2, "DiagnosticOrder", false},
-	"Conformance":      {dstu2, "Conformance", false},
-	"ProcedureRequest": {stu3, "ProcedureRequest", false},
-	"ReferralRequest":  {stu3, "ReferralRequest", false},
-	"BodySite":         {stu3, "BodySite", false},
-	"DeviceUsage":      {r5, "DeviceUsage", false},
-	"ImagingSelection": {r5, "ImagingSelection", false},
+	"MedicationOrder":  {dstu2, "MedicationOrder", misleads},
+	"DiagnosticOrder":  {dstu2, "DiagnosticOrder", harmless},
+	"Conformance":      {dstu2, "Conformance", harmless},
+	"ProcedureRequest": {stu3, "ProcedureRequest", harmless},
+	"ReferralRequest":  {stu3, "ReferralRequest", harmless},
+	"BodySite":         {stu3, "BodySite", harmless},
+	"DeviceUsage":      {r5, "DeviceUsage", harmless},
+	"ImagingSelection": {r5, "ImagingSelection", harmless},
 }
 
 // present notes that an element was there.
@@ -58,11 +75,12 @@ type foreignElements struct {
 	WasNotTaken  present        `json:"wasNotTaken"`
 	WasNotGiven  present        `json:"wasNotGiven"`
 	NotPerformed present        `json:"notPerformed"`
-	AssertedDate present        `json:"assertedDate"`
+	AssertedDate Date           `json:"assertedDate"`
 	Context      present        `json:"context"`
 	Taken        jsontext.Value `json:"taken"`
 	NotGiven     jsontext.Value `json:"notGiven"`
 	NotDone      jsontext.Value `json:"notDone"`
+	Abated       jsontext.Value `json:"abatementBoolean"`
 	Medication   present        `json:"medication"`
 	ActualPeriod present        `json:"actualPeriod"`
 }
@@ -70,44 +88,45 @@ type foreignElements struct {
 // marksOf lists the signs of other versions in a decoded resource.
 func marksOf(resourceType string, d decoded, raw []byte) []mark {
 	var marks []mark
-	note := func(found bool, v version, name string, misleads bool) {
+	note := func(found bool, v version, name string, h harm) {
 		if found {
-			marks = append(marks, mark{v, name, misleads})
+			marks = append(marks, mark{v, name, h})
 		}
 	}
 	has := func(name string) bool { return bytes.Contains(raw, []byte(`"`+name+`"`)) }
-	note(d.bareStatus, stu3, "status as a code", false)
-	note(bool(d.AssertedDate), stu3, "assertedDate", false)
-	note(bool(d.Context) && resourceType != "MedicationStatement", stu3, "context", false)
+	note(d.bareStatus, stu3, bareStatusMark.name, harmless)
+	note(d.AssertedDate != "", stu3, "assertedDate", harmless)
+	note(bool(d.Context) && resourceType != "MedicationStatement", stu3, "context", harmless)
 	switch value := d.value.(type) {
 	case *Patient:
-		note(d.familyList, dstu2, "family as a list", false)
+		note(d.familyList, dstu2, "family as a list", harmless)
 	case *Condition:
-		note(bool(d.DateRecorded), dstu2, "dateRecorded", false)
-		note(!d.Patient.empty(), dstu2, "patient", false)
+		note(bool(d.DateRecorded), dstu2, "dateRecorded", harmless)
+		note(d.Abated != nil, stu3, "abatementBoolean", misleadsIf(string(d.Abated) != "false"))
+		note(!d.Patient.empty(), dstu2, "patient", harmless)
 	case *AllergyIntolerance:
-		note(bool(d.Substance), dstu2, "substance", true)
-		note(d.codedType, r5, "type as a concept", false)
-		note(len(value.Reaction) > 0 && has("concept"), r5, "manifestation.concept", false)
+		note(bool(d.Substance), dstu2, "substance", misleads)
+		note(d.codedType, r5, "type as a concept", harmless)
+		note(len(value.Reaction) > 0 && has("concept"), r5, "manifestation.concept", losesDetail)
 	case *MedicationUse:
-		note(bool(d.WasNotTaken), dstu2, "wasNotTaken", true)
-		note(resourceType == "MedicationStatement" && !d.Patient.empty(), dstu2, "patient", false)
-		note(d.Taken != nil, stu3, "taken", string(d.Taken) != `"y"`)
-		note(hasBareDose(raw), stu3, "dose outside doseAndRate", false)
-		note(bool(d.Medication), r5, "medication", true)
-		note(value.Status == "recorded", r5, "status recorded", true)
+		note(bool(d.WasNotTaken), dstu2, "wasNotTaken", misleads)
+		note(resourceType == "MedicationStatement" && !d.Patient.empty(), dstu2, "patient", harmless)
+		note(d.Taken != nil, stu3, "taken", misleadsIf(string(d.Taken) != `"y"` && (string(d.Taken) != `"unk"` || value.Status == "active")))
+		note(hasBareDose(raw), stu3, "dose outside doseAndRate", losesDetail)
+		note(bool(d.Medication), r5, "medication", misleads)
+		note(value.Status == "recorded", r5, "status recorded", misleads)
 	case *Immunization:
-		note(bool(d.WasNotGiven), dstu2, "wasNotGiven", true)
-		note(d.NotGiven != nil, stu3, "notGiven", string(d.NotGiven) != "false" || value.OccurrenceDateTime == "")
+		note(bool(d.WasNotGiven), dstu2, "wasNotGiven", misleads)
+		note(d.NotGiven != nil, stu3, "notGiven", misleadsIf(string(d.NotGiven) != "false" || value.OccurrenceDateTime == ""))
 	case *Procedure:
-		note(bool(d.NotPerformed), dstu2, "notPerformed", true)
-		note(d.NotDone != nil, stu3, "notDone", string(d.NotDone) != "false")
-		note(value.PerformedDateTime == "" && (has("occurrenceDateTime") || has("occurrencePeriod")), r5, "occurrence", true)
+		note(bool(d.NotPerformed), dstu2, "notPerformed", misleads)
+		note(d.NotDone != nil, stu3, "notDone", misleadsIf(string(d.NotDone) != "false"))
+		note(value.PerformedDateTime == "" && (has("occurrenceDateTime") || has("occurrencePeriod")), r5, "occurrence", misleads)
 	case *Encounter:
-		note(d.bareClass, dstu2, "class as a code", false)
-		note(!d.Patient.empty(), dstu2, "patient", false)
-		note(d.classList, r5, "class as a list", false)
-		note(bool(d.ActualPeriod), r5, "actualPeriod", true)
+		note(d.bareClass, dstu2, "class as a code", harmless)
+		note(!d.Patient.empty(), dstu2, "patient", harmless)
+		note(d.classList, r5, "class as a list", harmless)
+		note(bool(d.ActualPeriod), r5, "actualPeriod", misleads)
 	}
 	return marks
 }
@@ -159,25 +178,43 @@ func (v *versionVotes) count(marks []mark, value resource) {
 }
 
 // verdict names the version of the input, or is empty for R4. It takes two
-// kinds of mark or a misleading one, in more resources than speak for R4.
-func (v *versionVotes) verdict() version {
+// kinds of mark or a misleading one, in more resources than speak for R4. STU3
+// that differs only in harmless ways is readable.
+func (v *versionVotes) verdict() (found version, readable bool) {
 	weight := map[version]int{}
+	readable = true
 	for m := range v.marks {
 		weight[m.version]++
-		if m.misleads {
+		if m.harm == misleads {
 			weight[m.version]++
 		}
+		if m == bareStatusMark {
+			weight[dstu2]++ // which wrote it the same way
+		}
+		readable = readable && m.harm == harmless
 	}
 	older := v.marked[dstu2]+v.marked[stu3] > v.notOlder
 	switch {
 	case weight[r5] >= 2 && v.marked[r5] > v.notNewer:
-		return r5
-	case weight[dstu2] >= 2 && older: // before STU3, whose marks it partly shares
-		return dstu2
+		return r5, false
+	case weight[dstu2] >= 2 && older:
+		return dstu2, false
 	case weight[stu3] >= 2 && older:
-		return stu3
+		return stu3, readable
 	}
-	return ""
+	return "", true
+}
+
+// checkVersion refuses what was collected, or notes that it is STU3.
+func (c *collector) checkVersion() error {
+	found, readable := c.votes.verdict()
+	if !readable {
+		return versionError{found}
+	}
+	if found != "" {
+		c.gaps.add(olderForm, noSections)
+	}
+	return nil
 }
 
 type versionError struct{ version version }
