@@ -12,6 +12,8 @@ type assembly struct {
 	*roster
 	owners map[*entry]owner
 	chosen owner
+	// askedID is the id that chose the patient, if one did; they may have several.
+	askedID string
 	// searched is set where a server gave the entries as this patient's, so that
 	// one about someone else casts doubt on its section.
 	searched bool
@@ -19,6 +21,7 @@ type assembly struct {
 
 func (c *collector) assemble(patientID string, searched bool) (*assembly, error) {
 	a := &assembly{collector: c, roster: newRoster(c.entries), owners: make(map[*entry]owner, len(c.entries)), searched: searched}
+	a.askedID = strings.TrimPrefix(patientID, "Patient/")
 	for _, e := range c.entries {
 		if isClinical(e.ResourceType) {
 			a.owners[e] = a.ownerOf(e)
@@ -108,6 +111,9 @@ func (a *assembly) patient() Patient {
 	}
 	patient := *e.value.(*Patient)
 	patient.ID = e.patientID()
+	if slices.ContainsFunc(patients, func(e *entry) bool { return e.patientID() == a.askedID }) {
+		patient.ID = a.askedID
+	}
 	return patient
 }
 

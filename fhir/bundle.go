@@ -87,7 +87,7 @@ func (c *collector) addBundle(s scanner, at place) error {
 	if err != nil {
 		return err
 	}
-	return c.budget.spendDecoded(32 * cap(page.Link))
+	return c.budget.spendDecoded(valueCost * len(page.Link))
 }
 
 // readMember decodes a small part of a Bundle. One that cannot be read may have

@@ -40,7 +40,7 @@ var (
 	errNoPatient    = errors.New("the record holds no patient: it has no Patient resource and no entry that names one")
 	errNotThere     = errors.New("the record holds no patient with that id")
 	errSharedID     = errors.New("different people in the record have the same id, so read their files separately")
-	errAllElsewhere = errors.New("every entry in the record is about someone other than its patient")
+	errAllElsewhere = errors.New("every entry in the record is about someone else, or cannot be tied to its patient")
 )
 
 // owner is whom an entry is about. The zero value is someone who cannot be told.

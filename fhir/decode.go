@@ -94,6 +94,20 @@ type inspection struct {
 	invalidDate bool
 }
 
+// valueCost is charged, in bytes, for a value whose cost a walk cannot see: one
+// that was decoded and thrown away, or that goes into the index.
+const valueCost = 512
+
+func inspect(d decoded) inspection {
+	var in inspection
+	in.walk(reflect.ValueOf(d.value))
+	in.size += valueCost * len(d.Link)
+	if patient, ok := d.value.(*Patient); ok {
+		in.size += valueCost * (len(patient.Identifier) + len(patient.Name))
+	}
+	return in
+}
+
 var dateType = reflect.TypeFor[Date]()
 
 func (in *inspection) walk(v reflect.Value) {

@@ -137,7 +137,9 @@ func (c *collector) addResource(resourceType string, raw []byte, at place) error
 	}
 	switch {
 	case resourceType == "OperationOutcome":
-		at.scope.outcomes = append(at.scope.outcomes, issuesOf(raw)...)
+		issues := issuesOf(raw)
+		at.scope.outcomes = append(at.scope.outcomes, issues...)
+		return c.budget.spendDecoded(valueCost * len(issues))
 	case skippedTypes[resourceType]:
 		return c.addSkipped(raw, at)
 	default:
@@ -150,18 +152,17 @@ func (c *collector) addDecoded(resourceType string, k kind, raw []byte, at place
 	d, err := k.decode(raw)
 	if err != nil {
 		c.gaps.add(unreadableEntry, k.sections|sectionsNamedIn(raw))
-		return nil
+		return c.budget.spendDecoded(valueCost * bytes.Count(raw, []byte(",")))
+	}
+	found := inspect(d)
+	if err := c.budget.spendDecoded(found.size); err != nil {
+		return err
 	}
 	marks := marksOf(resourceType, d, raw)
 	c.votes.count(marks, d.value)
 	if i := slices.IndexFunc(marks, func(m mark) bool { return m.harm == misleads }); i >= 0 {
 		c.gaps.add(marks[i].version.leftOut(), k.sections|sectionsNamedIn(raw))
 		return nil
-	}
-	var found inspection
-	found.walk(reflect.ValueOf(d.value))
-	if err := c.budget.spendDecoded(found.size); err != nil {
-		return err
 	}
 	e := newEntry(d.value.common(), d.about(), raw, at)
 	e.value, e.links, e.lostPart, e.invalidDate = d.value, d.Link, d.lost, found.invalidDate

@@ -55,14 +55,13 @@ func newExporter(all []resource) *exporter {
 	x := &exporter{patient: all[0].common(), ids: map[*Resource]string{}, targets: map[string]string{}}
 	// A contained Medication stays in its medicine, beside its own ingredients.
 	var separate []*Resource
-	sources := map[string]bool{}
+	shared := map[*Medication]bool{}
 	for _, value := range all {
-		r := value.common()
-		if container, _, contained := strings.Cut(r.Source, "#"); r.ResourceType != "Medication" || !contained || !sources[container] {
-			separate = append(separate, r)
+		if use, ok := value.(*MedicationUse); ok && use.Medication != nil && !strings.HasPrefix(use.Medication.Source, use.Source+"#") {
+			shared[use.Medication] = true
 		}
-		if _, ok := value.(*MedicationUse); ok {
-			sources[r.Source] = true
+		if medication, ok := value.(*Medication); !ok || shared[medication] {
+			separate = append(separate, value.common())
 		}
 	}
 	taken := map[string]bool{}

@@ -59,6 +59,7 @@ func (r *repairs) coerce(dec *jsontext.Decoder, target any) error {
 
 func (r *repairs) lose(dec *jsontext.Decoder) {
 	r.lost = true
+	r.lostMeaning = r.lostMeaning || dec.StackPointer() == "/meta" // with its security labels
 	for name := range dec.StackPointer().Tokens() {
 		r.lostMeaning = r.lostMeaning || decisive[name]
 		r.lostDosage = r.lostDosage || name == "dosage" || name == "dosageInstruction"
@@ -77,13 +78,22 @@ func (r *repairs) wrap(dec *jsontext.Decoder, list reflect.Value) error {
 	return nil
 }
 
-// unwrap reads a list as its only item.
+// unwrap reads a list as its only item, or as the parts of a family name.
 func (r *repairs) unwrap(dec *jsontext.Decoder, v reflect.Value) error {
+	var name string
+	if within, _ := dec.StackIndex(dec.StackDepth()); within == '{' {
+		name = dec.StackPointer().LastToken()
+	}
+	if name == "family" && v.Kind() == reflect.String {
+		var parts []string
+		err := json.UnmarshalDecode(dec, &parts)
+		r.familyList = true
+		v.SetString(strings.Join(parts, " "))
+		return err
+	}
 	if _, err := dec.ReadToken(); err != nil {
 		return err
 	}
-	name := dec.StackPointer().LastToken()
-	r.familyList = r.familyList || name == "family"
 	r.classList = r.classList || name == "class"
 	if next := dec.PeekKind(); next != ']' && next != '[' {
 		if err := json.UnmarshalDecode(dec, v.Addr().Interface()); err != nil {
@@ -95,6 +105,9 @@ func (r *repairs) unwrap(dec *jsontext.Decoder, v reflect.Value) error {
 			return err
 		}
 		r.lose(dec)
+		if v.Type() != reflect.TypeFor[CodeableConcept]() { // of which the first is still true
+			v.SetZero()
+		}
 	}
 	_, err := dec.ReadToken()
 	return err

@@ -127,8 +127,6 @@ func (p *puller) readPatient(ctx context.Context) (*collector, error) {
 		return nil, failed
 	case c.entries[0].ID != p.patientID:
 		return nil, errWrongPatient
-	case len(c.votes.marks) > 0: // a Patient's only mark, and here there is no other to wait for
-		return nil, versionError{dstu2}
 	}
 	return c, nil
 }

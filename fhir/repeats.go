@@ -141,10 +141,12 @@ func newest(versions []*entry) []*entry {
 
 // agreed picks the target of a reference, or nil if it could be different things.
 func agreed(entries []*entry) *entry {
-	if len(entries) > 1 {
-		entries, _ = current(entries)
+	if len(entries) == 1 {
+		return entries[0]
 	}
-	if slices.ContainsFunc(entries[1:], func(e *entry) bool { return e.topic() != entries[0].topic() }) {
+	entries, _ = current(entries)
+	topic := entries[0].topic()
+	if slices.ContainsFunc(entries[1:], func(e *entry) bool { return e.topic() != topic }) {
 		return nil
 	}
 	return entries[0]
