@@ -1,0 +1,154 @@
+// Package chart turns a FHIR record into numbered facts that keep their
+// sources. It does no I/O, and the date is a parameter.
+package chart
+
+import (
+	"cmp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// Chart is a patient's record as it stands on one day. It must not be changed.
+type Chart struct {
+	AsOf    fhir.Date
+	Patient Patient
+	// Facts are by kind, the most important of each kind first. The first is the patient.
+	Facts []*Fact
+
+	// unread and hidden hold the sections that lack entries, for either reason.
+	unread, hidden map[fhir.Section]bool
+}
+
+// builder gathers facts from one record.
+type builder struct {
+	*Chart
+	vocabulary *terms.Vocabulary
+	known      map[string]Term
+	// none holds the "none known" entries until it is clear that nothing outranks them.
+	none []*Fact
+	// future counts the entries dated after the chart.
+	future int
+}
+
+// Build makes the chart of a record on the calendar day of asOf. The same
+// record and day give the same facts, in whatever order the entries came.
+func Build(record *fhir.Record, asOf time.Time) *Chart {
+	b := &builder{
+		Chart:      &Chart{AsOf: fhir.Date(asOf.Format(time.DateOnly)), unread: map[fhir.Section]bool{}},
+		vocabulary: terms.Builtin(),
+		known:      map[string]Term{},
+	}
+	b.addPatient(&record.Patient)
+	b.addAllergies(record.Allergies)
+	b.addMedicines(record.Medicines)
+	b.addConditions(record.Conditions)
+	b.addObservations(record.Observations)
+	b.addReports(record.Reports)
+	b.addImmunizations(record.Immunizations)
+	b.addProcedures(record.Procedures)
+	b.addEncounters(record.Encounters)
+	b.addGaps(record.Gaps)
+	b.addAbsences()
+	for _, f := range b.Facts {
+		if f.Text == "" {
+			f.Text = b.describe(f)
+		}
+	}
+	slices.SortStableFunc(b.Facts, compareFacts)
+	b.number()
+	return b.Chart
+}
+
+// Of returns the facts of the given kinds, in the chart's order.
+func (c *Chart) Of(kinds ...Kind) []*Fact {
+	var facts []*Fact
+	for _, f := range c.Facts {
+		if slices.Contains(kinds, f.Kind) {
+			facts = append(facts, f)
+		}
+	}
+	return facts
+}
+
+// Complete reports whether the chart holds all of a section. Only then can
+// anything be counted in it, or said to be missing from it.
+func (c *Chart) Complete(section fhir.Section) bool { return !c.unread[section] && !c.hidden[section] }
+
+// Warnings say what could not be read, and why.
+func (c *Chart) Warnings() []string {
+	warnings := []string{}
+	for _, f := range c.Of(Warning) {
+		warnings = append(warnings, f.Text)
+	}
+	return warnings
+}
+
+// kindOrder gives the kinds in the chart's order, each with the letter of its ids.
+var kindOrder = []struct {
+	kind   Kind
+	letter string
+}{
+	{Person, "P"}, {Warning, "W"}, {Allergy, "A"}, {NoneKnown, "N"}, {NotRecorded, "N"}, {Condition, "C"}, {Medicine, "M"},
+	{Vital, "V"}, {Result, "L"}, {Report, "R"}, {Procedure, "X"}, {Immunization, "I"}, {Encounter, "E"}, {Social, "S"},
+}
+
+func position(kind Kind) int {
+	for i, k := range kindOrder {
+		if k.kind == kind {
+			return i
+		}
+	}
+	panic("chart: no position for kind " + kind)
+}
+
+func (c *Chart) number() {
+	counts := map[string]int{}
+	for _, f := range c.Facts {
+		letter := kindOrder[position(f.Kind)].letter
+		counts[letter]++
+		f.ID = letter + strconv.Itoa(counts[letter])
+	}
+}
+
+func compareFacts(a, b *Fact) int {
+	if order := cmp.Or(position(a.Kind)-position(b.Kind), rank(a)-rank(b)); order != 0 {
+		return order
+	}
+	startA, startB := a.Latest().Start, b.Latest().Start
+	order := startB.Day().Time().Compare(startA.Day().Time())
+	if a.Kind == Medicine {
+		order = cmp.Or(startB.Time().Compare(startA.Time()), compareEnds(a.Latest().End, b.Latest().End))
+	}
+	return cmp.Or(order, strings.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label)),
+		strings.Compare(a.Text, b.Text), slices.Compare(a.Sources, b.Sources))
+}
+
+// compareEnds puts the later end first, and no end before any.
+func compareEnds(a, b fhir.Date) int {
+	if a == "" || b == "" {
+		return cmp.Compare(a, b)
+	}
+	return b.Time().Compare(a.Time())
+}
+
+// rank orders facts of one kind by how much they matter.
+func rank(f *Fact) int {
+	switch {
+	case f.Kind == Medicine && f.Current():
+		return 0
+	case !f.Current():
+		return 4
+	case f.Kind == Condition && f.Tagged("major"), f.Kind == Allergy && slices.Contains(f.Details, highCriticality):
+		return 0
+	case f.Kind == Allergy && slices.Contains(f.Details, drugAllergy):
+		return 1
+	case f.Kind == Condition && f.Tagged("minor"):
+		return 3
+	}
+	return 2
+}

@@ -1,0 +1,169 @@
+package chart
+
+import (
+	"fmt"
+	"strings"
+
+	"github.com/smartapp/smartapp/fhir"
+)
+
+// describe writes a fact's line: its name, then notes.
+func (b *builder) describe(f *Fact) string {
+	var notes []string
+	switch f.Kind {
+	case Person:
+		return capitalise(f.Name) + b.Patient.death()
+	case Allergy:
+		return withNotes("Allergy: "+f.Name, f.Notes())
+	case Medicine:
+		notes = f.Notes()
+		if f.Use.current && b.Patient.Deceased {
+			notes = append(notes, "order left open at death")
+		}
+	default:
+		notes = f.Notes()
+	}
+	return withNotes(f.Heading(), notes)
+}
+
+func (p Patient) death() string {
+	switch {
+	case p.DeathDate != "":
+		return "; died " + DateText(p.DeathDate)
+	case p.Deceased:
+		return "; deceased"
+	}
+	return ""
+}
+
+func withNotes(head string, notes []string) string {
+	if len(notes) == 0 {
+		return head
+	}
+	return head + " — " + strings.Join(notes, "; ")
+}
+
+// Heading is the fact's name as it starts a line. Names such as eGFR keep their case.
+func (f *Fact) Heading() string {
+	if first, _, _ := strings.Cut(f.Name, " "); first != strings.ToLower(first) {
+		return f.Name
+	}
+	return capitalise(f.Name)
+}
+
+// Standing words the fact's state where it is anything but plainly current or done.
+func (f *Fact) Standing() string {
+	listed := f.Kind == Allergy || f.Section == fhir.Conditions
+	switch {
+	case f.Use != nil:
+		return f.Use.standing
+	case f.State == Unknown:
+		return "status unknown"
+	case f.State == Ended && listed:
+		return "no longer active"
+	case f.State == Denied && listed:
+		return "ruled out"
+	case f.State == Denied:
+		return "not done"
+	}
+	return ""
+}
+
+// Notes are what the fact's line says after its name.
+func (f *Fact) Notes() []string {
+	notes := union(nil, f.Standing())
+	if f.Unconfirmed {
+		notes = append(notes, "unconfirmed")
+	}
+	notes = union(notes, f.Details...)
+	var reactions, reasons []string
+	for _, r := range f.Reactions {
+		reactions = append(reactions, strings.TrimSpace(r.Severity+" "+r.Name))
+	}
+	if len(reactions) > 0 {
+		notes = append(notes, "reaction: "+strings.Join(reactions, ", "))
+	}
+	if f.Use != nil {
+		notes = union(notes, f.Use.Regimen)
+		if f.Use.Directions != "" {
+			notes = append(notes, "directions: “"+f.Use.Directions+"”")
+		}
+	}
+	for _, r := range f.Reasons {
+		reasons = append(reasons, r.Name)
+	}
+	if len(reasons) > 0 {
+		notes = append(notes, "for "+joinAnd(reasons))
+	}
+	return append(notes, f.datedNotes()...)
+}
+
+// shownEntries is how many readings or dates a fact's line gives.
+const shownEntries = 3
+
+func (f *Fact) datedNotes() []string {
+	latest := f.Latest()
+	switch {
+	case f.Kind == Allergy:
+		return nil
+	case f.Use != nil, f.Section == fhir.Conditions:
+		var notes []string
+		if latest.Start != "" && f.State != Planned {
+			notes = append(notes, f.startWord()+" "+DateText(latest.Start))
+		}
+		if latest.End != "" {
+			notes = append(notes, "until "+DateText(latest.End))
+		}
+		return notes
+	}
+	var notes []string
+	for i, e := range f.Entries[:min(len(f.Entries), shownEntries)] {
+		note := e.String()
+		if f.Section == fhir.Observations && e.Value == nil {
+			note = "no value, " + note
+		}
+		if i == 1 {
+			note = "earlier " + note
+		}
+		notes = append(notes, note)
+	}
+	if len(f.Entries) > shownEntries {
+		notes = append(notes, fmt.Sprintf("%d entries in all", len(f.Entries)))
+	}
+	return notes
+}
+
+func (f *Fact) startWord() string {
+	word := "onset"
+	switch {
+	case f.Use != nil && f.Use.Ordered:
+		word = "ordered"
+	case f.Use != nil:
+		word = "started"
+	case f.Latest().Recorded:
+		word = "recorded"
+	}
+	if len(f.Entries) > 1 {
+		return "last " + word
+	}
+	return word
+}
+
+// String gives the entry's value, if it has one, and its date.
+func (e Entry) String() string {
+	if e.Value == nil {
+		return DateText(e.Start)
+	}
+	text := e.Value.Text
+	if e.Value.Answer != nil {
+		text = "“" + text + "”"
+	}
+	var notes []string
+	if e.Value.Flagged() {
+		notes = append(notes, e.Value.Flag)
+	}
+	if e.Value.Preliminary {
+		notes = append(notes, "preliminary")
+	}
+	return text + " (" + strings.Join(append(notes, DateText(e.Start)), ", ") + ")"
+}

@@ -1,0 +1,134 @@
+package chart
+
+import (
+	"slices"
+
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// Kind says what a fact is about.
+type Kind string
+
+// The kinds of fact.
+const (
+	Person       Kind = "patient"
+	Allergy      Kind = "allergy"
+	Medicine     Kind = "medicine"
+	Condition    Kind = "condition"
+	Social       Kind = "social"
+	Vital        Kind = "vital"
+	Result       Kind = "result"
+	Report       Kind = "report"
+	Immunization Kind = "immunization"
+	Procedure    Kind = "procedure"
+	Encounter    Kind = "encounter"
+	// NoneKnown is an entry that says so, and NotRecorded a section that was
+	// read in full and holds nothing current.
+	NoneKnown   Kind = "none-known"
+	NotRecorded Kind = "not-recorded"
+	// Warning says what could not be read or is not shown.
+	Warning Kind = "warning"
+)
+
+// State is where a fact stands on the chart's date.
+type State string
+
+// The states of a fact.
+const (
+	Active  State = "active" // holds now; for an event, it took place
+	Unknown State = "unknown"
+	Ended   State = "ended" // resolved, stopped or completed; for a person, dead
+	OnHold  State = "on-hold"
+	Planned State = "planned"
+	Denied  State = "denied" // refuted, cancelled, not taken or not done
+)
+
+// Term is something named in a record.
+type Term struct {
+	// Label is the record's own wording. Name is tidied for use inside a
+	// sentence, and Lay is the same for a patient.
+	Label, Name, Lay string
+	// Aliases are the record's other wordings.
+	Aliases []string
+	// Concepts are what the vocabulary recognises in it.
+	Concepts []*terms.Concept
+}
+
+// Tagged reports whether the vocabulary gives the term a tag.
+func (t Term) Tagged(tag string) bool {
+	return slices.ContainsFunc(t.Concepts, func(c *terms.Concept) bool { return c.Tagged(tag) })
+}
+
+// Fact is one line of a chart, with the entries behind it. It must not be changed.
+type Fact struct {
+	ID      string   `json:"id"`
+	Kind    Kind     `json:"kind"`
+	Text    string   `json:"text"`
+	Sources []string `json:"sources"`
+
+	Term    `json:"-"`
+	Section fhir.Section `json:"-"`
+	State   State        `json:"-"`
+	// Unconfirmed marks a provisional diagnosis or allergy.
+	Unconfirmed bool `json:"-"`
+	// Entries are newest first, with undated ones last.
+	Entries []Entry `json:"-"`
+	// Details qualify the fact as a whole: severity, site, criticality.
+	Details   []string   `json:"-"`
+	Reasons   []Term     `json:"-"`
+	Reactions []Reaction `json:"-"`
+	// Use is set for medicines only.
+	Use *Use `json:"-"`
+
+	// labels are the privacy labels that restrict who sees the fact.
+	labels []string
+}
+
+// Entry is one resource behind a fact.
+type Entry struct {
+	Source string
+	// Origin is the organisation, server or file that it came from.
+	Origin     string
+	Start, End fhir.Date
+	// Recorded is set where Start is only the day on which the entry was made.
+	Recorded bool
+	// Value is an observation's value or a report's conclusion, if it has one.
+	Value *Value
+}
+
+// Reaction is what an allergen caused.
+type Reaction struct {
+	Term
+	Severity string
+}
+
+// Latest returns the newest entry, or the zero Entry if there is none.
+func (f *Fact) Latest() Entry {
+	if len(f.Entries) == 0 {
+		return Entry{}
+	}
+	return f.Entries[0]
+}
+
+// Current reports whether an allergy, a medicine or a condition is on the list
+// of those that may hold now.
+func (f *Fact) Current() bool {
+	if f.Use != nil {
+		return f.Use.current
+	}
+	return f.State == Active || f.State == Unknown
+}
+
+// MustMention reports whether every summary has to state the fact.
+func (f *Fact) MustMention() bool {
+	switch f.Kind {
+	case Allergy, Medicine:
+		return f.Current()
+	case Person:
+		return f.State == Ended
+	case NoneKnown, NotRecorded:
+		return f.Section == fhir.Allergies
+	}
+	return f.Kind == Warning
+}

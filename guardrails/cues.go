@@ -1,0 +1,114 @@
+package guardrails
+
+import "github.com/smartapp/smartapp/chart"
+
+// cues is a set of things that a sentence's small words claim.
+type cues uint64
+
+const (
+	cueVerb cues = 1 << iota
+	cueWith
+	cueClause
+	cueRelative
+	cueAll
+	cueNoun // the role's own noun, which can stand for a whole section
+
+	cueListed
+	cueKnown
+	cueNegation
+
+	cuePresent
+	cuePast
+	cueHistory // says nothing about now
+	cueActive
+	cueCurrent
+	cueTaking
+	cueEnded
+	cueOnHold
+	cuePlanned
+	cueDenied
+	cueUnknown
+	cueUnconfirmed
+	cueAtDeath
+
+	cueMedicine
+	cueAllergy
+	cueCondition
+	cueSocial
+	cueResult
+	cueVital
+	cueVaccine
+	cueProcedure
+	cueVisit
+	cueDrugs
+	cueFoods
+
+	cueStart
+	cueSince
+	cueOrdered
+	cueEndDate
+	cueLatest
+	cueFrom
+	cueTo
+	cueBetween
+	cueUp
+	cueDown
+	cueSame
+	cueLink
+	cueCauses
+)
+
+const (
+	structure  = cueVerb | cueWith | cueClause | cueRelative | cueAll | cueNoun
+	tenses     = cuePresent | cuePast | cueHistory
+	notCurrent = cueEnded | cueOnHold | cuePlanned | cueDenied
+	states     = cueActive | cueCurrent | cueTaking | cueUnknown | notCurrent
+	roles      = cueMedicine | cueAllergy | cueCondition | cueSocial | cueResult | cueVital | cueVaccine | cueProcedure | cueVisit
+	dateRoles  = cueStart | cueSince | cueOrdered | cueEndDate | cueFrom | cueTo | cueBetween
+	directions = cueUp | cueDown | cueSame
+)
+
+var cueNames = map[string]cues{
+	"verb": cueVerb, "with": cueWith, "clause": cueClause, "relative": cueRelative, "all": cueAll, "noun": cueNoun,
+	"listed": cueListed, "known": cueKnown, "negation": cueNegation,
+	"present": cuePresent, "past": cuePast, "history": cueHistory, "active": cueActive, "current": cueCurrent, "taking": cueTaking,
+	"ended": cueEnded, "onHold": cueOnHold, "planned": cuePlanned, "denied": cueDenied, "unknown": cueUnknown,
+	"unconfirmed": cueUnconfirmed, "atDeath": cueAtDeath,
+	"medicine": cueMedicine, "allergy": cueAllergy, "condition": cueCondition, "social": cueSocial, "result": cueResult,
+	"vital": cueVital, "vaccine": cueVaccine, "procedure": cueProcedure, "visit": cueVisit, "drugs": cueDrugs, "foods": cueFoods,
+	"start": cueStart, "since": cueSince, "ordered": cueOrdered, "endDate": cueEndDate, "latest": cueLatest,
+	"from": cueFrom, "to": cueTo, "between": cueBetween, "up": cueUp, "down": cueDown, "same": cueSame,
+	"link": cueLink, "causes": cueCauses,
+}
+
+// has reports whether c holds any of the given cues.
+func (c cues) has(some cues) bool { return c&some != 0 }
+
+// profile is what can be said of one kind of fact.
+type profile struct {
+	noun  string
+	roles cues
+	// bears are the cues that such a fact can bear out, besides its roles.
+	bears cues
+}
+
+const (
+	always   = structure | tenses | cueListed | cueNegation | cueLatest
+	standing = always | cueActive | cueCurrent | cueEnded | cueDenied | cueUnknown | cueAtDeath | cueKnown | cueStart | cueSince | cueFrom
+	reading  = always | cueCurrent | cueSince | cueFrom | cueTo | cueBetween | directions
+	event    = always | cueDenied | cueUnknown | cueLink | cueFrom | cueTo
+)
+
+var profiles = map[chart.Kind]profile{
+	chart.Person:       {"the patient", 0, structure | tenses | cueListed},
+	chart.Allergy:      {"an allergy", cueAllergy, standing | cueUnconfirmed | cueCauses | cueDrugs | cueFoods},
+	chart.Medicine:     {"a medicine", cueMedicine, standing | states | dateRoles&^cueBetween | cueLink},
+	chart.Condition:    {"a condition", cueCondition, standing | cueUnconfirmed | cueEndDate | cueTo | cueLink},
+	chart.Social:       {"a social finding", cueSocial | cueResult, standing | cueUnconfirmed | cueEndDate},
+	chart.Vital:        {"a vital sign", cueVital | cueResult, reading},
+	chart.Result:       {"a result", cueResult, reading},
+	chart.Report:       {"a report", cueResult | cueProcedure, event},
+	chart.Immunization: {"a vaccine", cueVaccine, event},
+	chart.Procedure:    {"a procedure", cueProcedure | cueResult, event},
+	chart.Encounter:    {"a visit", cueVisit, event},
+}

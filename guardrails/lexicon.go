@@ -1,0 +1,172 @@
+package guardrails
+
+import (
+	_ "embed"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"sync"
+
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// class is the part that a stretch of a sentence plays.
+type class int
+
+const (
+	isWord class = iota // in no table: only a fact's own label can account for it
+	isConnector
+	isBreak
+	isColon
+	isCue
+	isName
+	isDeath
+	isAmount
+	isDate
+	isDosing
+	isFlag
+	isSex
+	isAge
+	isQuote
+	isAside // a bracketed remark
+	isMonth
+)
+
+// item is a stretch of a sentence with one meaning.
+type item struct {
+	class      class
+	start, end int
+	text       string
+
+	cues cues
+	// keys are a schedule's or a route's keys, a flag, a sex or an age's unit.
+	keys     []string
+	concepts []*terms.Concept
+	// numbers holds one amount, or two joined by sep: "/" or "to".
+	numbers []float64
+	sep     string
+	// decimals is the precision in which the first number is written.
+	decimals int
+	unit     *terms.Unit
+	date     fhir.Date
+	inner    []item
+
+	// role holds the cues just before a date, an amount or a name that say what it is.
+	role cues
+}
+
+// phrases is a trie over token keys.
+type phrases struct {
+	next    map[string]*phrases
+	meaning *item
+}
+
+// node returns the place of a phrase, making it if need be.
+func (p *phrases) node(tokens []terms.Token) *phrases {
+	for _, t := range tokens {
+		if p.next[t.Key] == nil {
+			if p.next == nil {
+				p.next = map[string]*phrases{}
+			}
+			p.next[t.Key] = &phrases{}
+		}
+		p = p.next[t.Key]
+	}
+	return p
+}
+
+// addName enters a name as it is written, and again without its commas and brackets.
+func (p *phrases) addName(name string, concept *terms.Concept) {
+	tokens := terms.Split(name)
+	bare := slices.DeleteFunc(slices.Clone(tokens), func(t terms.Token) bool { return strings.Contains(",()[]", t.Key) })
+	for _, spelling := range [][]terms.Token{tokens, bare} {
+		if len(spelling) == 0 {
+			continue
+		}
+		n := p.node(spelling)
+		if n.meaning == nil {
+			n.meaning = &item{class: isName}
+		}
+		if concept != nil && !slices.Contains(n.meaning.concepts, concept) {
+			n.meaning.concepts = append(n.meaning.concepts, concept)
+		}
+	}
+}
+
+// longest returns the longest phrase at the start of tokens, and its length.
+func (p *phrases) longest(tokens []terms.Token) (meaning item, length int) {
+	for i, t := range tokens {
+		if p = p.next[t.Key]; p == nil {
+			break
+		}
+		if p.meaning != nil {
+			meaning, length = *p.meaning, i+1
+		}
+	}
+	return meaning, length
+}
+
+// lexicon holds the phrases that mean the same for every record.
+type lexicon struct{ grammar, names, units phrases }
+
+//go:embed grammar.txt
+var grammarText string
+
+var language = sync.OnceValue(func() *lexicon {
+	l := &lexicon{}
+	for line := range strings.Lines(grammarText) {
+		name, list, ok := strings.Cut(strings.TrimSpace(line), " | ")
+		if !ok || line[0] == '#' {
+			continue
+		}
+		meaning := parseMeaning(name)
+		for phrase := range strings.SplitSeq(list, "; ") {
+			n := l.grammar.node(terms.Split(phrase))
+			if n.meaning != nil && n.meaning != meaning {
+				panic(fmt.Sprintf("guardrails: %q has two meanings", phrase))
+			}
+			n.meaning = meaning
+		}
+	}
+	l.grammar.node(terms.Split(":")).meaning = &item{class: isColon}
+	for _, c := range terms.Builtin().Concepts() {
+		for _, name := range c.Names {
+			l.names.addName(name, c)
+		}
+	}
+	for _, u := range terms.Units() {
+		for _, spelling := range u.Spellings {
+			// After a number, "in" starts a date far more often than it means inches.
+			if spelling != "in" && spelling != "1" {
+				l.units.node(terms.Split(spelling)).meaning = &item{unit: u}
+			}
+		}
+	}
+	return l
+})
+
+// parseMeaning panics on a bad row, since the grammar is compiled in and tested.
+func parseMeaning(text string) *item {
+	name, value, _ := strings.Cut(text, ":")
+	classes := map[string]class{
+		"connector": isConnector, "break": isBreak, "death": isDeath, "dosing": isDosing,
+		"flag": isFlag, "sex": isSex, "number": isAmount, "month": isMonth,
+	}
+	if c, ok := classes[name]; ok {
+		meaning := &item{class: c, keys: strings.Split(strings.ReplaceAll(value, "_", " "), ",")}
+		if n, err := strconv.ParseFloat(value, 64); err == nil {
+			meaning.numbers = []float64{n}
+		}
+		return meaning
+	}
+	meaning := &item{class: isCue}
+	for word := range strings.FieldsSeq(text) {
+		if cueNames[word] == 0 {
+			panic(fmt.Sprintf("guardrails: unknown cue %q", word))
+		}
+		meaning.cues |= cueNames[word]
+	}
+	return meaning
+}

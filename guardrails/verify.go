@@ -1,0 +1,222 @@
+package guardrails
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// verify looks for one fact that bears out the whole claim. Failing that, it
+// reports what is wrong with the closest one.
+func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
+	candidates := c.named(cl.head)
+	said := cuesOf(cl.frame, cl.said)
+	if said.has(cueNegation) && (said.has(cueListed|cueKnown) || cl.head.class == isCue) {
+		c.verifyAbsence(v, cl, candidates)
+		return
+	}
+	if len(candidates) == 0 {
+		v.report(finding("invented", cl.head, "“%s” is not in the record", cl.head.text))
+		return
+	}
+	var closest *trial
+	var uncited *fact
+	for _, f := range candidates {
+		t := c.newTrial(cl, f, candidates)
+		t.run()
+		switch {
+		case len(t.findings) > 0:
+			if closest == nil || closest.wrongRole && !t.wrongRole || !t.wrongRole && len(t.findings) < len(closest.findings) {
+				closest = t
+			}
+		case !allowed(f) && f.Kind != chart.Person:
+			uncited = f
+		default:
+			v.support(f, f.Kind == chart.Person || f.spells(append(only(t.items, isName), cl.head)))
+			for _, other := range t.also {
+				v.support(other, false)
+			}
+			return
+		}
+	}
+	if uncited != nil {
+		// The id is not given: the fact may be one that the writer may not see.
+		v.report(finding("citation", cl.head, "none of the cited facts bears out what is said of “%s”", cl.head.text))
+		return
+	}
+	v.report(closest.findings...)
+}
+
+// trial holds one claim against one fact.
+type trial struct {
+	*Checker
+	f    *fact
+	head item
+	// peers are all the facts that the head names, this one among them.
+	peers []*fact
+	items []item
+	cues  cues
+	// wholeRegimen is set where the claim repeats the medicine's regimen word for word.
+	wholeRegimen bool
+
+	findings  []Finding
+	wrongRole bool
+	// also are the other facts that a count rests on.
+	also []*fact
+}
+
+func (c *Checker) newTrial(cl *claim, f *fact, peers []*fact) *trial {
+	t := &trial{Checker: c, f: f, head: cl.head, peers: peers}
+	t.unfold(slices.Concat(cl.frame, cl.said), false)
+	t.cues = cuesOf(t.items)
+	return t
+}
+
+// unfold opens the bracketed remarks. A part that repeats the fact's own words
+// is true as it stands, and needs no reading.
+func (t *trial) unfold(items []item, inAside bool) {
+	for _, it := range items {
+		switch it.class {
+		case isAside:
+			start := 0
+			for i := 0; i <= len(it.inner); i++ {
+				if i < len(it.inner) && it.inner[i].text != ";" {
+					continue
+				}
+				if part := it.inner[start:i]; len(part) > 0 && !t.repeats(it.text[part[0].start-it.start:part[len(part)-1].end-it.start]) {
+					t.unfold(part, true)
+				}
+				start = i + 1
+			}
+		case isConnector, isBreak, isColon, isSex:
+		default:
+			if inAside && it.class == isName && it.role == 0 {
+				it.role = cueRelative
+			}
+			if it.class != isAge || it.role != 0 {
+				t.items = append(t.items, it)
+			}
+		}
+	}
+}
+
+func (t *trial) repeats(text string) bool {
+	if u := t.f.Use; u != nil && (text == u.Regimen || text == u.LayRegimen) {
+		t.wholeRegimen = true
+		return true
+	}
+	return slices.Contains(t.f.Details, text)
+}
+
+func (t *trial) fail(kind string, at item, format string, args ...any) {
+	t.findings = append(t.findings, finding(kind, at, format, args...))
+}
+
+// cue returns the words that carry one of the cues, or else the head.
+func (t *trial) cue(some cues) item {
+	if i := slices.IndexFunc(t.items, func(it item) bool { return it.cues.has(some) }); i >= 0 {
+		return t.items[i]
+	}
+	return t.head
+}
+
+func (t *trial) run() {
+	if t.wrongRole = !t.checkRole(); t.wrongRole {
+		return
+	}
+	t.checkState()
+	var values []item
+	for i, it := range t.items {
+		switch {
+		case it.class == isCue:
+		case t.head.class == isCue && it.class != isAmount && it.role&cueLink == 0:
+			t.fail("unbound", it, "say which one “%s” is about", it.text)
+		case it.class == isWord:
+			t.checkWord(i)
+		case it.class == isName && !t.isAnswer(it):
+			t.checkName(it)
+		case it.class == isAge:
+			t.checkAgeAtDeath(it)
+		default:
+			values = append(values, it)
+		}
+	}
+	switch {
+	case t.head.class == isCue:
+		t.checkSection(values)
+	case t.f.isReading():
+		t.checkReadings(values)
+	case t.f.Use != nil:
+		t.checkEntries(t.checkDosage(values))
+	default:
+		t.checkEntries(values)
+	}
+}
+
+// checkRole keeps an allergen from passing as a medicine, or a test as a diagnosis.
+func (t *trial) checkRole() bool {
+	p := profiles[t.f.Kind]
+	wrong := t.cues & roles &^ p.roles
+	onlyDisease := isKind(t.head, terms.Condition) && !slices.ContainsFunc(t.head.concepts, func(c *terms.Concept) bool { return c.Kind != terms.Condition })
+	switch {
+	case wrong != 0:
+		t.fail("role", t.cue(wrong), "the record has “%s” as %s, which “%s” does not fit", t.head.text, p.noun, t.cue(wrong).text)
+	case !t.cues.has(p.roles) && (t.f.Kind == chart.Allergy || onlyDisease && t.f.Kind != chart.Condition && t.f.Kind != chart.Social):
+		t.fail("role", t.head, "the record has “%s” only as %s", t.head.text, p.noun)
+	case t.cues.has(cueDrugs) && !slices.Contains(t.f.Details, "drug"), t.cues.has(cueFoods) && !slices.Contains(t.f.Details, "food"):
+		t.fail("role", t.cue(cueDrugs|cueFoods), "the record does not have “%s” as that kind of allergy", t.head.text)
+	default:
+		for _, it := range t.items {
+			if it.cues&^(p.bears|p.roles) != 0 {
+				t.fail("unaccounted", it, "the record does not bear out “%s” for %s", it.text, p.noun)
+			}
+		}
+		if t.cues.has(cueLink) && !slices.ContainsFunc(t.items, func(it item) bool { return it.role.has(cueLink) }) {
+			t.fail("link", t.cue(cueLink), "“%s” leads to no reason that the record gives", t.cue(cueLink).text)
+		}
+		return true
+	}
+	return false
+}
+
+// checkWord accepts a word from the fact's own label, or a reaction's own severity.
+func (t *trial) checkWord(i int) {
+	it := t.items[i]
+	var next *item
+	if i+1 < len(t.items) && t.items[i+1].class == isName && t.items[i+1].role != 0 {
+		next = &t.items[i+1]
+	}
+	for _, r := range t.f.Reactions {
+		if strings.EqualFold(r.Severity, it.text) && (next == nil || namesTerm(*next, r.Term)) {
+			return
+		}
+	}
+	if !t.f.hasWords(it.text) || strings.ContainsFunc(it.text, isMarkup) {
+		t.findings = append(t.findings, unknownWord(it))
+	}
+}
+
+func isMarkup(r rune) bool { return strings.ContainsRune("<>[]*_`#@\\", r) }
+
+// checkName accepts a second name as a reason, a reaction, or the same thing again.
+func (t *trial) checkName(name item) {
+	isReason := slices.ContainsFunc(t.f.Reasons, func(r chart.Term) bool { return namesTerm(name, r) })
+	isReaction := slices.ContainsFunc(t.f.Reactions, func(r chart.Reaction) bool { return namesTerm(name, r.Term) })
+	isSame := namesTerm(name, t.f.Term) || t.f.hasWords(name.text)
+	switch {
+	case name.role.has(cueCauses):
+		if !isReaction {
+			t.fail("link", name, "the record does not give “%s” as a reaction to %s", name.text, t.f.Name)
+		}
+	case name.role.has(cueLink):
+		_, cause, _ := strings.Cut(t.f.Label, " due to ")
+		if !isReason && (cause == "" || !namesTerm(name, chart.Term{Label: cause, Concepts: terms.Builtin().Identify(cause, terms.Condition)})) {
+			t.fail("link", name, "the record does not give “%s” as the reason for %s", name.text, t.f.Name)
+		}
+	case isSame, name.role.has(cueRelative) && (isReason || isReaction):
+	default:
+		t.fail("link", name, "the record does not tie “%s” to %s", name.text, t.f.Name)
+	}
+}

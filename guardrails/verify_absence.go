@@ -1,0 +1,78 @@
+package guardrails
+
+import (
+	"slices"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/terms"
+)
+
+var roleSections = map[cues]fhir.Section{
+	cueAllergy: fhir.Allergies, cueMedicine: fhir.Medicines, cueCondition: fhir.Conditions, cueResult: fhir.Observations,
+	cueVital: fhir.Observations, cueVaccine: fhir.Immunizations, cueProcedure: fhir.Procedures, cueVisit: fhir.Encounters,
+}
+
+var conceptSections = map[terms.Kind]fhir.Section{
+	terms.Ingredient: fhir.Medicines, terms.Class: fhir.Medicines, terms.Substance: fhir.Allergies, terms.Condition: fhir.Conditions,
+	terms.Test: fhir.Observations, terms.Vaccine: fhir.Immunizations, terms.Procedure: fhir.Procedures,
+}
+
+// verifyAbsence checks "none known" and "none recorded", against the whole chart.
+func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
+	items := slices.Concat(cl.frame, cl.said)
+	said := cuesOf(items)
+	const plain = structure | roles | cuePresent | cueHistory | cueListed | cueKnown | cueNegation | cueActive | cueCurrent | cueTaking | cueDrugs
+	negations := 0
+	for _, it := range items {
+		if it.cues.has(cueNegation) {
+			negations++
+		}
+		if it.class != isCue || it.cues&^plain != 0 || negations > 1 {
+			v.report(finding("negation", it, "an absence cannot be checked together with “%s”", it.text))
+			return
+		}
+	}
+	section, ok := roleSections[said&roles]
+	if !ok && said&roles == 0 && len(cl.head.concepts) == 1 {
+		section, ok = conceptSections[cl.head.concepts[0].Kind]
+	}
+	if said.has(cueActive | cueCurrent | cueTaking) {
+		present = slices.DeleteFunc(present, func(f *fact) bool { return f.isListed() && !f.Current() })
+	}
+	switch {
+	case !ok:
+		v.report(finding("negation", cl.head, "the record does not bear out the absence of “%s”", cl.head.text))
+	case !c.chart.Complete(section):
+		v.report(finding("negation", cl.head, "%s may not all be here, so nothing can be said to be missing from them", section))
+	case !said.has(cueListed) || said.has(cueKnown):
+		c.verifyNoneKnown(v, cl.head, section, said)
+	case len(present) > 0:
+		v.report(finding("negation", cl.head, "the record has %s", present[0].Name))
+	case cl.head.class == isCue:
+		c.supportEmpty(v, section)
+	case slices.ContainsFunc(c.facts, func(f *fact) bool {
+		return f.hasWords(cl.head.text) || f.Section == section && f.Name != "" && len(f.Concepts) == 0
+	}):
+		v.report(finding("negation", cl.head, "the record has entries that could be “%s” under another name", cl.head.text))
+	}
+}
+
+// verifyNoneKnown needs an entry that says so. An empty list is not one.
+func (c *Checker) verifyNoneKnown(v *Verdict, head item, section fhir.Section, said cues) {
+	for _, f := range c.facts {
+		if f.Kind == chart.NoneKnown && f.Section == section && head.class == isCue && !said.has(cueHistory) && (f.Name == "" || f.Name == "drug" && said.has(cueDrugs)) {
+			v.support(f, f.Name != "" || !said.has(cueDrugs))
+			return
+		}
+	}
+	v.report(finding("negation", head, "no entry in the record says that there is none"))
+}
+
+func (c *Checker) supportEmpty(v *Verdict, section fhir.Section) {
+	for _, f := range c.facts {
+		if f.Section == section && (f.Kind == chart.NotRecorded || f.Kind == chart.NoneKnown) {
+			v.support(f, f.Kind == chart.NotRecorded)
+		}
+	}
+}

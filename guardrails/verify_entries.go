@@ -1,0 +1,137 @@
+package guardrails
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+)
+
+// within reports whether a recorded date lies in a stated one. A sentence may
+// be less precise than the record, never more.
+func within(recorded, stated fhir.Date) bool {
+	return strings.HasPrefix(string(recorded.Day()), string(stated))
+}
+
+// alike returns the facts of the same kind and state that the head also names.
+func (t *trial) alike() []*fact {
+	return slices.DeleteFunc(slices.Clone(t.peers), func(p *fact) bool {
+		return p.Kind != t.f.Kind || (p.State == chart.Denied) != (t.f.State == chart.Denied)
+	})
+}
+
+// checkEntries checks the dates and counts of anything but a reading.
+func (t *trial) checkEntries(values []item) {
+	newest := t.cues.has(cueLatest)
+	for _, it := range values {
+		switch it.class {
+		case isDate:
+			t.checkDate(it, newest)
+			newest = false
+		case isAmount:
+			count := 0
+			for _, p := range t.alike() {
+				count += len(p.Entries)
+			}
+			t.checkCount(it, count, t.alike())
+		case isQuote, isName:
+			if !slices.ContainsFunc(t.f.Entries, func(e chart.Entry) bool { return t.valueFits(it, e.Value) && t.onStatedDay(e, values) }) {
+				t.findings = append(t.findings, unknownWord(it))
+			}
+		default:
+			if !t.f.hasWords(it.text) || it.class == isDeath {
+				t.fail("unaccounted", it, "the record does not bear out “%s” for %s", it.text, t.f.Name)
+			}
+		}
+	}
+	if newest && t.f.Use == nil && !t.isNewest(t.f.Latest()) {
+		t.fail("date", t.cue(cueLatest), "the record has a later entry than %s", t.f.Name)
+	}
+}
+
+func (t *trial) onStatedDay(e chart.Entry, values []item) bool {
+	dates := only(values, isDate)
+	return len(dates) == 0 && e == t.f.Latest() || slices.ContainsFunc(dates, func(d item) bool { return within(e.Start, d.date) })
+}
+
+func (t *trial) isNewest(e chart.Entry) bool {
+	return !slices.ContainsFunc(t.alike(), func(p *fact) bool {
+		// Another dose of a medicine has its own latest order.
+		return (p.Use == nil || p == t.f) && e.Start.Before(p.Latest().Start)
+	})
+}
+
+// isOldest looks through past orders too, since a renewal is not a start.
+func (t *trial) isOldest(e chart.Entry) bool {
+	for _, p := range t.alike() {
+		if slices.ContainsFunc(p.Entries, func(o chart.Entry) bool { return o.Start.Before(e.Start) }) {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *trial) checkDate(said item, newest bool) {
+	isEnd := said.role.has(cueEndDate | cueTo)
+	first := said.role.has(cueSince) || said.role.has(cueStart) && t.f.Use != nil
+	if t.f.State == chart.Planned && strings.HasSuffix(t.f.Standing(), chart.DateText(said.date)) {
+		return
+	}
+	for _, e := range t.f.Entries {
+		date := e.Start
+		if isEnd {
+			date = e.End
+		}
+		if date != "" && within(date, said.date) && (!newest || t.isNewest(e)) && (!first || t.isOldest(e)) {
+			return
+		}
+	}
+	recorded := t.f.Latest().Start
+	switch {
+	case isEnd:
+		recorded = t.f.Latest().End
+	case first:
+		for _, p := range t.alike() {
+			for _, e := range p.Entries {
+				if e.Start.Before(recorded) {
+					recorded = e.Start
+				}
+			}
+		}
+	}
+	t.fail("date", said, "record says %s, sentence says %s", chart.DateText(recorded), said.text)
+}
+
+func (t *trial) checkCount(said item, count int, counted []*fact) {
+	switch {
+	case said.unit != nil || said.sep != "":
+		if !t.f.hasWords(said.text) {
+			t.fail("number", said, "the record gives no such amount for %s", t.f.Name)
+		}
+	case !t.chart.Complete(t.f.Section):
+		t.fail("number", said, "%s cannot be counted, since they may not all be here", t.f.Section)
+	case said.numbers[0] != float64(count):
+		t.fail("number", said, "record has %d, sentence says %s", count, said.text)
+	default:
+		t.also = counted
+	}
+}
+
+// checkSection checks a claim that names nothing in particular: "takes three medicines".
+func (t *trial) checkSection(values []item) {
+	if some := t.cues & (directions | notCurrent | cueUnknown | dateRoles | cueLatest); some != 0 {
+		t.fail("unbound", t.cue(some), "say which one “%s” is about", t.cue(some).text)
+	}
+	if t.cues.has(cueLink) && (strings.HasSuffix(t.head.text, "s") || len(values) > 0) {
+		t.fail("link", t.cue(cueLink), "say which ones the reason is for")
+	}
+	counted := slices.DeleteFunc(t.alike(), func(p *fact) bool { return !p.Current() })
+	for _, it := range values {
+		if !t.f.isListed() || t.cues.has(cueDrugs|cueFoods) || t.cues.has(cueTaking) && slices.ContainsFunc(counted, func(p *fact) bool { return p.State != chart.Active }) {
+			t.fail("number", it, "the record does not bear out a count of these")
+			continue
+		}
+		t.checkCount(it, len(counted), counted)
+	}
+}

@@ -1,0 +1,214 @@
+package guardrails
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// point is one reading as a sentence gives it: by value, by date or by both.
+type point struct {
+	value, date *item
+	flags       []item
+	// entry is the reading that it turned out to be, counted from the newest.
+	entry int
+}
+
+func (p *point) isEarlier() bool {
+	return p.value != nil && p.value.role.has(cueFrom) || p.value == nil && p.date != nil && p.date.role.has(cueFrom|cueSince)
+}
+
+// points pairs each date with the value before it, or else the one after.
+func (t *trial) points(values []item) []*point {
+	points := []*point{{}}
+	for _, it := range values {
+		last := points[len(points)-1]
+		switch it.class {
+		case isFlag:
+			last.flags = append(last.flags, it)
+		case isDate:
+			if last.date != nil || last.value != nil && it.role.has(cueFrom|cueSince|cueBetween) {
+				last = &point{}
+				points = append(points, last)
+			}
+			last.date = &it
+		case isAmount, isQuote, isName:
+			if last.value != nil || last.date != nil && last.date.role.has(cueFrom|cueSince|cueBetween) {
+				last = &point{}
+				points = append(points, last)
+			}
+			last.value = &it
+		default:
+			t.findings = append(t.findings, unknownWord(it))
+		}
+	}
+	return points
+}
+
+func (t *trial) checkReadings(values []item) {
+	points := t.points(values)
+	before := len(t.findings)
+	for i, p := range points {
+		// With no date, a value is the latest one, unless it is what something changed from.
+		mustBeLatest := !p.isEarlier() && (p.date == nil || i == 0 && t.cues.has(cueLatest|cueCurrent))
+		t.place(p, mustBeLatest)
+	}
+	if len(t.findings) > before {
+		return
+	}
+	stated := slices.ContainsFunc(points, func(p *point) bool { return p.value != nil })
+	judged := t.cues.has(directions) || len(only(values, isFlag)) > 0
+	byAnswer := covers(t.head, t.f.answer)
+	switch v := t.f.Latest().Value; {
+	case byAnswer && points[0].entry > 0:
+		t.fail("date", t.head, "the record does not give that answer for that date")
+	case !stated && judged && len(t.alike()) > 1 && !t.f.spells([]item{t.head}):
+		t.fail("unbound", t.head, "“%s” could be several results; say which", t.head.text)
+	case !stated && !byAnswer && v != nil && v.Answer != nil && !t.cues.has(cueResult):
+		t.fail("role", t.head, "the record has “%s” as a question, answered “%s”", t.head.text, v.Text)
+	default:
+		t.checkChange(points)
+	}
+}
+
+// place finds the entry that a point is about.
+func (t *trial) place(p *point, mustBeLatest bool) {
+	var onDate []int
+	for i, e := range t.f.Entries {
+		if (p.date == nil || within(e.Start, p.date.date)) && (!mustBeLatest || i == 0) && (!p.isEarlier() || i > 0) {
+			onDate = append(onDate, i)
+		}
+	}
+	if len(onDate) == 0 {
+		at := cmp.Or(p.date, p.value)
+		t.fail("date", *at, "record says %s %s, sentence says %s", t.f.Name, t.f.Latest(), at.text)
+		return
+	}
+	p.entry = onDate[0]
+	if p.value != nil {
+		i := slices.IndexFunc(onDate, func(i int) bool { return t.valueFits(*p.value, t.f.Entries[i].Value) })
+		if i < 0 {
+			t.fail("number", *p.value, "record says %s %s, sentence says %s", t.f.Name, t.f.Entries[p.entry], p.value.text)
+			return
+		}
+		p.entry = onDate[i]
+	}
+	v := t.f.Entries[p.entry].Value
+	for _, flag := range p.flags {
+		if !flagFits(flag, v) {
+			t.fail("judgement", flag, "the record does not mark %s as %s", t.f.Name, flag.text)
+		}
+	}
+}
+
+func flagFits(flag item, v *chart.Value) bool {
+	switch said := flag.keys[0]; {
+	case v == nil:
+		return false
+	case v.Answer != nil && sameText(flag.text, v.Text):
+		return true
+	case said == "preliminary":
+		return v.Preliminary
+	case said == "abnormal":
+		return v.Flagged()
+	default:
+		return v.Flag == said || v.Flag == "critically "+said
+	}
+}
+
+// isAnswer reports whether a name is one of the fact's coded or written values.
+func (t *trial) isAnswer(name item) bool {
+	return slices.ContainsFunc(t.f.Entries, func(e chart.Entry) bool { return t.valueFits(name, e.Value) })
+}
+
+// maxRounding keeps rounding from turning a creatinine of 1.4 into 1.
+const maxRounding = 0.05
+
+func (t *trial) valueFits(said item, v *chart.Value) bool {
+	switch {
+	case v == nil:
+		return false
+	case said.class == isQuote:
+		return sameText(said.keys[0], v.Text)
+	case said.class == isName:
+		return v.Answer != nil && namesTerm(said, *v.Answer)
+	case len(said.numbers) != len(v.Numbers) || said.sep == "to":
+		return false
+	}
+	for i, n := range v.Numbers {
+		if said.unit != nil {
+			var ok bool
+			if n, ok = t.convert(n, v.Unit, said.unit); !ok {
+				return false
+			}
+		}
+		off := math.Abs(n - said.numbers[i])
+		if off > 0.5*math.Pow10(-said.decimals)+1e-9 || off > maxRounding*math.Abs(n) {
+			return false
+		}
+	}
+	return true
+}
+
+func (t *trial) convert(n float64, from, to *terms.Unit) (float64, bool) {
+	if from == nil || to == nil {
+		return n, from == to || to != nil && to.Symbol == ""
+	}
+	var analyte *terms.Concept
+	if len(t.f.Concepts) == 1 {
+		analyte = t.f.Concepts[0]
+	}
+	return from.Convert(n, to, analyte)
+}
+
+// checkChange holds "rose", "fell" and "from" against the readings, in the order of time.
+func (t *trial) checkChange(points []*point) {
+	var entries []int
+	for i, p := range points {
+		entries = append(entries, p.entry)
+		for j, other := range points {
+			if p.isEarlier() && i != j && !other.isEarlier() && other.entry >= p.entry {
+				t.fail("direction", *cmp.Or(p.value, p.date), "the record does not have these readings in that order")
+				return
+			}
+		}
+	}
+	direction := t.cues & directions
+	if direction == 0 {
+		if t.cues.has(cueSince | cueBetween) {
+			t.fail("date", t.cue(cueSince|cueBetween), "the record gives single readings, not a period")
+		}
+		return
+	}
+	if only := points[0]; len(points) == 1 && only.isEarlier() {
+		entries = append(entries, 0)
+	} else if len(points) == 1 {
+		entries = append(entries, only.entry+1)
+	}
+	slices.Sort(entries)
+	for i := 1; i < len(entries); i++ {
+		if entries[i] == entries[i-1] || entries[i] >= len(t.f.Entries) || t.change(t.f.Entries[entries[i]], t.f.Entries[entries[i-1]]) != direction {
+			t.fail("direction", t.cue(directions), "the readings of %s do not bear out “%s”", t.f.Name, t.cue(directions).text)
+			return
+		}
+	}
+}
+
+// change is the way that every number went from one reading to a later one, or nothing.
+func (t *trial) change(older, newer chart.Entry) cues {
+	if older.Value == nil || newer.Value == nil || older.Start == "" || len(older.Value.Numbers) != len(newer.Value.Numbers) {
+		return 0
+	}
+	var way cues
+	for i, n := range older.Value.Numbers {
+		n, ok := t.convert(n, older.Value.Unit, newer.Value.Unit)
+		if !ok {
+			return 0
+		}
+		way |= [...]cues{cueDown, cueSame, cueUp}[cmp.Compare(newer.Value.Numbers[i], n)+1]
+	}
+	return way
+}

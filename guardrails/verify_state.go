@@ -1,0 +1,142 @@
+package guardrails
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+)
+
+// stateCues are the cues that only one state bears out.
+var stateCues = []struct {
+	cues  cues
+	state chart.State
+}{
+	{cueEnded, chart.Ended}, {cueOnHold, chart.OnHold}, {cuePlanned, chart.Planned}, {cueDenied, chart.Denied},
+	{cueUnknown, chart.Unknown}, {cueTaking, chart.Active},
+}
+
+// checkState holds tense, status and certainty against the fact. A sentence
+// that says nothing about them says that the thing holds now.
+func (t *trial) checkState() {
+	if t.f.Kind == chart.Person {
+		if t.f.State != chart.Ended {
+			t.fail("person", t.head, "the record does not say that the patient has died")
+		}
+		return
+	}
+	if t.cues.has(cueAtDeath) && !t.chart.Patient.Deceased {
+		t.fail("person", t.cue(cueAtDeath), "the record does not say that the patient has died")
+	}
+	if t.f.Unconfirmed != t.cues.has(cueUnconfirmed) || t.f.Unconfirmed && t.cues.has(cueKnown) {
+		t.fail("status", t.cue(cueUnconfirmed), "the record has “%s” as %s", t.head.text, map[bool]string{true: "unconfirmed", false: "not in doubt"}[t.f.Unconfirmed])
+	}
+	if t.cues.has(cueNegation) {
+		t.checkDenial()
+	} else if !t.stateFits() {
+		t.fail("status", t.cue(states|tenses), "the record has “%s” as %s", t.head.text, t.standing())
+	} else if t.cues.has(notCurrent) && t.stillHolds() {
+		t.fail("status", t.cue(notCurrent), "the record also has “%s” as current", t.head.text)
+	}
+}
+
+func (t *trial) standing() string {
+	if t.f.Use != nil && t.f.Current() && t.chart.Patient.Deceased {
+		return "an open order of a patient who has died"
+	}
+	return cmp.Or(t.f.Standing(), "current")
+}
+
+func (t *trial) stateFits() bool {
+	f, dead := t.f, t.chart.Patient.Deceased
+	said := t.cues
+	if said.has(cueEnded) {
+		said &^= cueTaking // "no longer taking"
+	}
+	for _, s := range stateCues {
+		if said.has(s.cues) && f.State != s.state {
+			return false
+		}
+	}
+	if said.has(cueActive) && f.State != chart.Active || said.has(cueCurrent) && !f.Current() {
+		return false
+	}
+	dated := hasDate(t.items) || said.has(cueStart|cueOrdered)
+	switch f.State {
+	case chart.Active:
+		if f.Use != nil && dead {
+			return said.has(cuePast|cueListed|cueAtDeath) && !said.has(cueCurrent) && (!said.has(cueTaking) || said.has(cuePast))
+		}
+		// "Was allergic to" and "has had warfarin" say that it is over.
+		over := said.has(cuePast) || said.has(cueHistory) && f.Kind != chart.Condition && f.Kind != chart.Social
+		return !f.isListed() || !over || dead || dated
+	case chart.Unknown:
+		return said.has(cueUnknown|cueListed) || f.Kind == chart.Condition && !said.has(cuePresent)
+	case chart.Ended:
+		return said.has(cueEnded|cuePast|cueHistory) || f.Kind == chart.Condition && hasDate(t.items) && !said.has(cuePresent)
+	}
+	return said.has(notCurrent)
+}
+
+// stillHolds reports whether a past entry has a current twin, such as a renewal.
+func (t *trial) stillHolds() bool {
+	if !t.f.isListed() {
+		return false
+	}
+	return slices.ContainsFunc(t.peers, func(p *fact) bool {
+		if p == t.f || p.Kind != t.f.Kind || !p.Current() || p.State == chart.Planned {
+			return false
+		}
+		// Another dose is another medicine: "warfarin 2 mg was stopped".
+		return p.dosage == nil || !slices.ContainsFunc(only(t.items, isAmount), func(a item) bool { return a.unit != nil && !p.dosage.hasAmount(a) })
+	})
+}
+
+// checkDenial accepts "not" only where an entry itself says so. Silence is not a no.
+func (t *trial) checkDenial() {
+	at := t.cue(cueNegation)
+	denied := t.f.State == chart.Denied || t.f.Use != nil && t.cues.has(cueTaking) && !t.cues.has(cuePast|cueHistory) && !t.f.Current()
+	plain := !t.cues.has(notCurrent|cueUnknown|cueUnconfirmed|cueLink) && len(slices.DeleteFunc(slices.Clone(t.items), func(it item) bool { return !it.cues.has(cueNegation) })) == 1
+	// One refusal does not make "never vaccinated" true.
+	contradicted := t.stillHolds() || !hasDate(t.items) && slices.ContainsFunc(t.peers, func(p *fact) bool { return p.Kind == t.f.Kind && p.Use == nil && p.State != chart.Denied })
+	if !denied || !plain || contradicted || strings.EqualFold(at.text, "never") || !t.chart.Complete(t.f.Section) {
+		t.fail("negation", at, "the record does not bear out “%s” for %s, which it has as %s", at.text, t.f.Name, t.standing())
+	}
+}
+
+// verifyPerson checks age and sex wherever they stand in the sentence.
+func (c *Checker) verifyPerson(v *Verdict, items []item) {
+	p := c.chart.Patient
+	for _, it := range items {
+		sex := ""
+		switch it.class {
+		case isAside:
+			c.verifyPerson(v, it.inner)
+			continue
+		case isSex:
+			sex = it.keys[0]
+		case isAge:
+			if p.Age == nil || float64(p.Age.Count) != it.numbers[0] || p.Age.Unit != it.keys[0] {
+				v.report(finding("person", it, "record says %s, sentence says %s", c.facts[0].Name, it.text))
+			}
+			if len(it.keys) > 1 {
+				sex = it.keys[1]
+			}
+		default:
+			continue
+		}
+		if sex != "" && sex != p.Gender {
+			v.report(finding("person", it, "record says %s, sentence says “%s”", c.facts[0].Name, it.text))
+		}
+		if it.class == isAge || !slices.Contains(it.keys, "pronoun") {
+			v.support(c.facts[0], false)
+		}
+	}
+}
+
+func (t *trial) checkAgeAtDeath(age item) {
+	if t.f.Kind != chart.Person {
+		t.fail("date", age, "the record does not bear out “%s” for %s", age.text, t.f.Name)
+	}
+}

@@ -1,0 +1,96 @@
+package terms
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// Exact returns the one concept of the given kinds that the whole label names, or nil.
+func (v *Vocabulary) Exact(label string, kinds ...Kind) *Concept {
+	return v.exact(words(label), kinds)
+}
+
+func (v *Vocabulary) exact(keys []string, kinds []Kind) *Concept {
+	var found *Concept
+	for _, c := range v.byKey[strings.Join(keys, " ")] {
+		if slices.Contains(kinds, c.Kind) {
+			if found != nil {
+				return nil
+			}
+			found = c
+		}
+	}
+	return found
+}
+
+var (
+	excluded  = regexp.MustCompile(`(?i)\b(without|w/o|excluding|except)\b.*`)
+	labelPart = regexp.MustCompile(`(?i)\s(?:with|and|due to|secondary to|-)\s|[()]`)
+)
+
+// Identify returns the concepts that a record's label asserts. A known name
+// inside a longer one is not enough, since portal hypertension is not
+// hypertension: every other word has to be a plain modifier.
+func (v *Vocabulary) Identify(label string, kinds ...Kind) []*Concept {
+	if c := v.Exact(label, kinds...); c != nil {
+		return []*Concept{c}
+	}
+	label = excluded.ReplaceAllString(label, "")
+	if slices.ContainsFunc(words(label), func(w string) bool { return slices.Contains(v.hedges, w) }) {
+		return nil
+	}
+	var found []*Concept
+	for _, part := range labelPart.Split(label, -1) {
+		if c := v.modified(words(part), kinds); c != nil {
+			found = append(found, c)
+		}
+	}
+	return found
+}
+
+// modified finds the longest name that has only modifiers around it.
+func (v *Vocabulary) modified(keys []string, kinds []Kind) *Concept {
+	plain := func(w string) bool { return slices.Contains(v.modifiers, w) || digitAt(w, 0) }
+	lead, trail := 0, len(keys)
+	for lead < len(keys) && plain(keys[lead]) {
+		lead++
+	}
+	for trail > 0 && plain(keys[trail-1]) {
+		trail--
+	}
+	for n := min(len(keys), longestName); n > 0; n-- {
+		for i := max(0, trail-n); i <= lead && i+n <= len(keys); i++ {
+			if c := v.exact(keys[i:i+n], kinds); c != nil {
+				return c
+			}
+		}
+	}
+	return nil
+}
+
+// longestName bounds the search for a name inside a label, in words.
+const longestName = 8
+
+// Ingredients returns the ingredients and brands named in a product's label.
+func (v *Vocabulary) Ingredients(label string) []*Concept {
+	var found []*Concept
+	keys := words(excluded.ReplaceAllString(label, ""))
+	for i := 0; i < len(keys); i++ {
+		for n := min(len(keys)-i, longestName); n > 0; n-- {
+			c := v.exact(keys[i:i+n], []Kind{Ingredient})
+			if c == nil {
+				continue
+			}
+			if !slices.Contains(found, c) {
+				found = append(found, c)
+			}
+			// The calcium of "atorvastatin calcium" is not a second medicine.
+			for i += n - 1; i+1 < len(keys) && slices.Contains(v.salts, keys[i+1]); {
+				i++
+			}
+			break
+		}
+	}
+	return found
+}
