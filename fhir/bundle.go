@@ -102,7 +102,7 @@ func readMember[T any](c *collector, s scanner, target *T) error {
 	} else {
 		c.gaps.add(unreadablePart, c.atStake)
 	}
-	return nil
+	return c.budget.spendSlow(countValues(raw))
 }
 
 // skipMember notices resources under a name that FHIR does not have, such as "entries".

@@ -30,11 +30,17 @@ func (d Date) first() (time.Time, bool) {
 	return time.Time{}, false
 }
 
+// instantLayouts are FHIR's own, then the near misses that exports hold.
+var instantLayouts = []string{
+	time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05Z0700", "2006-01-02T15:04Z07:00", "2006-01-02T15:04",
+	time.DateTime, "2006-01-02 15:04:05Z07:00",
+}
+
 // Time returns the first instant that d covers, for ordering. A date with no
 // time zone counts as UTC, and an invalid one gives the zero time.
 func (d Date) Time() time.Time {
 	if len(d) > len(time.DateOnly) {
-		for _, layout := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04Z07:00", "2006-01-02T15:04", time.DateTime} {
+		for _, layout := range instantLayouts {
 			if t, err := time.Parse(layout, string(d)); err == nil {
 				return t
 			}

@@ -70,10 +70,13 @@ func decodeAs[T any, P pointerTo[T]](raw []byte) (decoded, error) {
 	return decoded{P(&body), &w.envelope, fixed}, nil
 }
 
+// countValues estimates how many values JSON holds, without parsing it.
+func countValues(raw []byte) int { return 1 + bytes.Count(raw, []byte(",")) }
+
 // unmarshal pays for leniency only where the JSON is not as FHIR defines it.
 func unmarshal[T any](raw []byte) (*T, repairs, error) {
 	var fixed repairs
-	if bytes.Count(raw, []byte(",")) > maxValues {
+	if countValues(raw) > maxValues {
 		return nil, fixed, errUnreadable
 	}
 	value := new(T)

@@ -137,9 +137,8 @@ func (c *collector) addResource(resourceType string, raw []byte, at place) error
 	}
 	switch {
 	case resourceType == "OperationOutcome":
-		issues := issuesOf(raw)
-		at.scope.outcomes = append(at.scope.outcomes, issues...)
-		return c.budget.spendDecoded(valueCost * len(issues))
+		at.scope.outcomes = append(at.scope.outcomes, issuesOf(raw)...)
+		return c.budget.spendSlow(countValues(raw))
 	case skippedTypes[resourceType]:
 		return c.addSkipped(raw, at)
 	default:
@@ -152,10 +151,10 @@ func (c *collector) addDecoded(resourceType string, k kind, raw []byte, at place
 	d, err := k.decode(raw)
 	if err != nil {
 		c.gaps.add(unreadableEntry, k.sections|sectionsNamedIn(raw))
-		return c.budget.spendDecoded(valueCost * bytes.Count(raw, []byte(",")))
+		return c.budget.spendDecoded(valueCost * countValues(raw))
 	}
 	found := inspect(d)
-	if err := c.budget.spendDecoded(found.size); err != nil {
+	if err := cmp.Or(c.budget.spendDecoded(found.size), c.budget.spendSlow(d.steps)); err != nil {
 		return err
 	}
 	marks := marksOf(resourceType, d, raw)
@@ -216,12 +215,14 @@ func (c *collector) addSkipped(raw []byte, at place) error {
 	if inside == noSections {
 		return nil
 	}
-	outer, _, err := unmarshal[wire[Resource]](raw)
-	if err != nil || len(outer.Contained) == 0 {
-		c.gaps.add(unreadableEntry, inside)
-		return nil
+	if err := c.budget.spendSlow(countValues(raw)); err != nil {
+		return err
 	}
-	return c.addContained(newEntry(&outer.Body, outer.about(), raw, at), outer.Contained, at)
+	if outer, _, err := unmarshal[wire[Resource]](raw); err == nil && len(outer.Contained) > 0 {
+		return c.addContained(newEntry(&outer.Body, outer.about(), raw, at), outer.Contained, at)
+	}
+	c.gaps.add(unreadableEntry, inside)
+	return nil
 }
 
 func (c *collector) addContained(outer *entry, contained []jsontext.Value, at place) error {

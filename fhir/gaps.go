@@ -28,30 +28,30 @@ func (s sectionSet) list() []Section {
 type cause struct{ one, many string }
 
 var (
-	unreadableEntry = cause{"1 entry could not be read", "# entries could not be read"}
-	unreadableLine  = cause{"1 line could not be read", "# lines could not be read"}
-	unreadableFile  = cause{"1 file in a folder or archive could not be read as FHIR", "# files in a folder or archive could not be read as FHIR"}
-	unreadablePart  = cause{"Part of 1 entry could not be read", "Parts of # entries could not be read"}
-	unknownType     = cause{"1 entry is of a type that FHIR R4 does not have", "# entries are of types that FHIR R4 does not have"}
-	olderForm       = cause{one: "Some entries are written in FHIR STU3, in ways that mean the same in R4, and were read as R4"}
-	invalidDate     = cause{"1 entry has a date that could not be read", "# entries have dates that could not be read"}
-	mixedEncoding   = cause{one: "The text mixes encodings, and some letters or symbols may be wrong"}
-	cutOffLines     = cause{one: "A file is cut off in its last line"}
-	missingPages    = cause{one: "A file holds only part of a search's results"}
-	failedRequest   = cause{"A file records 1 request that failed", "A file records # requests that failed"}
-	reportedPartial = cause{one: "The source reported that results were withheld or incomplete"}
-	reportedProblem = cause{one: "The source reported a problem with its results"}
-	sectionWithheld = cause{one: "The document says that information is unavailable or withheld"}
-	sectionAsText   = cause{one: "The document gives some information only as free text, which is not read"}
-	listedButAbsent = cause{"The document lists 1 entry that it does not hold", "The document lists # entries that it does not hold"}
-	noPatient       = cause{one: "The record has no readable Patient resource, and the patient's name, age and sex are unknown"}
-	replacedPatient = cause{one: "This patient's record has been replaced by another, which was not read"}
-	someoneElse     = cause{"1 entry about someone else was left out", "# entries about someone else were left out"}
-	unknownSubject  = cause{"1 entry could not be tied to this patient and was left out", "# entries could not be tied to this patient and were left out"}
-	assumedSubject  = cause{"1 entry names no patient and was taken to be this patient's", "# entries name no patient and were taken to be this patient's"}
-	rivalVersions   = cause{"1 entry appears in versions that differ, with nothing to say which is newer, and each was kept", "# entries appear in versions that differ, with nothing to say which is newer, and each was kept"}
-	markedDeleted   = cause{"1 entry is also marked as deleted and may no longer apply", "# entries are also marked as deleted and may no longer apply"}
-	unnamedMedicine = cause{"The drug of 1 medicine entry could not be found", "The drugs of # medicine entries could not be found"}
+	unreadableEntry  = cause{"1 entry could not be read", "# entries could not be read"}
+	unreadableLine   = cause{"1 line could not be read", "# lines could not be read"}
+	unreadableFile   = cause{"1 file in a folder or archive could not be read as FHIR", "# files in a folder or archive could not be read as FHIR"}
+	unreadablePart   = cause{"Part of 1 entry could not be read", "Parts of # entries could not be read"}
+	unknownType      = cause{"1 entry is of a type that FHIR R4 does not have", "# entries are of types that FHIR R4 does not have"}
+	olderForm        = cause{one: "Some entries are written in FHIR STU3, in ways that mean the same in R4, and were read as R4"}
+	invalidDate      = cause{"1 entry has a date that could not be read", "# entries have dates that could not be read"}
+	doubtfulEncoding = cause{one: "The text is not in one known encoding, and some letters or symbols may be wrong"}
+	cutOffLines      = cause{one: "A file is cut off in its last line"}
+	missingPages     = cause{one: "A file holds only part of a search's results"}
+	failedRequest    = cause{"A file records 1 request that failed", "A file records # requests that failed"}
+	reportedPartial  = cause{one: "The source reported that results were withheld or incomplete"}
+	reportedProblem  = cause{one: "The source reported a problem with its results"}
+	sectionWithheld  = cause{one: "The document says that information is unavailable or withheld"}
+	sectionAsText    = cause{one: "The document gives some information only as free text, which is not read"}
+	listedButAbsent  = cause{"The document lists 1 entry that it does not hold", "The document lists # entries that it does not hold"}
+	noPatient        = cause{one: "The record has no readable Patient resource, and the patient's name, age and sex are unknown"}
+	replacedPatient  = cause{one: "This patient's record has been replaced by another, which was not read"}
+	someoneElse      = cause{"1 entry about someone else was left out", "# entries about someone else were left out"}
+	unknownSubject   = cause{"1 entry could not be tied to this patient and was left out", "# entries could not be tied to this patient and were left out"}
+	assumedSubject   = cause{"1 entry names no patient and was taken to be this patient's", "# entries name no patient and were taken to be this patient's"}
+	rivalVersions    = cause{"1 entry appears in versions that differ, with nothing to say which is newer, and each was kept", "# entries appear in versions that differ, with nothing to say which is newer, and each was kept"}
+	markedDeleted    = cause{"1 entry is also marked as deleted and may no longer apply", "# entries are also marked as deleted and may no longer apply"}
+	unnamedMedicine  = cause{"The drug of 1 medicine entry could not be found", "The drugs of # medicine entries could not be found"}
 )
 
 type tally struct {

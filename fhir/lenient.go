@@ -14,6 +14,7 @@ import (
 // repairs records how a resource departed from FHIR's JSON. A value in the wrong
 // shape is converted where it has one meaning, and is otherwise lost.
 type repairs struct {
+	steps       int  // values looked at
 	lost        bool // some value was dropped
 	lostDosage  bool
 	lostMeaning bool // what is left could say the opposite, or be someone else's
@@ -29,6 +30,7 @@ var decisive = wordSet(`resourceType status clinicalStatus verificationStatus in
 
 // coerce is offered every value, and passes on those that have the right shape.
 func (r *repairs) coerce(dec *jsontext.Decoder, target any) error {
+	r.steps++
 	v := reflect.ValueOf(target).Elem()
 	got := dec.PeekKind()
 	_, isRaw := target.(json.UnmarshalerFrom)
@@ -58,6 +60,7 @@ func (r *repairs) coerce(dec *jsontext.Decoder, target any) error {
 }
 
 func (r *repairs) lose(dec *jsontext.Decoder) {
+	r.steps++
 	r.lost = true
 	r.lostMeaning = r.lostMeaning || dec.StackPointer() == "/meta" // with its security labels
 	for name := range dec.StackPointer().Tokens() {

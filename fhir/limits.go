@@ -12,14 +12,16 @@ import (
 const MaxBytes = 256 << 20
 
 const (
-	maxResources = 500_000   // of any type, unreadable lines included
-	maxDecoded   = 512 << 20 // bytes of Go values, since "{}" can decode to hundreds
-	maxValues    = 100_000   // in one resource
-	maxFiles     = 10_000
-	maxWrapping  = 8 // Bundles, lists and strings inside one another; likewise archives
-	maxXMLDepth  = 100
-	maxXMLMarks  = 20_000_000 // tags and attributes
-	maxXMLNames  = 500        // different names among one element's children
+	maxResources     = 500_000   // of any type, unreadable lines included
+	maxDecoded       = 512 << 20 // bytes of Go values, since "{}" can decode to hundreds
+	maxValues        = 100_000   // in one resource
+	maxSlow          = 5_000_000 // values in malformed resources and in bookkeeping, which are slow to read
+	maxFiles         = 10_000
+	maxWrapping      = 8 // Bundles, lists and strings inside one another; likewise archives
+	maxXMLDepth      = 100
+	maxXMLMarks      = 12_000_000 // tags and attributes
+	maxXMLAttributes = 10_000     // in one tag
+	maxXMLNames      = 500        // different names among one element's children
 )
 
 // ErrTooLarge means that the input is past a limit of size, depth or count.
@@ -31,7 +33,7 @@ func tooLarge(format string, limit int) error {
 
 // budget counts what one record has used. Concurrent searches share it.
 type budget struct {
-	bytes, resources, decoded, files atomic.Int64
+	bytes, resources, decoded, slow, files atomic.Int64
 }
 
 func (b *budget) spendBytes(n int) error {
@@ -51,6 +53,13 @@ func (b *budget) spendResource() error {
 func (b *budget) spendDecoded(n int) error {
 	if b.decoded.Add(int64(n)) > maxDecoded {
 		return tooLarge("its entries need more than %d MB of memory", maxDecoded>>20)
+	}
+	return nil
+}
+
+func (b *budget) spendSlow(values int) error {
+	if b.slow.Add(int64(values)) > maxSlow {
+		return tooLarge("the limit is %d malformed or bookkeeping values", maxSlow)
 	}
 	return nil
 }

@@ -35,18 +35,20 @@ func TestLimits(t *testing.T) {
 		input   io.Reader
 		message string
 	}{
-		"endless input":   {endless{}, "256 MB"},
-		"gzip bomb":       {strings.NewReader(strings.Repeat(gzipped(strings.Repeat(" ", 1<<20)), 300)), "256 MB"},
-		"many resources":  {strings.NewReader(ann + strings.Repeat(`{"resourceType":"Basic"}`, maxResources)), "500000 resources"},
-		"many bad lines":  {strings.NewReader(ann + strings.Repeat("\n!", maxResources)), "500000 resources"},
-		"hollow values":   {strings.NewReader(ann + strings.Repeat(hollow, 400)), "memory"},
-		"many files":      {strings.NewReader(zipped(0, files)), "10000 files"},
-		"nested Bundles":  {nested(func(text string) string { return bundle(text) }), "inside one another"},
-		"nested archives": {nested(gzipped), "inside one another"},
-		"nested strings":  {nested(strconv.Quote), "inside one another"},
-		"deep JSON":       {strings.NewReader(anns("Condition", "c", `"x":`+strings.Repeat("[", 20_000))), "levels of JSON"},
-		"deep XML":        {strings.NewReader("<Patient>" + strings.Repeat("<a>", 200)), "levels of XML"},
-		"deep narrative":  {strings.NewReader("<Patient>" + strings.Repeat("<div>", 200)), "levels of XML"},
+		"endless input":    {endless{}, "256 MB"},
+		"gzip bomb":        {strings.NewReader(strings.Repeat(gzipped(strings.Repeat(" ", 1<<20)), 300)), "256 MB"},
+		"many resources":   {strings.NewReader(ann + strings.Repeat(`{"resourceType":"Basic"}`, maxResources)), "500000 resources"},
+		"many bad lines":   {strings.NewReader(ann + strings.Repeat("\n!", maxResources)), "500000 resources"},
+		"hollow values":    {strings.NewReader(ann + strings.Repeat(hollow, 400)), "memory"},
+		"repeated members": {strings.NewReader(`{"resourceType":"Bundle"` + strings.Repeat(`,"type":"`+strings.Repeat(",", 2*maxValues)+`"`, 30) + "}"), "bookkeeping"},
+		"many attributes":  {strings.NewReader("<Patient" + strings.Repeat(` a=""`, maxXMLAttributes+1) + "/>"), "attributes"},
+		"many files":       {strings.NewReader(zipped(0, files)), "10000 files"},
+		"nested Bundles":   {nested(func(text string) string { return bundle(text) }), "inside one another"},
+		"nested archives":  {nested(gzipped), "inside one another"},
+		"nested strings":   {nested(strconv.Quote), "inside one another"},
+		"deep JSON":        {strings.NewReader(anns("Condition", "c", `"x":`+strings.Repeat("[", 20_000))), "levels of JSON"},
+		"deep XML":         {strings.NewReader("<Patient>" + strings.Repeat("<a>", 200)), "levels of XML"},
+		"deep narrative":   {strings.NewReader("<Patient>" + strings.Repeat("<div>", 200)), "levels of XML"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			_, err := Read(c.input, "test", ReadOptions{})

@@ -150,7 +150,7 @@ func (p *puller) read(ctx context.Context, resourceType, id string) (*collector,
 
 // parse reads an answer that must be one resource of the given type.
 func (p *puller) parse(body []byte, resourceType string, atStake sectionSet) (*collector, *failure) {
-	text, mixed := toUTF8(body)
+	text, doubtful := toUTF8(body)
 	s := newScanner(text)
 	if typeOf(s.rest()) != resourceType {
 		return nil, &failure{why: notFHIRAnswer}
@@ -163,8 +163,8 @@ func (p *puller) parse(body []byte, resourceType string, atStake sectionSet) (*c
 	if err != nil || int(s.InputOffset()) != len(text) {
 		return nil, &failure{why: notFHIRAnswer}
 	}
-	if mixed {
-		c.gaps.add(mixedEncoding, noSections)
+	if doubtful {
+		c.gaps.add(doubtfulEncoding, noSections)
 	}
 	// Only the Patient that was read by id may say who the patient is.
 	c.entries = slices.DeleteFunc(c.entries, func(e *entry) bool {

@@ -120,7 +120,7 @@ func (c *collector) addFile(data []byte, name string, depth int) error {
 		}
 		return unpack(data, name, depth+1)
 	}
-	text, mixed := toUTF8(data)
+	text, doubtful := toUTF8(data)
 	file, err := c.parse(text, name)
 	if err != nil {
 		return err
@@ -128,8 +128,8 @@ func (c *collector) addFile(data []byte, name string, depth int) error {
 	if err := file.checkVersion(); err != nil {
 		return err
 	}
-	if mixed {
-		file.gaps.add(mixedEncoding, noSections)
+	if doubtful {
+		file.gaps.add(doubtfulEncoding, noSections)
 	}
 	c.merge(file)
 	return nil

@@ -141,7 +141,8 @@ func TestWhatIsNotReadIsAGap(t *testing.T) {
 		"repeated member":             {bundle(ann, anns("Condition", "c", `"subject":{"reference":"Patient/bob"}`)), want{"", "conditions", "1 entry"}},
 		"failed batch entry":          {bundle(ann, `{"response":{"status":"403 Forbidden"}}`), want{"", "all", "request that failed"}},
 		"deleted elsewhere":           {bundle(ann, asthma, `{"request":{"method":"DELETE","url":"Condition/c"}}`), want{"Condition/c", "", "marked as deleted"}},
-		"mixed encodings":             {ndjson(ann, encoded(charmap.Windows1252, asthma)), want{"Condition/c", "", "mixes encodings"}},
+		"mixed encodings":             {ndjson(ann, encoded(charmap.Windows1252, asthma)), want{"Condition/c", "", "one known encoding"}},
+		"another alphabet":            {encoded(charmap.Windows1251, anns("Condition", "c", named("Астма"))), want{"Condition/c", "", "one known encoding"}},
 
 		"next link":            {ann + page(self+","+next, asthma), want{"Condition/c", "conditions", "only part of a search"}},
 		"next link, no self":   {ann + page(next, asthma), want{"Condition/c", "all", "only part of a search"}},

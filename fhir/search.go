@@ -134,15 +134,21 @@ func (p *puller) addPage(ctx context.Context, c *collector, address *url.URL, as
 		}), c.atStake)
 	}
 	c.merge(page)
-	link, hasNext := page.searches[len(page.searches)-1].link("next") // the outermost Bundle ends last
+	return c.nextPage(got.url), nil
+}
+
+// nextPage resolves the next link of the Bundle that was added last. Of nested
+// ones that is the outermost, which ends last.
+func (c *collector) nextPage(from *url.URL) *url.URL {
+	link, hasNext := c.searches[len(c.searches)-1].link("next")
 	if !hasNext {
-		return nil, nil
+		return nil
 	}
-	next, err := got.url.Parse(strings.TrimSpace(link))
+	next, err := from.Parse(strings.TrimSpace(link))
 	if err != nil {
 		c.gaps.add(badLink, c.atStake)
-		return nil, nil
+		return nil
 	}
 	next.RawQuery = strings.ReplaceAll(next.RawQuery, " ", "%20") // otherwise sent as it came
-	return next, nil
+	return next
 }

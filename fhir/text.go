@@ -13,17 +13,17 @@ import (
 )
 
 // toUTF8 decodes text and trims what editors leave around it. It reports
-// whether the text was partly UTF-8 and partly not.
-func toUTF8(data []byte) (text []byte, mixed bool) {
+// whether the encoding is in doubt.
+func toUTF8(data []byte) (text []byte, doubtful bool) {
 	if enc := encodingOf(data); enc != nil {
 		if decoded, err := enc.NewDecoder().Bytes(data); err == nil {
 			data = decoded
 		}
 	}
 	if !utf8.Valid(data) {
-		data, mixed = fromWindows1252(data)
+		data, doubtful = fromWindows1252(data)
 	}
-	return bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x00\x1a"+jsonSpace), mixed
+	return bytes.TrimRight(bytes.TrimLeft(data, "\ufeff"), "\x00\x1a"+jsonSpace), doubtful
 }
 
 var declaredEncoding = regexp.MustCompile(`^<\?xml[^>]*encoding=["']([\w-]+)`)
@@ -54,16 +54,20 @@ func encodingOf(data []byte) encoding.Encoding {
 }
 
 // fromWindows1252 converts only the bytes that are not UTF-8, so that files
-// joined from both encodings come out right.
-func fromWindows1252(data []byte) (text []byte, mixed bool) {
+// joined from both encodings come out right. Such a mixture is doubtful, as is a
+// run of these bytes, which is a word in some other alphabet.
+func fromWindows1252(data []byte) (text []byte, doubtful bool) {
 	text = make([]byte, 0, len(data)+len(data)/16)
-	for len(data) > 0 {
+	for run := 0; len(data) > 0; {
 		r, size := utf8.DecodeRune(data)
 		if r == utf8.RuneError && size == 1 {
 			r = charmap.Windows1252.DecodeByte(data[0])
+			run++
+		} else {
+			run = 0
 		}
-		mixed = mixed || r == utf8.RuneError || size > 1 && r != '\ufeff'
+		doubtful = doubtful || run >= 4 || r == utf8.RuneError || size > 1 && r != '\ufeff'
 		text, data = utf8.AppendRune(text, r), data[size:]
 	}
-	return text, mixed
+	return text, doubtful
 }

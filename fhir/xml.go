@@ -27,8 +27,8 @@ func xmlToJSON(text []byte) ([]byte, error) {
 	if head := bytes.ToLower(text[:min(len(text), 14)]); bytes.HasPrefix(head, []byte("<!doctype html")) || bytes.HasPrefix(head, []byte("<html")) {
 		return nil, errHTML
 	}
-	if bytes.Count(text, []byte("<"))+bytes.Count(text, []byte("=")) > maxXMLMarks {
-		return nil, tooLarge("the limit is %d XML tags and attributes", maxXMLMarks)
+	if err := checkXMLSize(text); err != nil {
+		return nil, err
 	}
 	x := xmlConverter{xml.NewDecoder(bytes.NewReader(text)), text}
 	x.Entity = xml.HTMLEntity
@@ -56,6 +56,21 @@ func xmlToJSON(text []byte) ([]byte, error) {
 			out = append(out, converted...)
 		}
 	}
+}
+
+// checkXMLSize comes before decoding, which has no limits of its own.
+func checkXMLSize(text []byte) error {
+	var marks int
+	for tag := range bytes.SplitSeq(text, []byte("<")) {
+		attributes := bytes.Count(tag, []byte("="))
+		if attributes > maxXMLAttributes {
+			return tooLarge("the limit is %d attributes in an XML tag", maxXMLAttributes)
+		}
+		if marks += 1 + attributes; marks > maxXMLMarks {
+			return tooLarge("the limit is %d XML tags and attributes", maxXMLMarks)
+		}
+	}
+	return nil
 }
 
 func checkRoot(name xml.Name) error {
