@@ -17,6 +17,7 @@ const (
 	ForClinician Viewer = "clinician"
 	ForPatient   Viewer = "patient"
 	ForProxy     Viewer = "proxy"
+	ForModel     Viewer = "model"
 )
 
 const notForPatient = "NOPAT"
@@ -71,7 +72,8 @@ func (f *Fact) Sensitive() bool { return len(f.labels) > 0 }
 
 // For returns the chart as a viewer may see it. A restricted view is numbered
 // afresh and always carries the same note, so that neither tells whether
-// anything was hidden. An unknown viewer sees what a proxy sees.
+// anything was hidden. A model's view keeps the ids, so that its citations
+// hold in the chart it came from. An unknown viewer sees what a proxy sees.
 func (c *Chart) For(viewer Viewer) *Chart {
 	if viewer == ForClinician {
 		return c
@@ -88,7 +90,9 @@ func (c *Chart) For(viewer Viewer) *Chart {
 			view.Facts = append(view.Facts, &shown)
 		}
 	}
-	view.Facts = slices.Insert(view.Facts, 1+len(view.Of(Warning)), warning(note))
-	view.number()
+	if viewer != ForModel {
+		view.Facts = slices.Insert(view.Facts, 1+len(view.Of(Warning)), warning(note))
+		view.number()
+	}
 	return view
 }

@@ -1,0 +1,95 @@
+package prompts
+
+import (
+	"slices"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+)
+
+// Select returns the facts that a type of summary is about, in the chart's
+// order. Those that must be mentioned are always among them.
+func Select(c *chart.Chart, typ Type) []*chart.Fact {
+	since, hasSince := c.PreviousVisit()
+	vitalsFrom, resultsFrom := yearsBeforeNewest(c.Of(chart.Vital), 1), yearsBeforeNewest(c.Of(chart.Result), 2)
+	hasKeyResult := slices.ContainsFunc(c.Of(chart.Result), func(f *chart.Fact) bool { return isKeyResult(f, resultsFrom) })
+	var facts []*chart.Fact
+	for _, f := range c.Facts {
+		latest := f.Latest()
+		var wanted bool
+		switch {
+		case f.MustMention(), f.Kind == chart.Person, f.Kind == chart.NoneKnown, f.Kind == chart.NotRecorded:
+			wanted = true
+		case f.Section == fhir.Observations && latest.Value == nil, f.Tagged("routine"):
+		case typ == Changes && hasSince:
+			wanted = f.Kind != chart.Social && f.Kind != chart.Report && (since.Before(latest.Start) || since.Before(latest.End)) && !isRenewed(c, f)
+		case typ == Detailed:
+			wanted = (f.Kind != chart.Report || latest.Value != nil) && (f.Kind != chart.Social || f.Current()) && !isRenewed(c, f)
+		case f.Kind == chart.Condition:
+			wanted = f.Current()
+		case f.Kind == chart.Medicine:
+			wanted = f.State == chart.OnHold
+		case f.Kind == chart.Vital:
+			wanted = !latest.Start.Before(vitalsFrom)
+		case f.Kind == chart.Result:
+			wanted = isKeyResult(f, resultsFrom) || !hasKeyResult && !latest.Start.Before(resultsFrom)
+		}
+		if wanted {
+			facts = append(facts, f)
+		}
+	}
+	return facts
+}
+
+func isKeyResult(f *chart.Fact, from fhir.Date) bool {
+	latest := f.Latest()
+	return latest.Value != nil && !latest.Start.Before(from) && (f.Tagged("key") || latest.Value.Flagged())
+}
+
+// isRenewed reports whether a past medicine is only an older order of a current one.
+func isRenewed(c *chart.Chart, f *chart.Fact) bool {
+	return f.Kind == chart.Medicine && f.State == chart.Ended && slices.ContainsFunc(c.Facts, func(other *chart.Fact) bool {
+		return other.Kind == chart.Medicine && other.Current() && other.Name == f.Name
+	})
+}
+
+// yearsBeforeNewest measures age from the record's own newest reading, so that
+// an old record still gives its latest ones.
+func yearsBeforeNewest(facts []*chart.Fact, years int) fhir.Date {
+	var newest fhir.Date
+	for _, f := range facts {
+		if f.Latest().Value != nil {
+			newest = max(newest, f.Latest().Start.Day())
+		}
+	}
+	return fhir.Date(newest.Time().AddDate(-years, 0, 0).Format("2006-01-02"))
+}
+
+// fit keeps as many facts as the budget holds. What must be mentioned comes
+// first, then what is current or flagged, then the rest.
+func fit(facts []*chart.Fact, tokens int) []*chart.Fact {
+	urgency := func(f *chart.Fact) int {
+		switch {
+		case f.MustMention(), f.Kind == chart.Person:
+			return 0
+		case f.Kind == chart.Condition && f.Current(), f.Latest().Value.Flagged():
+			return 1
+		case f.Kind == chart.Vital, f.Tagged("key"):
+			return 2
+		case f.Kind == chart.Result:
+			return 4
+		}
+		return 3
+	}
+	ranked := slices.Clone(facts)
+	slices.SortStableFunc(ranked, func(a, b *chart.Fact) int { return urgency(a) - urgency(b) })
+	kept := map[*chart.Fact]bool{}
+	for _, f := range ranked {
+		// Clinical text runs at about three bytes a token, and the JSON around it takes 16.
+		if cost := len(f.Text)/3 + 16; cost <= tokens {
+			tokens -= cost
+			kept[f] = true
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(facts), func(f *chart.Fact) bool { return !kept[f] })
+}

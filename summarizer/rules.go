@@ -1,0 +1,201 @@
+package summarizer
+
+import (
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/prompts"
+)
+
+// rulesWriter writes sentences straight from facts. They go through the same
+// guardrails as a model's.
+type rulesWriter struct {
+	Request
+	checker *guardrails.Checker
+	// adding is true where it only adds to what a model wrote.
+	adding bool
+	// since is set for a summary of changes.
+	since fhir.Date
+
+	paragraph int
+	sentences []Sentence
+	verdicts  []guardrails.Verdict
+}
+
+func (w *rulesWriter) write(facts []*chart.Fact) {
+	of := func(kind chart.Kind) []*chart.Fact {
+		return where(facts, func(f *chart.Fact) bool { return f.Kind == kind })
+	}
+	empty := func(section fhir.Section) {
+		w.quote(where(slices.Concat(of(chart.NoneKnown), of(chart.NotRecorded)), func(f *chart.Fact) bool { return f.Section == section }))
+	}
+	for _, f := range of(chart.Person) {
+		w.person(f)
+	}
+	w.quote(of(chart.Warning))
+	empty(fhir.Allergies)
+	w.allergies(of(chart.Allergy))
+	if w.since == "" {
+		empty(fhir.Conditions)
+	}
+	w.problems(of(chart.Condition))
+	w.paragraph++
+	empty(fhir.Medicines)
+	w.medicines(of(chart.Medicine))
+	w.paragraph++
+	w.readings("vital signs", of(chart.Vital))
+	w.readings("results", of(chart.Result))
+	w.paragraph++
+	w.history(facts)
+}
+
+// say adds a sentence about some facts. If the guardrails cannot account for it,
+// as with a label that reads like grammar, the facts' own lines stand in.
+func (w *rulesWriter) say(text string, facts ...*chart.Fact) {
+	var ids []string
+	for _, f := range facts {
+		ids = append(ids, f.ID)
+	}
+	verdict := w.checker.CheckCited(text, ids)
+	w.verdicts = append(w.verdicts, verdict)
+	if !verdict.Supported() {
+		w.quote(facts)
+		return
+	}
+	w.sentences = append(w.sentences, Sentence{Text: text, Facts: ids, Writer: ByRules, Paragraph: w.paragraph})
+}
+
+// quote adds each fact's own line, word for word.
+func (w *rulesWriter) quote(facts []*chart.Fact) {
+	for _, f := range facts {
+		text := f.Text
+		if !strings.HasSuffix(text, ".") {
+			text += "."
+		}
+		w.sentences = append(w.sentences, Sentence{Text: text, Facts: []string{f.ID}, Writer: ByRules, Paragraph: w.paragraph})
+	}
+}
+
+// perList keeps a list short enough to read, and to check.
+const perList = 12
+
+// list says a lead-in and then a phrase for each fact.
+func (w *rulesWriter) list(lead string, facts []*chart.Fact, phrase func(*chart.Fact) string) {
+	for some := range slices.Chunk(facts, perList) {
+		var phrases []string
+		for _, f := range some {
+			phrases = append(phrases, phrase(f))
+		}
+		w.say(lead+" "+joinAnd(phrases)+".", some...)
+	}
+}
+
+func (w *rulesWriter) lay() bool { return w.Audience == prompts.Patient }
+
+// pick chooses between the clinician's wording and the patient's.
+func (w *rulesWriter) pick(clinical, lay string) string {
+	if !w.lay() {
+		return clinical
+	}
+	if w.ThirdPerson || w.Chart.Patient.Deceased {
+		return thirdPerson.Replace(lay)
+	}
+	return lay
+}
+
+var thirdPerson = strings.NewReplacer(
+	"You are", "The patient is", "You take", "The patient takes", "You also take", "The patient also takes",
+	"Your record", "The record", "Your", "The patient's", "your", "the patient's",
+)
+
+func (w *rulesWriter) name(t chart.Term) string {
+	if w.lay() {
+		return t.Lay
+	}
+	return t.Name
+}
+
+func (w *rulesWriter) date(d fhir.Date) string {
+	if w.lay() {
+		return chart.LayDateText(d)
+	}
+	return chart.DateText(d)
+}
+
+// on gives a date its preposition: "on 06-Aug-2026", but "in 2026".
+func (w *rulesWriter) on(d fhir.Date) string {
+	if len(d.Day()) == len("2006-01-02") {
+		return "on " + w.date(d)
+	}
+	return "in " + w.date(d)
+}
+
+func (w *rulesWriter) person(f *chart.Fact) {
+	p := w.Chart.Patient
+	death := "has died"
+	if p.DeathDate != "" {
+		death = "died " + w.on(p.DeathDate)
+	}
+	switch {
+	case p.Deceased && (w.lay() || w.adding):
+		w.say("The patient "+death+".", f)
+	case p.Deceased:
+		w.say(capitalise(f.Name)+" who "+death+".", f)
+	case !w.lay() && f.Name != "patient":
+		w.say(capitalise(f.Name)+".", f)
+	}
+}
+
+func changed(f *chart.Fact, since fhir.Date) bool {
+	return since.Before(f.Latest().Start) || since.Before(f.Latest().End)
+}
+
+func where(facts []*chart.Fact, keep func(*chart.Fact) bool) []*chart.Fact {
+	return slices.DeleteFunc(slices.Clone(facts), func(f *chart.Fact) bool { return !keep(f) })
+}
+
+// groupBy keeps the order in which each key first appears.
+func groupBy(facts []*chart.Fact, key func(*chart.Fact) string) [][]*chart.Fact {
+	var groups [][]*chart.Fact
+	index := map[string]int{}
+	for _, f := range facts {
+		i, ok := index[key(f)]
+		if !ok {
+			i, index[key(f)], groups = len(groups), len(groups), append(groups, nil)
+		}
+		groups[i] = append(groups[i], f)
+	}
+	return groups
+}
+
+// aside brackets the notes that are not empty.
+func aside(notes ...string) string {
+	if notes = slices.DeleteFunc(notes, func(n string) bool { return n == "" }); len(notes) == 0 {
+		return ""
+	}
+	return " (" + strings.Join(notes, "; ") + ")"
+}
+
+func when(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}
+
+func joinAnd(items []string) string {
+	if len(items) < 2 {
+		return strings.Join(items, "")
+	}
+	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
+}
+
+func capitalise(text string) string {
+	runes := []rune(text)
+	runes[0] = unicode.ToUpper(runes[0])
+	return string(runes)
+}

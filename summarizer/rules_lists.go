@@ -1,0 +1,179 @@
+package summarizer
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/prompts"
+)
+
+func (w *rulesWriter) allergies(facts []*chart.Fact) {
+	current := where(facts, (*chart.Fact).Current)
+	reactions := func(f *chart.Fact) []string {
+		var names []string
+		for _, r := range f.Reactions {
+			names = append(names, when(r.Severity == "severe", "severe ")+w.name(r.Term))
+		}
+		return names
+	}
+	if w.lay() {
+		for _, f := range current {
+			lead := "You are allergic to "
+			switch {
+			case f.Unconfirmed:
+				lead = "Your record lists a possible allergy to "
+			case slices.Contains(f.Details, "intolerance"):
+				lead = "Your record lists an intolerance to "
+			case w.Chart.Patient.Deceased:
+				lead = "Your record lists an allergy to "
+			}
+			w.say(w.pick("", lead)+f.Lay+when(len(f.Reactions) > 0, ", which has caused "+joinAnd(reactions(f)))+".", f)
+		}
+	} else {
+		lead := "Allergies:"
+		if len(current) < len(where(w.Chart.Of(chart.Allergy), (*chart.Fact).Current)) {
+			lead = "Also allergic to"
+		}
+		w.list(lead, current, func(f *chart.Fact) string {
+			notes := slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return d != "high criticality" && d != "intolerance" })
+			return f.Name + aside(slices.Concat([]string{when(f.Unconfirmed, "unconfirmed")}, notes, []string{strings.Join(reactions(f), ", ")})...)
+		})
+	}
+	w.list(w.pick("Allergy history:", "Your allergy history includes"), where(facts, func(f *chart.Fact) bool { return !f.Current() }), w.withStanding)
+}
+
+func (w *rulesWriter) withStanding(f *chart.Fact) string {
+	return w.name(f.Term) + aside(f.Standing(), when(f.Unconfirmed, "unconfirmed"))
+}
+
+// briefProblems is how many problems a brief summary names. The lists hold the rest.
+const briefProblems = 10
+
+func (w *rulesWriter) problems(facts []*chart.Fact) {
+	facts = where(facts, (*chart.Fact).Current)
+	phrase := func(f *chart.Fact) string {
+		notes := []string{when(f.Unconfirmed, "unconfirmed")}
+		if !w.lay() {
+			notes = append(notes, slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return strings.Contains(f.Name, d) })...)
+		}
+		if e := f.Latest(); w.Type != prompts.Brief && e.Start != "" {
+			notes = append(notes, cmp.Or(when(e.Recorded, "recorded "), w.pick("onset ", "began "))+w.date(e.Start))
+		}
+		return w.name(f.Term) + aside(notes...)
+	}
+	active := where(facts, func(f *chart.Fact) bool { return f.State == chart.Active })
+	if w.Type == prompts.Brief {
+		active = active[:min(len(active), briefProblems)]
+	}
+	lead := w.pick("Active problems:", "Your record lists these health problems:")
+	if len(active) < len(where(w.Chart.Of(chart.Condition), func(f *chart.Fact) bool { return f.State == chart.Active })) {
+		lead = w.pick("Active problems include", "Your health problems include")
+	}
+	w.list(lead, active, phrase)
+	w.list(w.pick("Problems listed with status unknown:", "Your record lists these problems with no status:"),
+		where(facts, func(f *chart.Fact) bool { return f.State == chart.Unknown }), phrase)
+}
+
+// staleYears is the age at which an open order is given with its year.
+const staleYears = 2
+
+func (w *rulesWriter) isStale(f *chart.Fact) bool {
+	start := f.Latest().Start
+	return f.Use.Ordered && start != "" && start.Time().AddDate(staleYears, 0, 0).Before(w.Chart.AsOf.Time())
+}
+
+func (w *rulesWriter) medicine(f *chart.Fact) string {
+	u := f.Use
+	notes := []string{u.Regimen}
+	if w.lay() {
+		notes[0] = u.LayRegimen
+	}
+	notes = append(notes, when(u.Directions != "", "directions: “"+u.Directions+"”"))
+	if w.since.Before(f.Latest().Start) && f.State != chart.Planned {
+		notes = append(notes, cmp.Or(when(u.Ordered, "ordered "), "recorded ")+w.date(f.Latest().Start))
+	}
+	if f.State == chart.Planned {
+		notes = append(notes, f.Standing())
+	}
+	var reasons []string
+	for _, r := range f.Reasons {
+		reasons = append(reasons, w.name(r))
+	}
+	if reason := when(len(reasons) > 0, "for "+joinAnd(reasons)); !w.lay() && w.Type == prompts.Detailed {
+		notes = append(notes, reason)
+	} else if w.lay() && reason != "" && f.State == chart.Active && !w.isStale(f) && !w.Chart.Patient.Deceased {
+		return f.Lay + aside(notes...) + " " + reason
+	}
+	return w.name(f.Term) + aside(notes...)
+}
+
+func (w *rulesWriter) medicines(facts []*chart.Fact) {
+	inState := func(state chart.State) []*chart.Fact {
+		return where(facts, func(f *chart.Fact) bool { return f.State == state && (f.Current() || state == chart.OnHold) })
+	}
+	active := inState(chart.Active)
+	partial := len(active) < len(where(w.Chart.Of(chart.Medicine), func(f *chart.Fact) bool { return f.State == chart.Active }))
+	if w.Chart.Patient.Deceased {
+		w.list("Medicines "+when(partial, "also ")+"listed as active at the time of death:", active, w.medicine)
+		active = nil
+	}
+	fresh := where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
+	if w.lay() {
+		for _, f := range fresh {
+			w.say(w.pick("", "You "+when(partial, "also ")+"take ")+w.medicine(f)+".", f)
+		}
+	} else {
+		w.list(cmp.Or(when(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
+	}
+	year := func(f *chart.Fact) string { return string(f.Latest().Start[:len("2006")]) }
+	for i, group := range groupBy(where(active, w.isStale), year) {
+		also := i > 0 || partial || len(fresh) > 0
+		lead := w.pick(cmp.Or(when(also, "Also"), "Medicines")+" listed as active", "Your record "+when(also, "also ")+"lists these medicines as active")
+		w.list(lead+", last ordered in "+year(group[0])+":", group, w.medicine)
+	}
+	w.list(w.pick("Medicines listed with status unknown:", "Your record lists these medicines with no status:"), inState(chart.Unknown), w.medicine)
+	w.list("Planned medicines:", inState(chart.Planned), w.medicine)
+	w.list("Medicines on hold:", inState(chart.OnHold), func(f *chart.Fact) string { return w.name(f.Term) })
+}
+
+// historyItems is how many of each kind a summary's history names, newest first.
+const historyItems = 8
+
+func (w *rulesWriter) history(facts []*chart.Fact) {
+	some := func(keep func(*chart.Fact) bool) []*chart.Fact {
+		kept := where(facts, keep)
+		return kept[:min(len(kept), historyItems)]
+	}
+	dated := func(f *chart.Fact) string {
+		e := f.Latest()
+		date := when(e.Start != "", when(len(f.Entries) > 1, "latest ")+w.date(e.Start))
+		if f.Use != nil {
+			date = when(e.Start != "" && f.Use.Ordered, "last ordered "+w.date(e.Start)) + when(e.Start != "" && !f.Use.Ordered, w.date(e.Start))
+		}
+		if f.State == chart.Ended && e.End != "" {
+			date = "until " + w.date(e.End)
+		}
+		return w.name(f.Term) + aside(slices.Concat([]string{when(f.State != chart.Ended, f.Standing()), when(f.Unconfirmed, "unconfirmed")}, f.Details, []string{date})...)
+	}
+	for _, list := range []struct {
+		clinical, lay string
+		kind          chart.Kind
+		state         chart.State
+	}{
+		{"Past problems include", "Your past health problems include", chart.Condition, chart.Ended},
+		{"Past medicines include", "Your past medicines include", chart.Medicine, chart.Ended},
+		{"Procedures include", "Your procedures include", chart.Procedure, chart.Active},
+		{"Vaccines include", "Your vaccines include", chart.Immunization, chart.Active},
+		{"Visits include", "Your visits include", chart.Encounter, chart.Active},
+	} {
+		w.list(w.pick(list.clinical, list.lay), some(func(f *chart.Fact) bool { return f.Kind == list.kind && f.State == list.state }), dated)
+	}
+	w.list(w.pick("Social findings include", "Your record also lists"), some(func(f *chart.Fact) bool { return f.Kind == chart.Social }), func(f *chart.Fact) string {
+		if v := f.Latest().Value; v != nil {
+			return w.name(f.Term) + " " + w.value(v) + aside(when(f.Latest().Start != "", w.date(f.Latest().Start)))
+		}
+		return w.withStanding(f)
+	})
+}

@@ -1,0 +1,79 @@
+package summarizer
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/prompts"
+)
+
+// usualOrder is the order in which clinicians read these, after anything flagged.
+var usualOrder = []string{"blood pressure", "heart rate", "temperature", "oxygen saturation", "weight", "BMI"}
+
+func readingRank(f *chart.Fact) int {
+	switch i := slices.Index(usualOrder, f.Name); {
+	case f.Latest().Value.Flagged():
+		return -1
+	case i >= 0:
+		return i
+	case f.Tagged("key"):
+		return len(usualOrder)
+	}
+	return len(usualOrder) + 1
+}
+
+// readings gives the latest value of each measure, a sentence for each day.
+func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
+	most := 6
+	if w.Type != prompts.Brief {
+		most = 16
+	}
+	slices.SortStableFunc(facts, func(a, b *chart.Fact) int { return readingRank(a) - readingRank(b) })
+	// A flagged reading is worth more room than an ordinary one.
+	flagged := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.Flagged() }))
+	facts = facts[:min(len(facts), max(most, min(flagged, 2*most)))]
+	day := func(f *chart.Fact) string { return string(f.Latest().Start.Day()) }
+	days := groupBy(facts, day)
+	slices.SortStableFunc(days, func(a, b []*chart.Fact) int { return strings.Compare(day(b[0]), day(a[0])) })
+	for _, group := range days {
+		date := group[0].Latest().Start
+		if !w.lay() {
+			w.list(capitalise(heading)+when(date != "", " "+w.on(date))+":", group, func(f *chart.Fact) string {
+				v := f.Latest().Value
+				return f.Name + " " + w.value(v) + aside(when(v.Flagged(), v.Flag), when(v.Preliminary, "preliminary"), w.earlier(f))
+			})
+			continue
+		}
+		for some := range slices.Chunk(group, 2) {
+			var phrases []string
+			for _, f := range some {
+				v := f.Latest().Value
+				phrases = append(phrases, w.pick("", "your ")+f.Lay+when(v.Answer != nil, " result")+" was "+w.value(v)+aside(layFlags[v.Flag], when(v.Preliminary, "preliminary"), w.earlier(f)))
+			}
+			w.say(capitalise(when(date != "", w.on(date)+", ")+joinAnd(phrases))+".", some...)
+		}
+	}
+}
+
+var layFlags = map[string]string{
+	"high": "above the normal range", "low": "below the normal range", "abnormal": "outside the normal range",
+	"critically high": "far above the normal range", "critically low": "far below the normal range",
+}
+
+func (w *rulesWriter) value(v *chart.Value) string {
+	if v.Answer != nil {
+		return "“" + v.Text + "”"
+	}
+	return v.Text
+}
+
+// earlier gives the last reading up to the previous visit, in a summary of changes.
+func (w *rulesWriter) earlier(f *chart.Fact) string {
+	for _, e := range f.Entries[1:] {
+		if w.since != "" && e.Start != "" && !w.since.Before(e.Start) {
+			return "earlier " + w.value(e.Value) + " " + w.on(e.Start)
+		}
+	}
+	return ""
+}
