@@ -93,22 +93,15 @@ func warning(text string) *Fact {
 
 func (b *builder) addGaps(gaps []fhir.Gap) {
 	for _, gap := range gaps {
-		var empty, short []string
+		var empty []string
 		for _, section := range gap.Sections {
 			b.unread[section] = true
-			if slices.ContainsFunc(b.Facts, func(f *Fact) bool { return f.Section == section }) {
-				short = append(short, string(section))
-			} else {
+			if !slices.ContainsFunc(b.Facts, func(f *Fact) bool { return f.Section == section }) {
 				empty = append(empty, string(section))
 			}
 		}
 		text := clean(gap.Reason)
-		switch {
-		case len(gap.Sections) == len(fhir.Sections()):
-			text = "Any part of the record may be incomplete. " + text
-		case len(short) > 0:
-			text = capitalise(joinAnd(append(short, empty...))) + " may be incomplete. " + text
-		case len(empty) > 0:
+		if len(empty) > 0 && len(gap.Sections) < len(fhir.Sections()) {
 			text = capitalise(joinAnd(empty)) + " could not be read. " + text
 		}
 		b.Facts = append(b.Facts, warning(text))

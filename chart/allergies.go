@@ -101,7 +101,7 @@ func (f *Fact) addReaction(r Reaction) {
 		grades := []string{"mild", "moderate", "severe"}
 		return slices.Index(grades, b.Severity) - slices.Index(grades, a.Severity)
 	}
-	switch i := slices.IndexFunc(f.Reactions, func(o Reaction) bool { return o.Name == r.Name }); {
+	switch i := slices.IndexFunc(f.Reactions, func(o Reaction) bool { return o.sameness() == r.sameness() }); {
 	case i < 0:
 		f.Reactions = append(f.Reactions, r)
 	case worse(r, f.Reactions[i]) < 0:

@@ -79,6 +79,11 @@ func (c *Chart) Of(kinds ...Kind) []*Fact {
 // anything be counted in it, or said to be missing from it.
 func (c *Chart) Complete(section fhir.Section) bool { return !c.unread[section] && !c.hidden[section] }
 
+// Unread lists the sections that could not be read in full.
+func (c *Chart) Unread() []fhir.Section {
+	return slices.DeleteFunc(fhir.Sections(), func(s fhir.Section) bool { return !c.unread[s] })
+}
+
 // Warnings say what could not be read, and why.
 func (c *Chart) Warnings() []string {
 	warnings := []string{}

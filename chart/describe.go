@@ -9,19 +9,15 @@ import (
 
 // describe writes a fact's line: its name, then notes.
 func (b *builder) describe(f *Fact) string {
-	var notes []string
 	switch f.Kind {
 	case Person:
 		return capitalise(f.Name) + b.Patient.death()
 	case Allergy:
 		return withNotes("Allergy: "+f.Name, f.Notes())
-	case Medicine:
-		notes = f.Notes()
-		if f.Use.current && b.Patient.Deceased {
-			notes = append(notes, "order left open at death")
-		}
-	default:
-		notes = f.Notes()
+	}
+	notes := f.Notes()
+	if f.Use != nil && f.Use.current && b.Patient.Deceased {
+		notes = append(notes, "order left open at death")
 	}
 	return withNotes(f.Heading(), notes)
 }
@@ -44,11 +40,16 @@ func withNotes(head string, notes []string) string {
 }
 
 // Heading is the fact's name as it starts a line. Names such as eGFR keep their case.
-func (f *Fact) Heading() string {
-	if first, _, _ := strings.Cut(f.Name, " "); first != strings.ToLower(first) {
-		return f.Name
+func (f *Fact) Heading() string { return heading(f.Name) }
+
+// LayHeading is Heading for a patient.
+func (f *Fact) LayHeading() string { return heading(f.Lay) }
+
+func heading(name string) string {
+	if first, _, _ := strings.Cut(name, " "); first != strings.ToLower(first) {
+		return name
 	}
-	return capitalise(f.Name)
+	return capitalise(name)
 }
 
 // Standing words the fact's state where it is anything but plainly current or done.
@@ -70,7 +71,18 @@ func (f *Fact) Standing() string {
 }
 
 // Notes are what the fact's line says after its name.
-func (f *Fact) Notes() []string {
+func (f *Fact) Notes() []string { return f.notes(func(t Term) string { return t.Name }, DateText) }
+
+// LayNotes are Notes for a patient.
+func (f *Fact) LayNotes() []string {
+	notes := f.notes(func(t Term) string { return t.Lay }, LayDateText)
+	for i, note := range notes {
+		notes[i] = strings.Replace(layUnits(note), highCriticality, "can be serious", 1)
+	}
+	return notes
+}
+
+func (f *Fact) notes(name func(Term) string, date func(fhir.Date) string) []string {
 	notes := union(nil, f.Standing())
 	if f.Unconfirmed {
 		notes = append(notes, "unconfirmed")
@@ -78,7 +90,7 @@ func (f *Fact) Notes() []string {
 	notes = union(notes, f.Details...)
 	var reactions, reasons []string
 	for _, r := range f.Reactions {
-		reactions = append(reactions, strings.TrimSpace(r.Severity+" "+r.Name))
+		reactions = append(reactions, strings.TrimSpace(r.Severity+" "+name(r.Term)))
 	}
 	if len(reactions) > 0 {
 		notes = append(notes, "reaction: "+strings.Join(reactions, ", "))
@@ -90,18 +102,18 @@ func (f *Fact) Notes() []string {
 		}
 	}
 	for _, r := range f.Reasons {
-		reasons = append(reasons, r.Name)
+		reasons = append(reasons, name(r))
 	}
 	if len(reasons) > 0 {
 		notes = append(notes, "for "+joinAnd(reasons))
 	}
-	return append(notes, f.datedNotes()...)
+	return append(notes, f.datedNotes(date)...)
 }
 
 // shownEntries is how many readings or dates a fact's line gives.
 const shownEntries = 3
 
-func (f *Fact) datedNotes() []string {
+func (f *Fact) datedNotes(date func(fhir.Date) string) []string {
 	latest := f.Latest()
 	switch {
 	case f.Kind == Allergy:
@@ -109,16 +121,16 @@ func (f *Fact) datedNotes() []string {
 	case f.Use != nil, f.Section == fhir.Conditions:
 		var notes []string
 		if latest.Start != "" && f.State != Planned {
-			notes = append(notes, f.startWord()+" "+DateText(latest.Start))
+			notes = append(notes, f.startWord()+" "+date(latest.Start))
 		}
 		if latest.End != "" {
-			notes = append(notes, "until "+DateText(latest.End))
+			notes = append(notes, "until "+date(latest.End))
 		}
 		return notes
 	}
 	var notes []string
 	for i, e := range f.Entries[:min(len(f.Entries), shownEntries)] {
-		note := e.String()
+		note := e.text(date)
 		if f.Section == fhir.Observations && e.Value == nil {
 			note = "no value, " + note
 		}
@@ -150,9 +162,11 @@ func (f *Fact) startWord() string {
 }
 
 // String gives the entry's value, if it has one, and its date.
-func (e Entry) String() string {
+func (e Entry) String() string { return e.text(DateText) }
+
+func (e Entry) text(date func(fhir.Date) string) string {
 	if e.Value == nil {
-		return DateText(e.Start)
+		return date(e.Start)
 	}
 	text := e.Value.Text
 	if e.Value.Answer != nil {
@@ -165,5 +179,5 @@ func (e Entry) String() string {
 	if e.Value.Preliminary {
 		notes = append(notes, "preliminary")
 	}
-	return text + " (" + strings.Join(append(notes, DateText(e.Start)), ", ") + ")"
+	return text + " (" + strings.Join(append(notes, date(e.Start)), ", ") + ")"
 }

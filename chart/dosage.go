@@ -128,6 +128,13 @@ func doseUnit(d fhir.Dosage) *fhir.CodeableConcept {
 	return nil
 }
 
+func primaryDose(dosages []fhir.Dosage) string {
+	if len(dosages) == 0 {
+		return ""
+	}
+	return doseText(dosages[0])
+}
+
 func doseText(d fhir.Dosage) string {
 	if len(d.DoseAndRate) == 0 {
 		return ""

@@ -53,6 +53,9 @@ type Term struct {
 	Aliases []string
 	// Concepts are what the vocabulary recognises in it.
 	Concepts []*terms.Concept
+
+	// exact is the concept that the whole label names, if there is one.
+	exact *terms.Concept
 }
 
 // Tagged reports whether the vocabulary gives the term a tag.

@@ -90,7 +90,7 @@ func union(list []string, items ...string) []string {
 }
 
 func addTerm(list []Term, t Term) []Term {
-	if t.Name == "" || slices.ContainsFunc(list, func(o Term) bool { return o.Name == t.Name }) {
+	if t.Name == "" || slices.ContainsFunc(list, func(o Term) bool { return o.sameness() == t.sameness() }) {
 		return list
 	}
 	return append(list, t)

@@ -69,7 +69,7 @@ func (c *Chart) MarshalJSON() ([]byte, error) {
 		AsOf: c.AsOf, Patient: c.Patient, Facts: c.Facts, Warnings: c.Warnings(),
 		Conditions: c.items(Condition), Social: c.items(Social), Observations: c.items(Vital, Result), Reports: c.items(Report),
 		Immunizations: c.items(Immunization), Procedures: c.items(Procedure), Encounters: c.items(Encounter),
-		Incomplete: slices.DeleteFunc(fhir.Sections(), func(s fhir.Section) bool { return !c.unread[s] }),
+		Incomplete: c.Unread(),
 	}
 	out.Allergies.State, out.Allergies.Items = c.AllergyState(), c.items(Allergy)
 	if out.Allergies.State == string(NoneKnown) && !slices.ContainsFunc(c.Of(NoneKnown), func(f *Fact) bool { return f.Section == fhir.Allergies && f.Name == "" }) {

@@ -42,7 +42,7 @@ func (b *builder) addMedicines(uses []*fhir.MedicationUse) {
 		product := productCode(m)
 		dosages := orderDosages(slices.Concat(m.DosageInstruction, m.Dosage))
 		start, end, ordered := medicineDates(m, dosages)
-		f := newFact(Medicine, fhir.Medicines, &m.Resource, b.medicineTerm(m, product), start, end)
+		f := newFact(Medicine, fhir.Medicines, &m.Resource, b.medicineTerm(m, product, primaryDose(dosages)), start, end)
 		f.Use = readDosages(dosages, f.Name)
 		f.Use.Ordered, f.Use.Status = ordered, cmp.Or(clean(m.Status), "unknown")
 		f.Use.Codes = union(codeNames(product.Coding...), f.Use.Codes...)
@@ -148,7 +148,7 @@ func productCode(m *fhir.MedicationUse) fhir.CodeableConcept {
 	return m.Medication.Code
 }
 
-func (b *builder) medicineTerm(m *fhir.MedicationUse, product fhir.CodeableConcept) Term {
+func (b *builder) medicineTerm(m *fhir.MedicationUse, product fhir.CodeableConcept, dose string) Term {
 	var ingredients []string
 	if m.Medication != nil {
 		for _, in := range m.Medication.Ingredient {
@@ -160,8 +160,8 @@ func (b *builder) medicineTerm(m *fhir.MedicationUse, product fhir.CodeableConce
 		return unnamed("medicine", product)
 	}
 	t.Name = b.productName(t.Label)
-	if !strings.ContainsAny(t.Name, "0123456789") {
-		t.Name = strings.TrimSpace(t.Name + " " + strength(m.Medication))
+	if amount := strength(m.Medication); amount != "" && amount != dose && !strings.ContainsAny(t.Name, "0123456789") {
+		t.Name += " " + amount
 	}
 	t.Lay = layUnits(t.Name)
 	for _, c := range product.Coding {

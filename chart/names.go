@@ -151,10 +151,17 @@ func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
 	}
 	if exact != nil {
 		t.Label = cmp.Or(t.Label, exact.Name)
-		t.Name, t.Lay, t.Concepts = exact.Name, exact.Lay, []*terms.Concept{exact}
-		if exact.Kind == terms.Ingredient {
-			t.Name = b.inSentence(t.Label) // a brand stays as the record has it
-			t.Lay = t.Name
+		t.Name, t.Lay, t.Concepts, t.exact = exact.Name, exact.Lay, []*terms.Concept{exact}, exact
+		switch exact.Kind {
+		case terms.Ingredient, terms.Class, terms.Substance:
+			// An allergen is never renamed by a table.
+			t.Name = b.inSentence(t.Label)
+			t.Lay, t.exact = t.Name, nil
+		case terms.Condition:
+			// A clinician gets the record's own words, unless they are a code system's long form.
+			if len(t.Label) < 3*len(exact.Name) && !strings.ContainsAny(t.Label, ",+[") && !strings.EqualFold(t.Label, exact.Name) {
+				t.Name = b.inSentence(t.Label)
+			}
 		}
 		return t
 	}
@@ -201,7 +208,12 @@ func capitalise(text string) string {
 }
 
 // sameness is equal for two terms that name the same thing.
-func (t Term) sameness() string { return strings.ToLower(t.Name) }
+func (t Term) sameness() string {
+	if t.exact != nil {
+		return strings.ToLower(t.exact.Name)
+	}
+	return strings.ToLower(t.Name)
+}
 
 // reasons names why something was prescribed or done. A restricted condition
 // is left out, so that it does not show through an unrestricted entry.

@@ -49,7 +49,7 @@ func (w *rulesWriter) withStanding(f *chart.Fact) string {
 }
 
 // briefProblems is how many problems a brief summary names. The lists hold the rest.
-const briefProblems = 10
+const briefProblems = perList
 
 func (w *rulesWriter) problems(facts []*chart.Fact) {
 	facts = where(facts, (*chart.Fact).Current)
@@ -143,15 +143,15 @@ const historyItems = 8
 
 func (w *rulesWriter) history(facts []*chart.Fact) {
 	some := func(keep func(*chart.Fact) bool) []*chart.Fact {
-		kept := where(facts, keep)
+		var kept []*chart.Fact
+		for _, sameName := range groupBy(where(facts, keep), func(f *chart.Fact) string { return f.Name }) {
+			kept = append(kept, sameName[0])
+		}
 		return kept[:min(len(kept), historyItems)]
 	}
 	dated := func(f *chart.Fact) string {
 		e := f.Latest()
-		date := when(e.Start != "", when(len(f.Entries) > 1, "latest ")+w.date(e.Start))
-		if f.Use != nil {
-			date = when(e.Start != "" && f.Use.Ordered, "last ordered "+w.date(e.Start)) + when(e.Start != "" && !f.Use.Ordered, w.date(e.Start))
-		}
+		date := when(e.Start != "", when(f.Use != nil && f.Use.Ordered, "ordered ")+w.date(e.Start))
 		if f.State == chart.Ended && e.End != "" {
 			date = "until " + w.date(e.End)
 		}

@@ -27,9 +27,15 @@ func readingRank(f *chart.Fact) int {
 func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
 	most := 6
 	if w.Type != prompts.Brief {
-		most = 16
+		most = perList
 	}
 	slices.SortStableFunc(facts, func(a, b *chart.Fact) int { return readingRank(a) - readingRank(b) })
+	if w.Type != prompts.Detailed {
+		// Height and the like are left to the lists, where there is anything more telling.
+		if telling := where(facts, func(f *chart.Fact) bool { return readingRank(f) <= len(usualOrder) }); len(telling) > 0 {
+			facts = telling
+		}
+	}
 	// A flagged reading is worth more room than an ordinary one.
 	flagged := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.Flagged() }))
 	facts = facts[:min(len(facts), max(most, min(flagged, 2*most)))]

@@ -16,6 +16,8 @@ type Patient struct {
 	Resources []json.RawMessage
 	// Denied lists the resource types that answer 403 for this patient.
 	Denied []string
+	// Incomplete lists the resource types whose searches say that results are missing.
+	Incomplete []string
 	// Chart supplies the mock chart's content. It may be nil.
 	Chart func() []ChartSection
 }

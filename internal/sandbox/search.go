@@ -26,7 +26,7 @@ type link struct {
 }
 
 type entry struct {
-	FullURL  string          `json:"fullUrl"`
+	FullURL  string          `json:"fullUrl,omitempty"`
 	Resource json.RawMessage `json:"resource"`
 	Search   entrySearch     `json:"search"`
 }
@@ -104,8 +104,13 @@ func (e *EHR) page(a access, s search) bundle {
 			add(res, "include")
 		}
 	}
+	if start == 0 && slices.Contains(a.patient.Incomplete, s.resourceType) {
+		page.Entries = append(page.Entries, entry{Resource: json.RawMessage(incompleteOutcome), Search: entrySearch{"outcome"}})
+	}
 	return page
 }
+
+const incompleteOutcome = `{"resourceType":"OperationOutcome","issue":[{"severity":"warning","code":"incomplete"}]}`
 
 // medicationsOf returns each Medication that the matches refer to, once.
 func (rec *record) medicationsOf(matches []resource) []resource {

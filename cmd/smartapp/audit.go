@@ -1,0 +1,79 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/config"
+)
+
+type auditCommand struct {
+	Verify     verifyCommand     `cmd:"" help:"Check that no entry was changed, removed or reordered."`
+	Checkpoint checkpointCommand `cmd:"" help:"Print a signed checkpoint, to keep outside the database."`
+	Export     exportCommand     `cmd:"" help:"Print every entry, decrypted, as NDJSON."`
+
+	Storage config.Storage `embed:"" group:"Storage"`
+}
+
+func (c *auditCommand) withLog(ctx context.Context, use func(*audit.Log) error) error {
+	db, err := c.Storage.Open(ctx)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	return use(db.AuditLog())
+}
+
+type verifyCommand struct {
+	Checkpoint string `placeholder:"FILE" help:"A checkpoint kept earlier. Only this reveals a log that was rolled back."`
+}
+
+const maxCheckpointBytes = 64 << 10
+
+func (c *verifyCommand) Run(ctx context.Context, std streams, parent *auditCommand) error {
+	var outside []byte
+	if c.Checkpoint != "" {
+		file, err := os.Open(c.Checkpoint)
+		if err != nil {
+			return err
+		}
+		defer file.Close()
+		if outside, err = io.ReadAll(io.LimitReader(file, maxCheckpointBytes)); err != nil {
+			return err
+		}
+	}
+	return parent.withLog(ctx, func(log *audit.Log) error {
+		report, err := log.Verify(ctx, outside)
+		if err != nil {
+			return err
+		}
+		against := "Not compared with an outside checkpoint, so a rollback would not show."
+		if outside != nil {
+			against = "It extends the checkpoint given."
+		}
+		_, err = fmt.Fprintf(std.out, "The audit log verifies: %d entries, root %s.\n%s\n", report.Entries, report.Root, against)
+		return err
+	})
+}
+
+type checkpointCommand struct{}
+
+func (checkpointCommand) Run(ctx context.Context, std streams, parent *auditCommand) error {
+	return parent.withLog(ctx, func(log *audit.Log) error {
+		checkpoint, err := log.Checkpoint(ctx)
+		if err != nil {
+			return err
+		}
+		_, err = std.out.Write(checkpoint)
+		return err
+	})
+}
+
+type exportCommand struct{}
+
+func (exportCommand) Run(ctx context.Context, std streams, parent *auditCommand) error {
+	return parent.withLog(ctx, func(log *audit.Log) error { return log.Export(ctx, std.out) })
+}

@@ -1,0 +1,69 @@
+// Command smartapp makes checked, audited summaries of patients' records.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/terminal"
+)
+
+type commands struct {
+	Demo      demoCommand      `cmd:"" help:"Run the app beside a sandbox EHR with sample patients. Needs no key, database or network."`
+	Serve     serveCommand     `cmd:"" help:"Run the service for an EHR, or with none set, the API alone."`
+	Chart     chartCommand     `cmd:"" help:"Print a record's facts, with their sources."`
+	Summarize summarizeCommand `cmd:"" help:"Write a checked summary of a record, and log it."`
+	Check     checkCommand     `cmd:"" help:"Check text from standard input against a record."`
+	Audit     auditCommand     `cmd:"" help:"Verify, checkpoint or export the audit log."`
+}
+
+const description = `Checked, audited summaries of a patient's FHIR record. Start with "smartapp demo".
+
+Exit status: 0 fine; 1 a check or verification failed; 2 bad usage or input.
+A secret's variable can also be given as NAME_FILE, the path of a file that holds it.`
+
+// streams are a command's standard input, output and error.
+type streams struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// errUnsupported ends a check that has already printed its findings.
+var errUnsupported = errors.New("the text is not supported by the record")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// A second signal ends the program at once.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr}))
+}
+
+func run(ctx context.Context, args []string, std streams) int {
+	parser := kong.Must(&commands{}, kong.Name("smartapp"), kong.Description(description), kong.Writers(std.out, std.err),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}), kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(std))
+	command, err := parser.Parse(args)
+	if err != nil {
+		fmt.Fprintf(std.err, "smartapp: %s\nRun \"smartapp --help\" for usage.\n", terminal.Safe(err.Error()))
+		return 2
+	}
+	switch err := command.Run(); {
+	case err == nil:
+		return 0
+	case errors.Is(err, errUnsupported):
+		return 1
+	default:
+		terminal.Error(std.err, err)
+		if errors.As(err, new(*audit.TamperError)) {
+			return 1
+		}
+		return 2
+	}
+}

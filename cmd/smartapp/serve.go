@@ -1,0 +1,79 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net"
+
+	"github.com/smartapp/smartapp/auth"
+	"github.com/smartapp/smartapp/internal/config"
+	"github.com/smartapp/smartapp/internal/demo"
+	"github.com/smartapp/smartapp/internal/server"
+)
+
+type serveCommand struct {
+	config.Service
+	EHR config.EHR `embed:"" prefix:"ehr-" group:"EHR"`
+}
+
+func (c *serveCommand) Run(ctx context.Context, std streams) error {
+	return serve(ctx, std, &c.Service, "smartapp is serving", func(s *server.Config) (err error) {
+		s.EHRs, err = c.EHR.Allowed()
+		return err
+	})
+}
+
+type demoCommand struct {
+	config.Service
+	Record []string `placeholder:"FILE" sep:"none" help:"Add a patient from a FHIR R4 file or folder. May be repeated."`
+}
+
+func (c *demoCommand) Run(ctx context.Context, std streams) error {
+	return serve(ctx, std, &c.Service, "The demo is ready; Ctrl-C stops it. Open", func(s *server.Config) error {
+		ehr, err := demo.EHR(s.PublicURL, c.Record, std.in)
+		if err == nil {
+			s.Sandbox, s.EHRs = ehr, []auth.EHR{ehr.Client()}
+		}
+		return err
+	})
+}
+
+// serve runs the service until ctx ends. addEHRs learns the public URL, which
+// may depend on the port that the listener got.
+func serve(ctx context.Context, std streams, settings *config.Service, ready string, addEHRs func(*server.Config) error) error {
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", settings.Listen)
+	if err != nil {
+		return fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	defer listener.Close()
+	if err := settings.Resolve(listener.Addr()); err != nil {
+		return err
+	}
+	parts := server.Config{
+		PublicURL: settings.PublicURL, APIKey: settings.APIKey, FrameAncestors: settings.FrameAncestors,
+		UnreviewedPatientDrafts: settings.UnreviewedPatientDrafts, Logger: slog.New(slog.NewJSONHandler(std.err, nil)),
+	}
+	if err := addEHRs(&parts); err != nil {
+		return err
+	}
+	if parts.DB, err = settings.Storage.Open(ctx); err != nil {
+		return err
+	}
+	defer parts.DB.Close()
+	if parts.Summarizer, err = settings.Writing.Summarizer(parts.DB.AuditLog()); err != nil {
+		return err
+	}
+	service, err := server.New(parts)
+	if err != nil {
+		return err
+	}
+	if notice := settings.Writing.Notice(); notice != "" {
+		parts.Logger.Warn(notice)
+	}
+	fmt.Fprintf(std.out, "%s %s/\n", ready, settings.PublicURL)
+	if !parts.Summarizer.HasModel() {
+		fmt.Fprintln(std.out, "No model is set, so the rules write every summary.")
+	}
+	return service.Serve(ctx, listener)
+}

@@ -1,0 +1,136 @@
+package server
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"crypto/subtle"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/prompts"
+	"github.com/smartapp/smartapp/summarizer"
+)
+
+const (
+	apiActor = "api-key"
+	// maxUploads bounds memory: further requests wait for their turn to be read.
+	maxUploads = 8
+)
+
+func (s *Server) withKey(h handler) handler {
+	want := sha256.Sum256([]byte(s.config.APIKey))
+	return func(c *gin.Context) error {
+		scheme, key, _ := strings.Cut(c.GetHeader("Authorization"), " ")
+		got := sha256.Sum256([]byte(strings.TrimSpace(key)))
+		if s.config.APIKey != "" && strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(got[:], want[:]) == 1 {
+			return h(c)
+		}
+		c.Header("WWW-Authenticate", "Bearer")
+		if s.config.APIKey == "" {
+			return refuse(http.StatusUnauthorized, "The API is off, because SMARTAPP_API_KEY is not set.")
+		}
+		return refuse(http.StatusUnauthorized, "Send the API key in the header Authorization: Bearer KEY.")
+	}
+}
+
+func (s *Server) apiSummary(c *gin.Context) error {
+	choice := summaryChoice{Audience: prompts.Audience(c.Query("audience")), Type: prompts.Type(c.Query("type"))}
+	if err := choice.settle(prompts.Clinician); err != nil {
+		return err
+	}
+	var ch *chart.Chart
+	if err := s.upload(c, func(body io.Reader) (err error) {
+		ch, err = readChart(body, c.Query("patient"), c.Query("as_of"))
+		return err
+	}); err != nil {
+		return err
+	}
+	summary, err := s.config.Summarizer.Summarize(c.Request.Context(), summarizer.Request{
+		Chart: ch, Audience: choice.Audience, Type: choice.Type, Actor: apiActor, Patient: "Patient/" + ch.Patient.ID,
+	})
+	if err != nil {
+		return err
+	}
+	c.JSON(http.StatusOK, summary)
+	return nil
+}
+
+func (s *Server) apiCheck(c *gin.Context) error {
+	var request struct {
+		Record  json.RawMessage `json:"record"`
+		Text    string          `json:"text"`
+		AsOf    string          `json:"as_of"`
+		Patient string          `json:"patient"`
+	}
+	var ch *chart.Chart
+	if err := s.upload(c, func(body io.Reader) error {
+		err := json.NewDecoder(body).Decode(&request)
+		if errors.As(err, new(*http.MaxBytesError)) {
+			return errTooLarge
+		}
+		if err != nil || len(request.Record) == 0 {
+			return refuse(http.StatusBadRequest, `The body must be a JSON object with "record" and "text".`)
+		}
+		ch, err = readChart(bytes.NewReader(request.Record), request.Patient, request.AsOf)
+		return err
+	}); err != nil {
+		return err
+	}
+	verdicts, err := guardrails.New(ch).CheckText(request.Text)
+	if err != nil {
+		return refuse(http.StatusBadRequest, "Nothing was checked: "+err.Error()+".")
+	}
+	result := checkResult{verdicts}
+	event := audit.Event{Action: audit.Verdict, Actor: apiActor, Patient: "Patient/" + ch.Patient.ID, Outcome: "checked"}
+	if err := record(c.Request.Context(), s, event, result); err != nil {
+		return err
+	}
+	c.JSON(http.StatusOK, result)
+	return nil
+}
+
+var errTooLarge = refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("The body is larger than %d MiB.", fhir.MaxBytes>>20))
+
+// upload gives read the request's body, once there is room for it.
+func (s *Server) upload(c *gin.Context, read func(io.Reader) error) error {
+	if c.Request.ContentLength > fhir.MaxBytes {
+		return errTooLarge
+	}
+	select {
+	case s.uploads <- struct{}{}:
+		defer func() { <-s.uploads }()
+		return read(http.MaxBytesReader(c.Writer, c.Request.Body, fhir.MaxBytes+1))
+	case <-c.Request.Context().Done():
+		return c.Request.Context().Err()
+	}
+}
+
+func readChart(body io.Reader, patientID, asOf string) (*chart.Chart, error) {
+	day := time.Now()
+	if asOf != "" {
+		var err error
+		if day, err = time.Parse(time.DateOnly, asOf); err != nil {
+			return nil, refuse(http.StatusBadRequest, "as_of must be a date such as 2026-08-06.")
+		}
+	}
+	r, err := fhir.Read(body, "the request", fhir.ReadOptions{PatientID: patientID})
+	if err != nil {
+		status := http.StatusBadRequest
+		if errors.Is(err, fhir.ErrTooLarge) {
+			status = http.StatusRequestEntityTooLarge
+		}
+		return nil, refuse(status, "The record cannot be read: "+err.Error()+".")
+	}
+	return chart.Build(r, day), nil
+}

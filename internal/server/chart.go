@@ -1,0 +1,117 @@
+package server
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/launch"
+	"github.com/smartapp/smartapp/prompts"
+	"github.com/smartapp/smartapp/summarizer"
+)
+
+// chartPage never waits for a model: where one writes the summary, the page asks for it afterwards.
+func (s *Server) chartPage(c *gin.Context, l *launch.Launch) error {
+	ctx := c.Request.Context()
+	r, err := s.pull(ctx, l)
+	if err != nil {
+		return err
+	}
+	ch := chartFor(l, r)
+	page := newChartView(ch, l)
+	if !s.usesModel(l) {
+		summary, err := s.summarize(ctx, l, ch, summaryChoice{Audience: ownAudience(l), Type: prompts.Brief})
+		if err != nil {
+			return err
+		}
+		page.Summary = newSummaryView(summary)
+	}
+	if err := record(ctx, s, launchEvent(l, audit.View, "page"), viewEntry{l.Role, ch.Facts}); err != nil {
+		return err
+	}
+	return render(c, http.StatusOK, "chart.html", page)
+}
+
+func (s *Server) chartJSON(c *gin.Context, l *launch.Launch) error {
+	ch, err := s.keptChart(c.Request.Context(), l)
+	if err != nil {
+		return err
+	}
+	if err := record(c.Request.Context(), s, launchEvent(l, audit.View, "chart"), viewEntry{l.Role, ch.Facts}); err != nil {
+		return err
+	}
+	c.JSON(http.StatusOK, ch)
+	return nil
+}
+
+type summaryChoice struct {
+	Audience prompts.Audience `json:"audience"`
+	Type     prompts.Type     `json:"type"`
+}
+
+// settle fills in the defaults and checks the values.
+func (choice *summaryChoice) settle(audience prompts.Audience) error {
+	choice.Audience, choice.Type = cmp.Or(choice.Audience, audience), cmp.Or(choice.Type, prompts.Brief)
+	if err := (prompts.Options{Audience: choice.Audience, Type: choice.Type}).Validate(); err != nil {
+		return refuse(http.StatusBadRequest, "The "+err.Error()+".")
+	}
+	return nil
+}
+
+const maxChoiceBytes = 4 << 10
+
+// launchSummary answers with JSON, or with a piece of the page if the page asks.
+func (s *Server) launchSummary(c *gin.Context, l *launch.Launch) error {
+	var choice summaryChoice
+	decoder := json.NewDecoder(http.MaxBytesReader(c.Writer, c.Request.Body, maxChoiceBytes))
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(&choice); err != nil && !errors.Is(err, io.EOF) {
+		return refuse(http.StatusBadRequest, `The body must be empty, or a JSON object of at most 4 KiB with only "audience" and "type".`)
+	}
+	if err := choice.settle(ownAudience(l)); err != nil {
+		return err
+	}
+	if l.Role != launch.Clinician && choice.Audience != prompts.Patient {
+		return refuse(http.StatusForbidden, "Only a clinician can choose the audience.")
+	}
+	ch, err := s.keptChart(c.Request.Context(), l)
+	if err != nil {
+		return err
+	}
+	summary, err := s.summarize(c.Request.Context(), l, ch, choice)
+	if err != nil {
+		return err
+	}
+	if c.GetHeader("Accept") == gin.MIMEHTML {
+		return render(c, http.StatusOK, "summary.html", newSummaryView(summary))
+	}
+	c.JSON(http.StatusOK, summary)
+	return nil
+}
+
+func ownAudience(l *launch.Launch) prompts.Audience {
+	if l.Role == launch.Clinician {
+		return prompts.Clinician
+	}
+	return prompts.Patient
+}
+
+// usesModel keeps a model's text from patients, since no clinician has reviewed it.
+func (s *Server) usesModel(l *launch.Launch) bool {
+	return s.config.Summarizer.HasModel() && (l.Role == launch.Clinician || s.config.UnreviewedPatientDrafts)
+}
+
+func (s *Server) summarize(ctx context.Context, l *launch.Launch, ch *chart.Chart, choice summaryChoice) (*summarizer.Summary, error) {
+	who := launchEvent(l, audit.View, "")
+	return s.config.Summarizer.Summarize(ctx, summarizer.Request{
+		Chart: ch, Audience: choice.Audience, Type: choice.Type, RulesOnly: !s.usesModel(l), ThirdPerson: l.Role == launch.Proxy,
+		Actor: who.Actor, Patient: who.Patient,
+	})
+}

@@ -1,0 +1,58 @@
+package server
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/launch"
+)
+
+func (s *Server) beginLaunch(c *gin.Context) error {
+	authorizeURL, err := s.launches.Begin(c.Writer, c.Request)
+	if err != nil {
+		return s.refusedLaunch(c, err)
+	}
+	c.Redirect(http.StatusFound, authorizeURL)
+	return nil
+}
+
+func (s *Server) completeLaunch(c *gin.Context) error {
+	l, cookie, err := s.launches.Complete(c.Writer, c.Request)
+	if err != nil {
+		return s.refusedLaunch(c, err)
+	}
+	entry := launchEntry{Issuer: l.Issuer, Role: l.Role, Scope: l.Scope, Client: c.RemoteIP()}
+	// Without its cookie the launch opens nothing, so the log comes first.
+	if err := record(c.Request.Context(), s, launchEvent(l, audit.Launch, "ok"), entry); err != nil {
+		return err
+	}
+	http.SetCookie(c.Writer, cookie)
+	c.Redirect(http.StatusSeeOther, "/l/"+l.ID+"/")
+	return nil
+}
+
+// refusedLaunch logs a refusal and passes it on. It is shown even if the log
+// cannot be written, since it reveals nothing.
+func (s *Server) refusedLaunch(c *gin.Context, err error) error {
+	if refusal, ok := errors.AsType[*launch.Error](err); ok {
+		event := audit.Event{Action: audit.Launch, Actor: "unknown", Outcome: "refused"}
+		if err := record(c.Request.Context(), s, event, launchEntry{Refusal: refusal.Code, Client: c.RemoteIP()}); err != nil {
+			s.config.Logger.Error("a refused launch could not be audited", "error", err)
+		}
+	}
+	return err
+}
+
+// inLaunch runs h for the launch in the path, if the request holds its cookie.
+func (s *Server) inLaunch(h func(*gin.Context, *launch.Launch) error) handler {
+	return func(c *gin.Context) error {
+		l, err := s.launches.Open(c.Request, c.Param("launch"))
+		if err != nil {
+			return err
+		}
+		return h(c, l)
+	}
+}

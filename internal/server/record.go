@@ -1,0 +1,75 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"time"
+
+	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/launch"
+)
+
+// A pulled record is kept so that a page's summary is about the record that the
+// page shows. Loading the page again pulls it afresh.
+const (
+	cachedRecord = "record"
+	cacheLife    = 15 * time.Minute
+)
+
+// pull reads the launch's record from the EHR, logs that, and keeps it.
+func (s *Server) pull(ctx context.Context, l *launch.Launch) (*fhir.Record, error) {
+	r, err := fhir.Pull(ctx, l.Client(), l.Issuer, l.PatientID)
+	if err != nil {
+		if err := record(ctx, s, launchEvent(l, audit.Pull, "failed"), pullEntry{Error: err.Error()}); err != nil {
+			return nil, err
+		}
+		if errors.Is(err, fhir.ErrUnauthorized) {
+			return nil, refuse(http.StatusForbidden, "The EHR no longer lets this launch read the patient. Open the app again from the EHR.")
+		}
+		return nil, refuse(http.StatusBadGateway, "The record could not be read from the EHR: "+err.Error()+".")
+	}
+	outcome := "ok"
+	if len(r.Gaps) > 0 {
+		outcome = "partial"
+	}
+	entry := pullEntry{Gaps: r.Gaps, Counts: map[fhir.Section]int{
+		fhir.Conditions: len(r.Conditions), fhir.Medicines: len(r.Medicines), fhir.Allergies: len(r.Allergies),
+		fhir.Observations: len(r.Observations), fhir.Reports: len(r.Reports), fhir.Immunizations: len(r.Immunizations),
+		fhir.Procedures: len(r.Procedures), fhir.Encounters: len(r.Encounters),
+	}}
+	if err := record(ctx, s, launchEvent(l, audit.Pull, outcome), entry); err != nil {
+		return nil, err
+	}
+	snapshot, err := r.MarshalBinary()
+	if err != nil {
+		return nil, err
+	}
+	expires := time.Now().Add(cacheLife)
+	if l.Expires.Before(expires) {
+		expires = l.Expires
+	}
+	return r, s.config.DB.Put(ctx, cachedRecord, l.ID, snapshot, expires)
+}
+
+// keptChart is the user's view of the record that was last pulled, or of a new pull.
+func (s *Server) keptChart(ctx context.Context, l *launch.Launch) (*chart.Chart, error) {
+	snapshot, found, err := s.config.DB.Get(ctx, cachedRecord, l.ID)
+	if err != nil {
+		return nil, err
+	}
+	r := &fhir.Record{}
+	if !found || r.UnmarshalBinary(snapshot) != nil {
+		if r, err = s.pull(ctx, l); err != nil {
+			return nil, err
+		}
+	}
+	return chartFor(l, r), nil
+}
+
+func chartFor(l *launch.Launch, r *fhir.Record) *chart.Chart {
+	viewers := map[launch.Role]chart.Viewer{launch.Clinician: chart.ForClinician, launch.Patient: chart.ForPatient, launch.Proxy: chart.ForProxy}
+	return chart.Build(r, time.Now()).For(viewers[l.Role])
+}

@@ -1,0 +1,140 @@
+// Package server is the web service: the launch routes, the pages and the API.
+package server
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/smartapp/smartapp/auth"
+	"github.com/smartapp/smartapp/internal/store"
+	"github.com/smartapp/smartapp/launch"
+	"github.com/smartapp/smartapp/summarizer"
+)
+
+// Config is what the service is made of.
+type Config struct {
+	PublicURL  string
+	EHRs       []auth.EHR
+	DB         *store.DB
+	Summarizer *summarizer.Summarizer
+	Logger     *slog.Logger
+	// APIKey is empty where the API is off.
+	APIKey         string
+	FrameAncestors []string
+	// UnreviewedPatientDrafts lets a model's text reach patients and proxies.
+	UnreviewedPatientDrafts bool
+	// Sandbox is the demo's EHR, served under /sandbox/. It is nil otherwise.
+	Sandbox http.Handler
+}
+
+// Server answers every route.
+type Server struct {
+	config   Config
+	launches *launch.Manager
+	engine   *gin.Engine
+	// uploads holds a slot for each record that is being read from a request.
+	uploads chan struct{}
+}
+
+// New builds the routes. It makes no request.
+func New(config Config) (*Server, error) {
+	launches, err := launch.New(launch.Config{PublicURL: config.PublicURL, EHRs: config.EHRs, Store: config.DB})
+	if err != nil {
+		return nil, err
+	}
+	ancestors := slices.Clone(config.FrameAncestors)
+	for _, ehr := range config.EHRs {
+		if u, err := url.Parse(ehr.Issuer); err == nil {
+			ancestors = append(ancestors, u.Scheme+"://"+u.Host)
+		}
+	}
+	// Behind a proxy that rewrites Host, the app's own pages still count as its own.
+	crossOrigin := http.NewCrossOriginProtection()
+	if err := crossOrigin.AddTrustedOrigin(config.PublicURL); err != nil {
+		return nil, err
+	}
+
+	gin.SetMode(gin.ReleaseMode)
+	s := &Server{config: config, launches: launches, engine: gin.New(), uploads: make(chan struct{}, maxUploads)}
+	s.engine.HandleMethodNotAllowed = true
+	s.engine.Use(s.logRequest, s.recoverPanic, limitRate(newRateLimiter()))
+	if config.Sandbox != nil {
+		s.engine.Any("/sandbox/*path", gin.WrapH(config.Sandbox))
+	}
+	s.engine.Use(secureHeaders(ancestors), refuseCrossSite(crossOrigin))
+	s.routes()
+	return s, nil
+}
+
+func (s *Server) routes() {
+	e := s.engine
+	e.GET("/", s.page(s.home))
+	e.GET("/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
+	e.GET("/readyz", s.api(s.ready))
+	e.GET("/static/:file", serveStatic)
+	e.GET("/launch", s.page(s.beginLaunch))
+	e.GET("/callback", s.page(s.completeLaunch))
+	e.GET("/l/:launch/", s.page(s.inLaunch(s.chartPage)))
+	e.GET("/l/:launch/chart", s.api(s.inLaunch(s.chartJSON)))
+	e.POST("/l/:launch/summaries", s.api(s.inLaunch(s.launchSummary)))
+	e.POST("/api/v1/summaries", s.api(s.withKey(s.apiSummary)))
+	e.POST("/api/v1/checks", s.api(s.withKey(s.apiCheck)))
+	e.NoRoute(s.api(func(*gin.Context) error { return refuse(http.StatusNotFound, "There is nothing at this address.") }))
+	e.NoMethod(s.api(func(*gin.Context) error {
+		return refuse(http.StatusMethodNotAllowed, "This address does not take that method.")
+	}))
+}
+
+func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.engine.ServeHTTP(w, r) }
+
+func (s *Server) ready(c *gin.Context) error {
+	if err := s.config.DB.Ping(c.Request.Context()); err != nil {
+		return err
+	}
+	c.String(http.StatusOK, "ok\n")
+	return nil
+}
+
+func (s *Server) home(c *gin.Context) error {
+	if s.config.Sandbox != nil {
+		// The launch cookie needs the sandbox and the app on one host name.
+		c.Redirect(http.StatusFound, s.config.PublicURL+"/sandbox/")
+		return nil
+	}
+	return render(c, http.StatusOK, "notice.html", notice{"smartapp", "Open this app from a patient's chart in your EHR or portal."})
+}
+
+// Serve answers on the listener until ctx ends, then lets open requests finish.
+func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
+	web := &http.Server{
+		Handler: s, ErrorLog: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelWarn),
+		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 5 * time.Minute, WriteTimeout: 15 * time.Minute,
+		IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
+	}
+	failed := make(chan error, 1)
+	go func() { failed <- web.Serve(listener) }()
+	sweep := time.NewTicker(time.Minute)
+	defer sweep.Stop()
+	for {
+		select {
+		case err := <-failed:
+			return err
+		case <-sweep.C:
+			if err := s.config.DB.Sweep(ctx); err != nil {
+				s.config.Logger.Warn("expired launches could not be removed", "error", err)
+			}
+		case <-ctx.Done():
+			drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)
+			defer cancel()
+			return errors.Join(web.Shutdown(drain), web.Close())
+		}
+	}
+}

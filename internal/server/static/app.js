@@ -1,0 +1,46 @@
+"use strict";
+// Fetches the summary after the facts are on the page, and again for another type.
+(() => {
+  const body = document.getElementById("summary-body");
+  const status = document.getElementById("summary-status");
+  const types = document.querySelector(".types");
+  let pending;
+
+  function tell(state, text) {
+    status.className = state;
+    status.textContent = text;
+  }
+
+  async function load(type) {
+    pending?.abort();
+    const { signal } = (pending = new AbortController());
+    for (const button of types.children) {
+      button.setAttribute("aria-pressed", button.dataset.type === type);
+    }
+    body.replaceChildren();
+    tell("working", "Writing the summary and checking each sentence…");
+    try {
+      const response = await fetch("summaries", {
+        method: "POST",
+        headers: { "Content-Type": "application/json", Accept: "text/html" },
+        body: JSON.stringify({ type }),
+        signal,
+      });
+      if (!response.ok) {
+        tell("alarm", "No summary. " + (await response.json()).detail);
+        return;
+      }
+      // The server has escaped all record and model text in this piece.
+      body.innerHTML = await response.text();
+      tell("done", "The summary is ready.");
+    } catch {
+      if (!signal.aborted) tell("alarm", "No summary: the app could not be reached. Choose a type above to try again.");
+    }
+  }
+
+  types.hidden = false;
+  types.addEventListener("click", (event) => {
+    if (event.target.dataset.type) load(event.target.dataset.type);
+  });
+  if (!body.querySelector(".written")) load("brief");
+})();

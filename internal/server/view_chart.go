@@ -1,0 +1,137 @@
+package server
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/launch"
+)
+
+// shownItems is how many items a list shows before its expander.
+const shownItems = 5
+
+// wording is the clinician's or the patient's way to put things.
+type wording struct{ Lay bool }
+
+func (w wording) pick(clinical, lay string) string {
+	if w.Lay {
+		return lay
+	}
+	return clinical
+}
+
+func (w wording) date(d fhir.Date) string { return w.pick(chart.DateText(d), chart.LayDateText(d)) }
+
+type chartView struct {
+	wording
+	Name, Born, Age, Gender, RecordNumber string
+	// Death is set for a patient who has died.
+	Death string
+	// Compact is true where the EHR already shows who the patient is.
+	Compact   bool
+	Warnings  []string
+	Allergies listView
+	// Summary is nil where the page has to ask for it.
+	Summary *summaryView
+	Lists   []listView
+}
+
+type listView struct {
+	ID, Title string
+	// Note says why the list is empty, or that it may be incomplete. Alarm marks the latter.
+	Note        string
+	Alarm       bool
+	Shown, More []factView
+	// Folded lists are history, and start closed.
+	Folded bool
+}
+
+func (l listView) Count() int { return len(l.Shown) + len(l.More) }
+
+func newChartView(ch *chart.Chart, l *launch.Launch) *chartView {
+	p, w := ch.Patient, wording{Lay: l.Role != launch.Clinician}
+	v := &chartView{
+		wording: w, Name: cmp.Or(p.Name, "Name not recorded"), Born: w.date(p.BirthDate), Gender: cmp.Or(p.Gender, "gender not recorded"),
+		RecordNumber: p.RecordNumber, Compact: !l.NeedPatientBanner, Warnings: ch.Warnings(),
+	}
+	if !w.Lay && p.Family != "" && p.Given != "" {
+		v.Name = strings.ToUpper(p.Family) + ", " + p.Given
+	}
+	if p.Age != nil {
+		v.Age = fmt.Sprintf("%d %s", p.Age.Count, p.Age.Unit[:1])
+		if p.Age.Unit == "month" {
+			v.Age += "o"
+		}
+	}
+	if p.Deceased {
+		v.Death = "Deceased, " + w.date(p.DeathDate)
+	}
+
+	current, past, all := (*chart.Fact).Current, func(f *chart.Fact) bool { return !f.Current() }, func(*chart.Fact) bool { return true }
+	list := func(id, title string, section fhir.Section, kind chart.Kind, keep func(*chart.Fact) bool) listView {
+		view := listView{ID: id, Title: title}
+		for _, f := range ch.Of(kind) {
+			if keep(f) {
+				view.Shown = append(view.Shown, newFactView(f, w))
+			}
+		}
+		view.explain(ch, section)
+		// Allergies and current medicines are never hidden behind an expander.
+		if len(view.Shown) > shownItems+1 && id != "allergies" && id != "medicines" {
+			view.Shown, view.More = view.Shown[:shownItems], view.Shown[shownItems:]
+		}
+		return view
+	}
+	medicines := "Current medicines"
+	if p.Deceased {
+		medicines = "Orders open at death"
+	}
+	v.Allergies = list("allergies", "Allergies", fhir.Allergies, chart.Allergy, current)
+	v.Lists = []listView{
+		list("problems", w.pick("Problems", "Health problems"), fhir.Conditions, chart.Condition, current),
+		list("medicines", medicines, fhir.Medicines, chart.Medicine, current),
+		list("vitals", "Vital signs", fhir.Observations, chart.Vital, all),
+		list("results", w.pick("Results", "Test results"), fhir.Observations, chart.Result, all),
+	}
+	for _, history := range []listView{
+		list("past-medicines", "Past and other medicines", fhir.Medicines, chart.Medicine, past),
+		list("past-problems", "Past problems", fhir.Conditions, chart.Condition, past),
+		list("past-allergies", "Past allergies", fhir.Allergies, chart.Allergy, past),
+		list("reports", "Reports", fhir.Reports, chart.Report, all),
+		list("procedures", "Procedures", fhir.Procedures, chart.Procedure, all),
+		list("vaccines", "Vaccines", fhir.Immunizations, chart.Immunization, all),
+		list("visits", "Visits", fhir.Encounters, chart.Encounter, all),
+		list("social", "Social findings", fhir.Conditions, chart.Social, all),
+	} {
+		if history.Count() > 0 || history.Alarm && !strings.HasPrefix(history.ID, "past-") {
+			history.Folded, history.Shown, history.More = true, slices.Concat(history.Shown, history.More), nil
+			v.Lists = append(v.Lists, history)
+		}
+	}
+	return v
+}
+
+// explain keeps "could not be read" apart from "none recorded" and from "none known".
+func (l *listView) explain(ch *chart.Chart, section fhir.Section) {
+	switch unread := slices.Contains(ch.Unread(), section); {
+	case unread && len(l.Shown) == 0:
+		l.Note, l.Alarm = "Could not be read. This does not mean that there are none.", true
+	case unread:
+		l.Note, l.Alarm = "This list may be incomplete.", true
+	case len(l.Shown) > 0:
+	case !ch.Complete(section):
+		l.Note = "Nothing to show in this view."
+	default:
+		var notes []string
+		for _, f := range ch.Of(chart.NoneKnown, chart.NotRecorded) {
+			if f.Section == section {
+				notes = append(notes, f.Text)
+			}
+		}
+		l.Note = cmp.Or(strings.Join(notes, " "), "None recorded.")
+	}
+}
