@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"os"
@@ -19,7 +20,7 @@ type auditCommand struct {
 }
 
 func (c *auditCommand) withLog(ctx context.Context, use func(*audit.Log) error) error {
-	db, err := c.Storage.Open(ctx)
+	db, err := c.Storage.OpenExisting(ctx)
 	if err != nil {
 		return err
 	}
@@ -33,6 +34,9 @@ type verifyCommand struct {
 
 const maxCheckpointBytes = 64 << 10
 
+// errLogLost fails a verification, since an emptied database looks like an unused one.
+var errLogLost = errors.New("the log that the checkpoint describes was not found")
+
 func (c *verifyCommand) Run(ctx context.Context, std streams, parent *auditCommand) error {
 	var outside []byte
 	if c.Checkpoint != "" {
@@ -45,7 +49,7 @@ func (c *verifyCommand) Run(ctx context.Context, std streams, parent *auditComma
 			return err
 		}
 	}
-	return parent.withLog(ctx, func(log *audit.Log) error {
+	err := parent.withLog(ctx, func(log *audit.Log) error {
 		report, err := log.Verify(ctx, outside)
 		if err != nil {
 			return err
@@ -57,6 +61,10 @@ func (c *verifyCommand) Run(ctx context.Context, std streams, parent *auditComma
 		_, err = fmt.Fprintf(std.out, "The audit log verifies: %d entries, root %s.\n%s\n", report.Entries, report.Root, against)
 		return err
 	})
+	if errors.Is(err, config.ErrNoLog) && len(outside) > 0 {
+		return fmt.Errorf("%w: %w", errLogLost, err)
+	}
+	return err
 }
 
 type checkpointCommand struct{}

@@ -13,6 +13,7 @@ import (
 	"github.com/alecthomas/kong"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/config"
 	"github.com/smartapp/smartapp/internal/terminal"
 )
 
@@ -40,16 +41,28 @@ type streams struct {
 var errUnsupported = errors.New("the text is not supported by the record")
 
 func main() {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	// A second signal ends the program at once.
+	config.UnsetEmpty()
+	os.Exit(run(context.Background(), os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr}))
+}
+
+// untilSignal lets a command finish its audit entries after Ctrl-C. Commands call
+// it once they have read their input; before that, and the second time, a signal
+// ends the program at once.
+func untilSignal(ctx context.Context) (context.Context, context.CancelFunc) {
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop)
-	os.Exit(run(ctx, os.Args[1:], streams{os.Stdin, os.Stdout, os.Stderr}))
+	return ctx, stop
 }
 
 func run(ctx context.Context, args []string, std streams) int {
 	parser := kong.Must(&commands{}, kong.Name("smartapp"), kong.Description(description), kong.Writers(std.out, std.err),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}), kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(std))
 	command, err := parser.Parse(args)
+	if usage, ok := errors.AsType[*kong.ParseError](err); ok && len(args) == 0 {
+		parser.Stdout = std.err
+		_ = usage.Context.PrintUsage(false) // the status says enough if this fails
+		return 2
+	}
 	if err != nil {
 		fmt.Fprintf(std.err, "smartapp: %s\nRun \"smartapp --help\" for usage.\n", terminal.Safe(err.Error()))
 		return 2
@@ -61,7 +74,7 @@ func run(ctx context.Context, args []string, std streams) int {
 		return 1
 	default:
 		terminal.Error(std.err, err)
-		if errors.As(err, new(*audit.TamperError)) {
+		if errors.As(err, new(*audit.TamperError)) || errors.Is(err, errLogLost) {
 			return 1
 		}
 		return 2

@@ -80,6 +80,8 @@ func (c *summarizeCommand) Run(ctx context.Context, std streams) error {
 	if err != nil {
 		return err
 	}
+	ctx, stop := untilSignal(ctx)
+	defer stop()
 	db, err := c.Storage.Open(ctx)
 	if err != nil {
 		return err
@@ -97,6 +99,9 @@ func (c *summarizeCommand) Run(ctx context.Context, std streams) error {
 		actor += ":" + u.Username
 	}
 	summary, err := writer.Summarize(ctx, summarizer.Request{Chart: ch, Audience: c.Audience, Type: c.Type, Actor: actor, Patient: "Patient/" + ch.Patient.ID})
+	if errors.Is(err, context.Canceled) {
+		return errors.New("interrupted before the summary was written")
+	}
 	if err != nil {
 		return err
 	}
@@ -132,9 +137,10 @@ func (c *checkCommand) Run(std streams) error {
 	if err != nil {
 		return fmt.Errorf("reading standard input: %w", err)
 	}
-	check := guardrails.New(ch).CheckText
+	checker := guardrails.New(ch)
+	check := checker.CheckText
 	if c.EachLine {
-		check = guardrails.New(ch).CheckLines
+		check = checker.CheckLines
 	}
 	verdicts, err := check(string(text))
 	if err != nil {

@@ -57,6 +57,8 @@ func serve(ctx context.Context, std streams, settings *config.Service, ready str
 	if err := addEHRs(&parts); err != nil {
 		return err
 	}
+	ctx, stop := untilSignal(ctx)
+	defer stop()
 	if parts.DB, err = settings.Storage.Open(ctx); err != nil {
 		return err
 	}
@@ -70,6 +72,9 @@ func serve(ctx context.Context, std streams, settings *config.Service, ready str
 	}
 	if notice := settings.Writing.Notice(); notice != "" {
 		parts.Logger.Warn(notice)
+	}
+	if parts.Sandbox == nil {
+		parts.Logger.Info("listening", "address", listener.Addr().String())
 	}
 	fmt.Fprintf(std.out, "%s %s/\n", ready, settings.PublicURL)
 	if !parts.Summarizer.HasModel() {

@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -26,8 +27,10 @@ type Service struct {
 // bound is the address that the listener got, which matters for port 0.
 func (s *Service) Resolve(bound net.Addr) error {
 	problems := []error{fromFile(&s.APIKey, "SMARTAPP_API_KEY")}
+	s.APIKey = strings.TrimSpace(s.APIKey)
 	if s.PublicURL == "" {
 		host, _, _ := net.SplitHostPort(s.Listen)
+		host = cmp.Or(host, "0.0.0.0")
 		_, port, _ := net.SplitHostPort(bound.String())
 		s.PublicURL = "http://" + net.JoinHostPort(host, port)
 	}

@@ -3,13 +3,13 @@ package demo
 
 import (
 	"bytes"
-	"cmp"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"path/filepath"
+	"reflect"
 	"slices"
-	"sync"
 	"time"
 
 	"github.com/smartapp/smartapp/chart"
@@ -21,31 +21,50 @@ import (
 // EHR builds the sandbox for an app at appURL, which serves it under /sandbox/.
 // Each of files is one more patient's record.
 func EHR(appURL string, files []string, stdin io.Reader) (*sandbox.EHR, error) {
+	all, err := Patients(files, stdin)
+	if err != nil {
+		return nil, err
+	}
+	return sandbox.New(sandbox.Config{BaseURL: appURL + "/sandbox", AppURL: appURL, Patients: all})
+}
+
+// Patients are those in files, then the samples whose ids are still free.
+func Patients(files []string, stdin io.Reader) ([]sandbox.Patient, error) {
 	var all []sandbox.Patient
+	fileOf := map[string]string{}
 	for _, file := range files {
 		p, err := fromFile(file, stdin)
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, p)
+		if i := slices.IndexFunc(all, func(other sandbox.Patient) bool { return other.ID == p.ID }); i < 0 {
+			all, fileOf[p.ID] = append(all, p), file
+		} else if !reflect.DeepEqual(all[i].Resources, p.Resources) || !slices.Equal(all[i].Warnings, p.Warnings) {
+			// Merging could mix two people, and choosing would drop a record.
+			return nil, fmt.Errorf("%s and %s use the same patient id: if they are one person, give a folder that holds both", fileOf[p.ID], file)
+		}
 	}
 	samples, err := patients.All(time.Now())
 	if err != nil {
 		return nil, err
 	}
-	for _, p := range samples {
-		all = append(all, sandbox.Patient{
-			ID: p.ID, Name: p.Name, BirthDate: p.BirthDate, Gender: p.Gender, About: p.About, Resources: p.Resources, Denied: p.Denied,
-		})
+	for _, sample := range samples {
+		p, err := fromResources(sample.Resources)
+		if err != nil {
+			return nil, err
+		}
+		if p.About, p.Denied = sample.About, sample.Denied; fileOf[p.ID] == "" {
+			all = append(all, p)
+		}
 	}
-	for i, p := range all {
-		all[i].Chart = sync.OnceValue(func() []sandbox.ChartSection { return mockChart(p.Resources) })
-	}
-	return sandbox.New(sandbox.Config{BaseURL: appURL + "/sandbox", AppURL: appURL, Patients: all})
+	return all, nil
 }
 
 func fromFile(path string, stdin io.Reader) (sandbox.Patient, error) {
 	record, err := fhir.ReadFiles([]string{path}, stdin, fhir.ReadOptions{})
+	if several, ok := errors.AsType[*fhir.SeveralPatientsError](err); ok {
+		err = fmt.Errorf("%s holds %d patients, and --record takes one patient's record", path, len(several.Patients))
+	}
 	if err != nil {
 		return sandbox.Patient{}, err
 	}
@@ -53,15 +72,33 @@ func fromFile(path string, stdin io.Reader) (sandbox.Patient, error) {
 	if err != nil {
 		return sandbox.Patient{}, fmt.Errorf("%s: %w", path, err)
 	}
-	// The patient's id is the one in the resources, which a file may have lacked.
-	served, err := read(resources)
+	p, err := fromResources(resources)
 	if err != nil {
 		return sandbox.Patient{}, fmt.Errorf("%s: %w", path, err)
 	}
-	who := chart.Build(served, time.Now()).Patient
+	p.About, p.Incomplete = "Your own record, from "+filepath.Base(path)+".", incompleteTypes(record.Gaps)
+	for _, gap := range record.Gaps {
+		p.Warnings = append(p.Warnings, gap.Reason)
+	}
+	return p, nil
+}
+
+// fromResources reads the patient as the sandbox will serve them, with the id
+// that a file may have lacked.
+func fromResources(resources []json.RawMessage) (sandbox.Patient, error) {
+	array, err := json.Marshal(resources)
+	if err != nil {
+		return sandbox.Patient{}, err
+	}
+	record, err := fhir.Read(bytes.NewReader(array), "the sandbox", fhir.ReadOptions{})
+	if err != nil {
+		return sandbox.Patient{}, err
+	}
+	ch := chart.Build(record, time.Now())
+	who := ch.Patient
 	return sandbox.Patient{
-		ID: who.ID, Name: cmp.Or(who.Name, "Name not recorded"), BirthDate: string(who.BirthDate), Gender: who.Gender,
-		About: "Your own record, from " + filepath.Base(path) + ".", Resources: resources, Incomplete: incompleteTypes(record.Gaps),
+		ID: record.Patient.ID, Name: who.Name, BirthDate: string(who.BirthDate), Gender: who.Gender, Deceased: who.Deceased,
+		Resources: resources, Chart: mockChart(ch),
 	}, nil
 }
 
@@ -80,46 +117,4 @@ func incompleteTypes(gaps []fhir.Gap) []string {
 		}
 	}
 	return types
-}
-
-func read(resources []json.RawMessage) (*fhir.Record, error) {
-	array, err := json.Marshal(resources)
-	if err != nil {
-		return nil, err
-	}
-	return fhir.Read(bytes.NewReader(array), "the sandbox", fhir.ReadOptions{})
-}
-
-// mockChart fills the EHR's own side of the page. Every role sees it, so it
-// holds only what a proxy may see.
-func mockChart(resources []json.RawMessage) []sandbox.ChartSection {
-	record, err := read(resources)
-	if err != nil {
-		return []sandbox.ChartSection{{Title: "Chart", Lines: []string{"The record could not be read: " + err.Error()}}}
-	}
-	ch := chart.Build(record, time.Now()).For(chart.ForProxy)
-	var sections []sandbox.ChartSection
-	for _, part := range []struct {
-		title string
-		kind  chart.Kind
-	}{
-		{"Problem list", chart.Condition}, {"Medications", chart.Medicine}, {"Allergies", chart.Allergy},
-		{"Vitals", chart.Vital}, {"Results", chart.Result}, {"Encounters", chart.Encounter},
-	} {
-		section := sandbox.ChartSection{Title: part.title}
-		for _, f := range slices.DeleteFunc(ch.Of(part.kind), func(f *chart.Fact) bool { return !f.Current() }) {
-			line := f.Heading()
-			if e := f.Latest(); e.Value != nil || f.Kind == chart.Encounter {
-				line += ": " + e.String()
-			}
-			section.Lines = append(section.Lines, line)
-		}
-		if most := 8; len(section.Lines) > most {
-			section.Lines = append(section.Lines[:most], fmt.Sprintf("and %d more", len(section.Lines)-most))
-		}
-		if len(section.Lines) > 0 {
-			sections = append(sections, section)
-		}
-	}
-	return sections
 }

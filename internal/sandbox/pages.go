@@ -31,9 +31,9 @@ type page struct {
 }
 
 type patientView struct {
-	ID, Name, About string
-	Details         []string
-	Roles           []roleLink
+	ID, Name, About   string
+	Details, Warnings []string
+	Roles             []roleLink
 }
 
 type roleLink struct {
@@ -59,11 +59,9 @@ func (e *EHR) serveChart(w http.ResponseWriter, r *http.Request) {
 		Title:    s.role.Place,
 		Patient:  e.view(s.patient),
 		Role:     s.role,
+		Sections: s.patient.Chart,
 		FrameURL: e.launchURL(s),
 		TabURL:   e.pageURL("/launch", s.patient, s.role),
-	}
-	if s.patient.Chart != nil {
-		p.Sections = s.patient.Chart()
 	}
 	e.render(w, http.StatusOK, "chart.html", p)
 }
@@ -101,12 +99,15 @@ func (e *EHR) pageURL(path string, rec *record, r role) string {
 }
 
 func (e *EHR) view(rec *record) patientView {
-	v := patientView{ID: rec.ID, Name: rec.Name, About: rec.About, Details: []string{born(rec.BirthDate)}}
+	v := patientView{ID: rec.ID, Name: rec.Name, About: rec.About, Warnings: rec.Warnings, Details: []string{born(rec.BirthDate)}}
 	if v.Name == "" {
 		v.Name = "Name not recorded"
 	}
 	if gender := []rune(rec.Gender); len(gender) > 0 {
 		v.Details = append(v.Details, strings.ToUpper(string(gender[0]))+string(gender[1:]))
+	}
+	if rec.Deceased {
+		v.Details = append(v.Details, "Deceased")
 	}
 	for _, r := range roles {
 		v.Roles = append(v.Roles, roleLink{Role: r, URL: e.pageURL("/chart", rec, r)})

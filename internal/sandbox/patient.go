@@ -9,6 +9,7 @@ import (
 // Patient is one person in the sandbox.
 type Patient struct {
 	ID, Name, BirthDate, Gender string
+	Deceased                    bool
 	// About says in one line what this patient shows of the app.
 	About string
 	// Resources are whole R4 resources, the Patient among them, each with an id
@@ -18,8 +19,10 @@ type Patient struct {
 	Denied []string
 	// Incomplete lists the resource types whose searches say that results are missing.
 	Incomplete []string
-	// Chart supplies the mock chart's content. It may be nil.
-	Chart func() []ChartSection
+	// Warnings say what was lost in loading the record, which FHIR cannot tell the app.
+	Warnings []string
+	// Chart is the mock chart's content.
+	Chart []ChartSection
 }
 
 // ChartSection is one titled list in the mock chart.

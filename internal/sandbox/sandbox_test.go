@@ -35,7 +35,7 @@ func raw(resourceType, id, fields string) json.RawMessage {
 func testPatients() []Patient {
 	ana := Patient{
 		ID: "ana", Name: "Ana <b>Rivera</b>", BirthDate: "1958-03-04", Gender: "female", About: "Many results",
-		Chart: func() []ChartSection { return []ChartSection{{Title: "Problems", Lines: []string{"Asthma"}}} },
+		Chart: []ChartSection{{Title: "Problems", Lines: []string{"Asthma"}}},
 		Resources: []json.RawMessage{
 			raw("Patient", "ana", ""),
 			raw("Condition", "c1", `,"code":{"text":"Asthma"}`),

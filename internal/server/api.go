@@ -25,7 +25,7 @@ import (
 const (
 	apiActor = "api-key"
 	// maxUploads bounds memory: further requests wait for their turn to be read.
-	maxUploads = 8
+	maxUploads = 4
 )
 
 func (s *Server) withKey(h handler) handler {
@@ -66,21 +66,26 @@ func (s *Server) apiSummary(c *gin.Context) error {
 	return nil
 }
 
+type checkRequest struct {
+	Record  json.RawMessage `json:"record"`
+	Text    string          `json:"text"`
+	AsOf    string          `json:"as_of"`
+	Patient string          `json:"patient"`
+}
+
 func (s *Server) apiCheck(c *gin.Context) error {
-	var request struct {
-		Record  json.RawMessage `json:"record"`
-		Text    string          `json:"text"`
-		AsOf    string          `json:"as_of"`
-		Patient string          `json:"patient"`
-	}
+	var request checkRequest
 	var ch *chart.Chart
 	if err := s.upload(c, func(body io.Reader) error {
-		err := json.NewDecoder(body).Decode(&request)
+		err := decodeJSON(body, &request)
 		if errors.As(err, new(*http.MaxBytesError)) {
 			return errTooLarge
 		}
 		if err != nil || len(request.Record) == 0 {
-			return refuse(http.StatusBadRequest, `The body must be a JSON object with "record" and "text".`)
+			return refuse(http.StatusBadRequest, `The body must be a JSON object with "record" and "text", and may have "as_of" and "patient".`)
+		}
+		if len(request.Text) > guardrails.MaxText {
+			return refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("The text is larger than %d MiB.", guardrails.MaxText>>20))
 		}
 		ch, err = readChart(bytes.NewReader(request.Record), request.Patient, request.AsOf)
 		return err
@@ -97,6 +102,20 @@ func (s *Server) apiCheck(c *gin.Context) error {
 		return err
 	}
 	c.JSON(http.StatusOK, result)
+	return nil
+}
+
+// decodeJSON refuses what it would otherwise ignore: a misspelled "as_of" must
+// not quietly mean today. An empty body gives io.EOF.
+func decodeJSON[Body checkRequest | summaryChoice](body io.Reader, into *Body) error {
+	decoder := json.NewDecoder(body)
+	decoder.DisallowUnknownFields()
+	if err := decoder.Decode(into); err != nil {
+		return err
+	}
+	if _, err := decoder.Token(); !errors.Is(err, io.EOF) {
+		return errors.Join(errors.New("more follows the JSON value"), err)
+	}
 	return nil
 }
 
@@ -127,7 +146,7 @@ func readChart(body io.Reader, patientID, asOf string) (*chart.Chart, error) {
 	r, err := fhir.Read(body, "the request", fhir.ReadOptions{PatientID: patientID})
 	if err != nil {
 		status := http.StatusBadRequest
-		if errors.Is(err, fhir.ErrTooLarge) {
+		if errors.Is(err, fhir.ErrTooLarge) || errors.As(err, new(*http.MaxBytesError)) {
 			status = http.StatusRequestEntityTooLarge
 		}
 		return nil, refuse(status, "The record cannot be read: "+err.Error()+".")

@@ -3,7 +3,6 @@ package server
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
@@ -11,7 +10,6 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
-	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/launch"
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
@@ -31,7 +29,7 @@ func (s *Server) chartPage(c *gin.Context, l *launch.Launch) error {
 		if err != nil {
 			return err
 		}
-		page.Summary = newSummaryView(summary)
+		page.Summary = newSummaryView(summary, ch.note)
 	}
 	if err := record(ctx, s, launchEvent(l, audit.View, "page"), viewEntry{l.Role, ch.Facts}); err != nil {
 		return err
@@ -40,14 +38,14 @@ func (s *Server) chartPage(c *gin.Context, l *launch.Launch) error {
 }
 
 func (s *Server) chartJSON(c *gin.Context, l *launch.Launch) error {
-	ch, err := s.keptChart(c.Request.Context(), l)
+	ch, err := s.keptOrNewChart(c.Request.Context(), l)
 	if err != nil {
 		return err
 	}
 	if err := record(c.Request.Context(), s, launchEvent(l, audit.View, "chart"), viewEntry{l.Role, ch.Facts}); err != nil {
 		return err
 	}
-	c.JSON(http.StatusOK, ch)
+	c.JSON(http.StatusOK, ch.Chart)
 	return nil
 }
 
@@ -70,9 +68,7 @@ const maxChoiceBytes = 4 << 10
 // launchSummary answers with JSON, or with a piece of the page if the page asks.
 func (s *Server) launchSummary(c *gin.Context, l *launch.Launch) error {
 	var choice summaryChoice
-	decoder := json.NewDecoder(http.MaxBytesReader(c.Writer, c.Request.Body, maxChoiceBytes))
-	decoder.DisallowUnknownFields()
-	if err := decoder.Decode(&choice); err != nil && !errors.Is(err, io.EOF) {
+	if err := decodeJSON(http.MaxBytesReader(c.Writer, c.Request.Body, maxChoiceBytes), &choice); err != nil && !errors.Is(err, io.EOF) {
 		return refuse(http.StatusBadRequest, `The body must be empty, or a JSON object of at most 4 KiB with only "audience" and "type".`)
 	}
 	if err := choice.settle(ownAudience(l)); err != nil {
@@ -81,7 +77,11 @@ func (s *Server) launchSummary(c *gin.Context, l *launch.Launch) error {
 	if l.Role != launch.Clinician && choice.Audience != prompts.Patient {
 		return refuse(http.StatusForbidden, "Only a clinician can choose the audience.")
 	}
-	ch, err := s.keptChart(c.Request.Context(), l)
+	forPage, load := c.GetHeader("Accept") == gin.MIMEHTML, s.keptOrNewChart
+	if forPage {
+		load = s.keptChart
+	}
+	ch, err := load(c.Request.Context(), l)
 	if err != nil {
 		return err
 	}
@@ -89,8 +89,8 @@ func (s *Server) launchSummary(c *gin.Context, l *launch.Launch) error {
 	if err != nil {
 		return err
 	}
-	if c.GetHeader("Accept") == gin.MIMEHTML {
-		return render(c, http.StatusOK, "summary.html", newSummaryView(summary))
+	if forPage {
+		return render(c, http.StatusOK, "summary.html", newSummaryView(summary, ch.note))
 	}
 	c.JSON(http.StatusOK, summary)
 	return nil
@@ -108,10 +108,10 @@ func (s *Server) usesModel(l *launch.Launch) bool {
 	return s.config.Summarizer.HasModel() && (l.Role == launch.Clinician || s.config.UnreviewedPatientDrafts)
 }
 
-func (s *Server) summarize(ctx context.Context, l *launch.Launch, ch *chart.Chart, choice summaryChoice) (*summarizer.Summary, error) {
+func (s *Server) summarize(ctx context.Context, l *launch.Launch, ch userChart, choice summaryChoice) (*summarizer.Summary, error) {
 	who := launchEvent(l, audit.View, "")
 	return s.config.Summarizer.Summarize(ctx, summarizer.Request{
-		Chart: ch, Audience: choice.Audience, Type: choice.Type, RulesOnly: !s.usesModel(l), ThirdPerson: l.Role == launch.Proxy,
+		Chart: ch.Chart, Audience: choice.Audience, Type: choice.Type, RulesOnly: !s.usesModel(l), ThirdPerson: l.Role == launch.Proxy,
 		Actor: who.Actor, Patient: who.Patient,
 	})
 }

@@ -46,7 +46,7 @@ func (s *Server) explain(c *gin.Context, err error) *problem {
 	if errors.Is(err, audit.ErrUnavailable) {
 		return refuse(http.StatusServiceUnavailable, "The audit log could not be written to the database, so nothing is shown. Try again shortly.")
 	}
-	return refuse(http.StatusServiceUnavailable, "The database could not be reached, so nothing is shown. Try again shortly.")
+	return refuse(http.StatusServiceUnavailable, "The app could not use its database, so nothing is shown. Try again shortly.")
 }
 
 func writeProblem(c *gin.Context, p *problem) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/http"
+	"slices"
 	"time"
 
 	"github.com/smartapp/smartapp/audit"
@@ -54,22 +55,49 @@ func (s *Server) pull(ctx context.Context, l *launch.Launch) (*fhir.Record, erro
 	return r, s.config.DB.Put(ctx, cachedRecord, l.ID, snapshot, expires)
 }
 
-// keptChart is the user's view of the record that was last pulled, or of a new pull.
-func (s *Server) keptChart(ctx context.Context, l *launch.Launch) (*chart.Chart, error) {
+// errStale keeps a summary of a newer record from appearing beside older lists.
+var errStale = refuse(http.StatusConflict, "This page has been open for a while, and the record may have changed.")
+
+// keptChart is the user's view of the record that was last pulled.
+func (s *Server) keptChart(ctx context.Context, l *launch.Launch) (userChart, error) {
 	snapshot, found, err := s.config.DB.Get(ctx, cachedRecord, l.ID)
 	if err != nil {
-		return nil, err
+		return userChart{}, err
 	}
 	r := &fhir.Record{}
 	if !found || r.UnmarshalBinary(snapshot) != nil {
-		if r, err = s.pull(ctx, l); err != nil {
-			return nil, err
-		}
+		return userChart{}, errStale
 	}
 	return chartFor(l, r), nil
 }
 
-func chartFor(l *launch.Launch, r *fhir.Record) *chart.Chart {
+func (s *Server) keptOrNewChart(ctx context.Context, l *launch.Launch) (userChart, error) {
+	if ch, err := s.keptChart(ctx, l); !errors.Is(err, errStale) {
+		return ch, err
+	}
+	r, err := s.pull(ctx, l)
+	if err != nil {
+		return userChart{}, err
+	}
+	return chartFor(l, r), nil
+}
+
+// userChart is a chart as one user may see it.
+type userChart struct {
+	*chart.Chart
+	// note is the warning that every restricted view carries, whatever the record holds.
+	note string
+}
+
+func chartFor(l *launch.Launch, r *fhir.Record) userChart {
 	viewers := map[launch.Role]chart.Viewer{launch.Clinician: chart.ForClinician, launch.Patient: chart.ForPatient, launch.Proxy: chart.ForProxy}
-	return chart.Build(r, time.Now()).For(viewers[l.Role])
+	whole := chart.Build(r, time.Now())
+	view := userChart{Chart: whole.For(viewers[l.Role])}
+	ofRecord := whole.Warnings()
+	for _, warning := range view.Warnings() {
+		if !slices.Contains(ofRecord, warning) {
+			view.note = warning
+		}
+	}
+	return view
 }

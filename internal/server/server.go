@@ -77,8 +77,9 @@ func New(config Config) (*Server, error) {
 func (s *Server) routes() {
 	e := s.engine
 	e.GET("/", s.page(s.home))
-	e.GET("/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
-	e.GET("/readyz", s.api(s.ready))
+	probes := []string{http.MethodGet, http.MethodHead}
+	e.Match(probes, "/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
+	e.Match(probes, "/readyz", s.api(s.ready))
 	e.GET("/static/:file", serveStatic)
 	e.GET("/launch", s.page(s.beginLaunch))
 	e.GET("/callback", s.page(s.completeLaunch))

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
@@ -26,15 +27,21 @@ func (w wording) pick(clinical, lay string) string {
 
 func (w wording) date(d fhir.Date) string { return w.pick(chart.DateText(d), chart.LayDateText(d)) }
 
+func (w wording) clock(t time.Time) string {
+	return w.date(fhir.Date(t.Format(time.DateOnly))) + t.Format(", 15:04 MST")
+}
+
 type chartView struct {
 	wording
 	Name, Born, Age, Gender, RecordNumber string
 	// Death is set for a patient who has died.
 	Death string
 	// Compact is true where the EHR already shows who the patient is.
-	Compact   bool
-	Warnings  []string
-	Allergies listView
+	Compact  bool
+	Warnings []string
+	// Note is what every restricted view says, and Read is when the record was pulled.
+	Note, Read string
+	Allergies  listView
 	// Summary is nil where the page has to ask for it.
 	Summary *summaryView
 	Lists   []listView
@@ -52,11 +59,20 @@ type listView struct {
 
 func (l listView) Count() int { return len(l.Shown) + len(l.More) }
 
-func newChartView(ch *chart.Chart, l *launch.Launch) *chartView {
+// MoreFlagged counts the readings behind the expander that are out of range.
+func (l listView) MoreFlagged() int {
+	return len(slices.DeleteFunc(slices.Clone(l.More), func(f factView) bool { return f.Flag == "" }))
+}
+
+func newChartView(ch userChart, l *launch.Launch) *chartView {
 	p, w := ch.Patient, wording{Lay: l.Role != launch.Clinician}
 	v := &chartView{
-		wording: w, Name: cmp.Or(p.Name, "Name not recorded"), Born: w.date(p.BirthDate), Gender: cmp.Or(p.Gender, "gender not recorded"),
-		RecordNumber: p.RecordNumber, Compact: !l.NeedPatientBanner, Warnings: ch.Warnings(),
+		wording: w, Name: cmp.Or(p.Name, "Name not recorded"), Born: "Birth date not recorded", Gender: cmp.Or(p.Gender, "gender not recorded"),
+		RecordNumber: p.RecordNumber, Compact: !l.NeedPatientBanner, Note: ch.note, Read: w.clock(time.Now()),
+		Warnings: slices.DeleteFunc(ch.Warnings(), func(warning string) bool { return warning == ch.note }),
+	}
+	if p.BirthDate != "" {
+		v.Born = "Born " + w.date(p.BirthDate)
 	}
 	if !w.Lay && p.Family != "" && p.Given != "" {
 		v.Name = strings.ToUpper(p.Family) + ", " + p.Given
@@ -68,7 +84,13 @@ func newChartView(ch *chart.Chart, l *launch.Launch) *chartView {
 		}
 	}
 	if p.Deceased {
-		v.Death = "Deceased, " + w.date(p.DeathDate)
+		v.Death = "Deceased"
+		if p.DeathDate != "" {
+			v.Death += ", " + w.date(p.DeathDate)
+		}
+		if v.Age != "" {
+			v.Age += " at death"
+		}
 	}
 
 	current, past, all := (*chart.Fact).Current, func(f *chart.Fact) bool { return !f.Current() }, func(*chart.Fact) bool { return true }
@@ -116,22 +138,24 @@ func newChartView(ch *chart.Chart, l *launch.Launch) *chartView {
 }
 
 // explain keeps "could not be read" apart from "none recorded" and from "none known".
-func (l *listView) explain(ch *chart.Chart, section fhir.Section) {
+func (l *listView) explain(ch userChart, section fhir.Section) {
 	switch unread := slices.Contains(ch.Unread(), section); {
 	case unread && len(l.Shown) == 0:
 		l.Note, l.Alarm = "Could not be read. This does not mean that there are none.", true
 	case unread:
 		l.Note, l.Alarm = "This list may be incomplete.", true
-	case len(l.Shown) > 0:
-	case !ch.Complete(section):
-		l.Note = "Nothing to show in this view."
-	default:
+	case len(l.Shown) == 0:
 		var notes []string
 		for _, f := range ch.Of(chart.NoneKnown, chart.NotRecorded) {
 			if f.Section == section {
 				notes = append(notes, f.Text)
 			}
 		}
-		l.Note = cmp.Or(strings.Join(notes, " "), "None recorded.")
+		// A restricted view says the same whether or not anything is hidden.
+		empty := "None recorded."
+		if ch.note != "" {
+			empty = "Nothing to show in this view."
+		}
+		l.Note = cmp.Or(strings.Join(notes, " "), empty)
 	}
 }

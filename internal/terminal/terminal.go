@@ -19,7 +19,7 @@ import (
 // Safe replaces the characters that a terminal would obey or hide.
 func Safe(text string) string {
 	return strings.Map(func(r rune) rune {
-		if r != '\n' && !unicode.IsGraphic(r) {
+		if r != '\n' && r != '\t' && !unicode.IsGraphic(r) {
 			return unicode.ReplacementChar
 		}
 		return r
@@ -37,7 +37,19 @@ func (p *page) flush(w io.Writer) error {
 }
 
 func (p *page) identity(who chart.Patient, asOf fhir.Date) {
-	p.line(cmp.Or(who.Name, "Name not recorded"), ", born ", chart.DateText(who.BirthDate), ". Record as of ", chart.DateText(asOf), ".")
+	var death string
+	if who.Deceased {
+		death = ", deceased"
+	}
+	p.line(person(who.Name, who.BirthDate), death, ". Record as of ", chart.DateText(asOf), ".")
+}
+
+func person(name string, born fhir.Date) string {
+	name = cmp.Or(name, "Name not recorded")
+	if born == "" {
+		return name + ", birth date not recorded"
+	}
+	return name + ", born " + chart.DateText(born)
 }
 
 func (p *page) fact(f *chart.Fact) {
@@ -65,6 +77,10 @@ func Chart(w io.Writer, ch *chart.Chart) error {
 			return f.Section == section && f.Current() == current && slices.Contains([]chart.Kind{kind, chart.NoneKnown, chart.NotRecorded}, f.Kind)
 		}
 	}
+	medicines := "Current medicines"
+	if ch.Patient.Deceased {
+		medicines = "Orders open at death"
+	}
 	for _, part := range []struct {
 		title   string
 		section fhir.Section
@@ -73,7 +89,7 @@ func Chart(w io.Writer, ch *chart.Chart) error {
 		{"Warnings", "", is(chart.Warning)},
 		{"Allergies", fhir.Allergies, listed(fhir.Allergies, chart.Allergy, true)},
 		{"Problems", fhir.Conditions, listed(fhir.Conditions, chart.Condition, true)},
-		{"Current medicines", fhir.Medicines, listed(fhir.Medicines, chart.Medicine, true)},
+		{medicines, fhir.Medicines, listed(fhir.Medicines, chart.Medicine, true)},
 		{"Vital signs", fhir.Observations, is(chart.Vital)},
 		{"Results", fhir.Observations, is(chart.Result)},
 		{"Past and other medicines", "", listed(fhir.Medicines, chart.Medicine, false)},
@@ -131,6 +147,7 @@ func Summary(w io.Writer, who chart.Patient, s *summarizer.Summary) error {
 	if s.Withheld > 0 {
 		p.line(fmt.Sprintf("Note: sentences withheld because they could not be verified against the record: %d.", s.Withheld))
 	}
+	p.line("Brackets name the facts behind each sentence; --json gives their sources.")
 	p.line(s.Disclaimer)
 	return p.flush(w)
 }
@@ -154,11 +171,13 @@ func Verdicts(w io.Writer, verdicts []guardrails.Verdict) error {
 // Error prints why a command failed. Where a file holds several people, it lists them.
 func Error(w io.Writer, err error) {
 	var p page
-	p.line("smartapp: ", err.Error())
 	if several, ok := errors.AsType[*fhir.SeveralPatientsError](err); ok {
+		p.line(fmt.Sprintf("smartapp: the record holds %d patients, so choose one:", len(several.Patients)))
 		for _, who := range several.Patients {
-			p.line("  --patient ", who.ID, "  ", cmp.Or(who.Name, "name not recorded"), ", born ", chart.DateText(fhir.Date(who.BirthDate)))
+			p.line("  --patient ", who.ID, "  ", person(who.Name, fhir.Date(who.BirthDate)))
 		}
+	} else {
+		p.line("smartapp: ", err.Error())
 	}
 	_ = p.flush(w) // there is nowhere left to report a failure
 }

@@ -3,12 +3,14 @@
 (() => {
   const body = document.getElementById("summary-body");
   const status = document.getElementById("summary-status");
+  const retry = document.getElementById("summary-retry");
   const types = document.querySelector(".types");
   let pending;
 
   function tell(state, text) {
     status.className = state;
     status.textContent = text;
+    retry.hidden = state !== "alarm";
   }
 
   async function load(type) {
@@ -34,7 +36,7 @@
       body.innerHTML = await response.text();
       tell("done", "The summary is ready.");
     } catch {
-      if (!signal.aborted) tell("alarm", "No summary: the app could not be reached. Choose a type above to try again.");
+      if (!signal.aborted) tell("alarm", "No summary. The app could not be reached.");
     }
   }
 
