@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/terms"
 )
 
 // claim is one thing that a sentence names, with all that it says about it.
@@ -44,7 +45,7 @@ func segments(items []item) []segment {
 	for _, it := range items {
 		last := &all[len(all)-1]
 		switch {
-		case it.class == isBreak || it.class == isColon || it.cues.has(cueWith|cueClause):
+		case it.class == isBreak || it.class == isColon || it.cues.has(cueWith|cueClause|cueOr|cueTreats):
 			last.heading = last.heading || it.class == isColon
 			if len(last.items) > 0 {
 				all = append(all, segment{opener: it})
@@ -89,6 +90,7 @@ func markRoles(items []item) {
 type binder struct {
 	checker *Checker
 	claims  []*claim
+	counts  []*claim
 	// list is the index of the first claim of the current clause.
 	list    int
 	frame   []item
@@ -107,6 +109,7 @@ func (c *Checker) bind(items []item) (claims []*claim, loose []item) {
 			b.add(s)
 		}
 	}
+	b.claims = append(b.claims, b.counts...)
 	if !b.pending {
 		return b.claims, nil
 	}
@@ -118,8 +121,15 @@ func (c *Checker) bind(items []item) (claims []*claim, loose []item) {
 }
 
 func (b *binder) add(s segment) {
+	s.items = b.takeCount(s.items)
 	at := slices.IndexFunc(s.items, func(it item) bool { return it.class == isDeath || it.class == isName && it.role == 0 })
 	all := cuesOf(s.items)
+	if at < 0 && all.has(cueVisit) && hasDate(s.items) {
+		at = slices.IndexFunc(s.items, func(it item) bool { return it.cues.has(cueVisit) })
+	}
+	if s.opener.cues.has(cueOr) {
+		s.items = append(s.items, s.opener) // only an absence can bear it out
+	}
 	switch {
 	case at >= 0 && b.continues(s, at):
 		b.remark(s)
@@ -136,6 +146,25 @@ func (b *binder) add(s segment) {
 	default:
 		b.remark(s)
 	}
+}
+
+// takeCount makes a claim of its own from the "two medicines" of "your two medicines are".
+func (b *binder) takeCount(items []item) []item {
+	for i, it := range items {
+		if it.class != isAmount || it.unit != nil {
+			continue
+		}
+		for _, next := range items[i+1:] {
+			if next.class != isCue || next.cues.has(cueVerb) {
+				break
+			}
+			if next.cues.has(cueNoun) && !next.cues.has(cueResult|cueVaccine) && len(only(items[:i], isName)) == 0 {
+				b.counts = append(b.counts, &claim{head: next, said: append(only(items, isCue), it)})
+				return slices.Delete(slices.Clone(items), i, i+1)
+			}
+		}
+	}
+	return items
 }
 
 // heading starts a clause whose words hold for every claim that follows.
@@ -161,7 +190,7 @@ func (b *binder) newClaim(s segment, at int) {
 	leadCues, trailCues := cuesOf(lead), cuesOf(trail)
 	head := s.items[at]
 	if !b.pending && (s.opener.cues.has(cueClause) || leadCues.has(cueVerb) || head.class == isDeath ||
-		trailCues.has(cueVerb) && (b.hasVerb || s.opener.text == ";") || leadCues.has(cueTaking)) {
+		trailCues.has(cueVerb) && (b.hasVerb || s.opener.text == ";") || leadCues.has(cueTaking) || s.opener.cues.has(cueTreats)) {
 		b.startClause()
 	}
 	// A later "previously" or "allergic to" takes over from the list's own state or role.
@@ -172,15 +201,29 @@ func (b *binder) newClaim(s segment, at int) {
 			}
 		}
 	}
-	if dates := only(lead, isDate); len(dates) > 0 && !b.pending {
-		b.opening = nil
+	if s.opener.cues.has(cueTreats) && len(b.claims) > 0 {
+		reason := b.claims[len(b.claims)-1].head
+		reason.role, s.opener.cues = cueLink, cueVerb|cueMedicine|cueTaking
+		b.opening = []item{reason}
+		lead = append([]item{s.opener}, lead...)
 	}
-	c := &claim{head: head, frame: b.frame, said: slices.Concat(b.opening, lead, trail)}
+	opening := b.opening
+	if slices.ContainsFunc(only(s.items, isDate), func(it item) bool { return it.role == 0 }) && !b.pending {
+		opening = slices.DeleteFunc(slices.Clone(opening), func(it item) bool { return it.class == isDate })
+	}
+	c := &claim{head: head, frame: b.frame, said: slices.Concat(opening, lead, trail)}
 	if head.class == isCue {
 		c.said = append(c.said, head)
 	}
 	b.share(s, c, trail)
-	b.opening = slices.Concat(b.opening, only(lead, isDate))
+	// A date holds for what follows when it leads, or dates an occasion: "At your check-up on 3 May,".
+	dates := only(lead, isDate)
+	if s.heading || isOccasion(head) && len(b.claims) == 0 && !(leadCues|trailCues).has(cueVerb|cueHistory) && len(only(trail, isAmount)) == 0 {
+		dates = only(s.items, isDate)
+	}
+	if len(dates) > 0 {
+		b.opening = slices.Concat(opening, dates)
+	}
 	b.frame = slices.Concat(b.frame, slices.DeleteFunc(only(lead, isCue), func(it item) bool { return it.cues.has(cueLink | directions) }))
 	b.hasVerb = b.hasVerb || (leadCues | trailCues).has(cueVerb)
 	b.claims, b.pending = append(b.claims, c), false
@@ -195,6 +238,9 @@ func (b *binder) share(s segment, last *claim, trail []item) {
 	}
 	hasAmount := len(only(last.said, isAmount)) > 0
 	for _, c := range b.claims[b.list:] {
+		if verb >= 0 && s.opener.text == "," && isOccasion(c.head) {
+			continue
+		}
 		if verb >= 0 {
 			c.said = append(c.said, trail[verb:]...)
 			continue
@@ -212,6 +258,11 @@ func (b *binder) share(s segment, last *claim, trail []item) {
 			}
 		}
 	}
+}
+
+// isOccasion reports whether a head can be the visit or the test at which other things were found.
+func isOccasion(head item) bool {
+	return head.cues.has(cueVisit) || isKind(head, terms.Procedure, terms.Test)
 }
 
 func hasDate(items []item) bool {
@@ -251,7 +302,9 @@ func (b *binder) continues(s segment, at int) bool {
 	kind, role := chart.Allergy, cueCauses
 	names := only(previous.said, isName)
 	switch {
-	case len(names) > 0 && names[len(names)-1].role.has(cueLink):
+	case s.opener.text == ";":
+		return false
+	case len(names) > 0 && names[len(names)-1].role.has(cueLink) && s.opener.class == isBreak && !isKind(*name, terms.Test, terms.Procedure):
 		kind, role = chart.Medicine, cueLink
 	case len(names) > 0 && names[len(names)-1].role.has(cueCauses):
 	case (s.opener.cues.has(cueWith) || s.opener.class == isColon) && cuesOf(previous.frame, previous.said).has(cueAllergy):

@@ -8,6 +8,8 @@ type cues uint64
 const (
 	cueVerb cues = 1 << iota
 	cueWith
+	cueOr
+	cueTreats
 	cueClause
 	cueRelative
 	cueAll
@@ -17,6 +19,7 @@ const (
 	cueKnown
 	cueNegation
 
+	cueNow // "is", which says nothing of a fact's state
 	cuePresent
 	cuePast
 	cueHistory // says nothing about now
@@ -59,7 +62,7 @@ const (
 )
 
 const (
-	structure  = cueVerb | cueWith | cueClause | cueRelative | cueAll | cueNoun
+	structure  = cueVerb | cueNow | cueWith | cueClause | cueRelative | cueAll | cueNoun
 	tenses     = cuePresent | cuePast | cueHistory
 	notCurrent = cueEnded | cueOnHold | cuePlanned | cueDenied
 	states     = cueActive | cueCurrent | cueTaking | cueUnknown | notCurrent
@@ -69,7 +72,7 @@ const (
 )
 
 var cueNames = map[string]cues{
-	"verb": cueVerb, "with": cueWith, "clause": cueClause, "relative": cueRelative, "all": cueAll, "noun": cueNoun,
+	"verb": cueVerb, "now": cueNow, "or": cueOr, "treats": cueTreats, "with": cueWith, "clause": cueClause, "relative": cueRelative, "all": cueAll, "noun": cueNoun,
 	"listed": cueListed, "known": cueKnown, "negation": cueNegation,
 	"present": cuePresent, "past": cuePast, "history": cueHistory, "active": cueActive, "current": cueCurrent, "taking": cueTaking,
 	"ended": cueEnded, "onHold": cueOnHold, "planned": cuePlanned, "denied": cueDenied, "unknown": cueUnknown,

@@ -19,6 +19,9 @@ import (
 // maxSentence is the longest sentence that is checked, in bytes.
 const maxSentence = 8000
 
+// commands are the words of the grammar that give an order when they open a sentence.
+var commands = []string{"take", "use", "inject", "give", "do", "don't", "start", "order", "increase", "decrease"}
+
 // Finding is one reason why a sentence is not supported.
 type Finding struct {
 	Kind string `json:"kind"`
@@ -109,15 +112,21 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 		}
 	}
 	items := tag(sentence, c.record)
+	if len(items) > 0 && items[0].class != isName && slices.Contains(commands, strings.ToLower(items[0].text)) {
+		v.report(finding("advice", items[0], "the sentence gives an instruction"))
+	}
 	c.verifyPerson(v, items)
 	claims, loose := c.bind(items)
 	for _, cl := range claims {
 		c.verify(v, cl, allowed)
 	}
 	for _, it := range loose {
-		if it.class == isWord {
+		switch dead := c.chart.Patient.Deceased; {
+		case it.class == isWord:
 			v.report(unknownWord(it))
-		} else if it.class != isCue || it.cues&^(structure|tenses) != 0 || it.cues.has(cuePast) && !c.chart.Patient.Deceased {
+		case it.cues.has(cueNow|cuePresent) && dead:
+			v.report(finding("person", it, "the patient has died"))
+		case it.class != isCue || it.cues&^(structure|tenses) != 0 || it.cues.has(cuePast) && !dead:
 			v.report(finding("unbound", it, "“%s” is not tied to anything in the record", it.text))
 		}
 	}

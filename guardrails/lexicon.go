@@ -80,7 +80,7 @@ func (p *phrases) node(tokens []terms.Token) *phrases {
 // addName enters a name as it is written, and again without its commas and brackets.
 func (p *phrases) addName(name string, concept *terms.Concept) {
 	tokens := terms.Split(name)
-	bare := slices.DeleteFunc(slices.Clone(tokens), func(t terms.Token) bool { return strings.Contains(",()[]", t.Key) })
+	bare := slices.DeleteFunc(slices.Clone(tokens), func(t terms.Token) bool { return strings.ContainsAny(t.Key, ",()[]") })
 	for _, spelling := range [][]terms.Token{tokens, bare} {
 		if len(spelling) == 0 {
 			continue

@@ -42,7 +42,7 @@ func (t tagger) amount(tokens []terms.Token) (item, int) {
 	if second, ok := numberAt(tokens, 2); ok {
 		unit, _ := language().units.longest(tokens[3:])
 		switch sep := tokens[1].Key; {
-		case sep == "/":
+		case sep == "/", sep == "over":
 			it.numbers, it.sep, n = append(it.numbers, second), "/", 3
 		case sep == "-", sep == "to" && unit.unit != nil && strings.HasPrefix(unit.unit.Dimension, "count"):
 			it.numbers, it.sep, n = append(it.numbers, second), "to", 3
@@ -140,7 +140,8 @@ var (
 	aYear   = regexp.MustCompile(`^(?:19|20)\d\d$`)
 )
 
-// date reads a date that has its year. A date in slashes has the month first.
+// date reads a date that has its year. A date in slashes has the month first,
+// unless that cannot be.
 func (t tagger) date(tokens []terms.Token) (item, int) {
 	var year, month, day string
 	n := 0
@@ -165,6 +166,9 @@ func (t tagger) date(tokens []terms.Token) (item, int) {
 		year, month, day, n = m[1], m[2], m[3], 1+2*strings.Count(m[0], "-")
 	} else if m := usDate.FindStringSubmatch(rest); m != nil {
 		year, month, day, n = m[3], m[1], m[2], 1+2*strings.Count(m[0], "/")
+		if first, _ := strconv.Atoi(month); first > 12 && day != "" {
+			month, day = day, month
+		}
 	} else {
 		switch {
 		case monthAt(0) && yearAt(1):

@@ -24,6 +24,10 @@ func (t tagger) items(tokens []terms.Token, depth int) []item {
 		it, n := t.next(tokens, depth)
 		it.start, it.end = tokens[0].Start, tokens[n-1].End
 		it.text = t.text[it.start:it.end]
+		// The "A" of "influenza A" and the "AS" of aortic stenosis are not small words.
+		if small := it.class == isConnector || it.cues.has(cueOr|cueAll); small && it.text == strings.ToUpper(it.text) && it.text != strings.ToLower(it.text) && (it.start > 0 || len(it.text) > 1) {
+			it.class, it.cues = isWord, 0
+		}
 		// The "on" of "on 3 May" is not the "on" of "on warfarin".
 		if last := len(items) - 1; it.class == isDate && last >= 0 && strings.EqualFold(items[last].text, "on") {
 			items[last].class, items[last].cues = isConnector, 0

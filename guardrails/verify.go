@@ -71,6 +71,9 @@ func (c *Checker) newTrial(cl *claim, f *fact, peers []*fact) *trial {
 	t := &trial{Checker: c, f: f, head: cl.head, peers: peers}
 	t.unfold(slices.Concat(cl.frame, cl.said), false)
 	t.cues = cuesOf(t.items)
+	if f.Kind == chart.Allergy && strings.HasSuffix(terms.Key(cl.head.text), " allergy") {
+		t.cues |= cueAllergy
+	}
 	return t
 }
 
@@ -131,10 +134,10 @@ func (t *trial) run() {
 	for i, it := range t.items {
 		switch {
 		case it.class == isCue:
-		case t.head.class == isCue && it.class != isAmount && it.role&cueLink == 0:
-			t.fail("unbound", it, "say which one “%s” is about", it.text)
 		case it.class == isWord:
 			t.checkWord(i)
+		case t.head.class == isCue && it.class != isAmount && !it.role.has(cueLink) && (it.class != isDate || t.f.Kind != chart.Encounter):
+			t.fail("unbound", it, "say which one “%s” is about", it.text)
 		case it.class == isName && !t.isAnswer(it):
 			t.checkName(it)
 		case it.class == isAge:
@@ -144,7 +147,7 @@ func (t *trial) run() {
 		}
 	}
 	switch {
-	case t.head.class == isCue:
+	case t.head.class == isCue && t.f.Kind != chart.Encounter:
 		t.checkSection(values)
 	case t.f.isReading():
 		t.checkReadings(values)
@@ -184,16 +187,17 @@ func (t *trial) checkRole() bool {
 // checkWord accepts a word from the fact's own label, or a reaction's own severity.
 func (t *trial) checkWord(i int) {
 	it := t.items[i]
-	var next *item
-	if i+1 < len(t.items) && t.items[i+1].class == isName && t.items[i+1].role != 0 {
-		next = &t.items[i+1]
-	}
-	for _, r := range t.f.Reactions {
-		if strings.EqualFold(r.Severity, it.text) && (next == nil || namesTerm(*next, r.Term)) {
-			return
+	// With no reaction beside it, a severity speaks of the worst one.
+	reactions := t.f.Reactions[:min(len(t.f.Reactions), 1)]
+	for _, j := range []int{i - 1, i + 1} {
+		if j >= 0 && j < len(t.items) && t.items[j].class == isName && t.items[j].role != 0 {
+			reactions = slices.DeleteFunc(slices.Clone(t.f.Reactions), func(r chart.Reaction) bool { return !namesTerm(t.items[j], r.Term) })
 		}
 	}
-	if !t.f.hasWords(it.text) || strings.ContainsFunc(it.text, isMarkup) {
+	if t.head.class != isCue && slices.ContainsFunc(reactions, func(r chart.Reaction) bool { return strings.EqualFold(r.Severity, it.text) }) {
+		return
+	}
+	if t.head.class == isCue || !t.f.hasWords(it.text) || strings.ContainsFunc(it.text, isMarkup) {
 		t.findings = append(t.findings, unknownWord(it))
 	}
 }

@@ -22,7 +22,7 @@ var conceptSections = map[terms.Kind]fhir.Section{
 func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 	items := slices.Concat(cl.frame, cl.said)
 	said := cuesOf(items)
-	const plain = structure | roles | cuePresent | cueHistory | cueListed | cueKnown | cueNegation | cueActive | cueCurrent | cueTaking | cueDrugs
+	const plain = structure | cueOr | roles | cuePresent | cueHistory | cueListed | cueKnown | cueNegation | cueActive | cueCurrent | cueTaking | cueDrugs
 	negations := 0
 	for _, it := range items {
 		if it.cues.has(cueNegation) {

@@ -102,6 +102,12 @@ func sameAmount(said, recorded item) bool {
 	return true
 }
 
+// isRepetition tells "once" and "2 times" from "one" and "2".
+func isRepetition(a item) bool {
+	text := strings.ToLower(a.text)
+	return strings.HasSuffix(text, "ce") || strings.Contains(text, "time") || strings.HasPrefix(text, "x")
+}
+
 func isCount(a item) bool { return a.unit == nil || strings.HasPrefix(a.unit.Dimension, "count") }
 
 // isDose reports whether an amount is what is taken at one time.
@@ -142,6 +148,11 @@ func (t *trial) checkDosage(values []item) (rest []item) {
 	for _, it := range values {
 		switch it.class {
 		case isAmount:
+			if it.unit == nil && it.sep == "" && (isDrugClass(t.head) || isRepetition(it)) {
+				current := slices.DeleteFunc(t.alike(), func(p *fact) bool { return p.State != t.f.State || isRepetition(it) })
+				t.checkCount(it, len(current), current)
+				continue
+			}
 			gaveDose = gaveDose || d.isDose(it)
 			t.checkAmount(it, recorded)
 		case isDosing:

@@ -30,11 +30,7 @@ func (t *trial) checkEntries(values []item) {
 			t.checkDate(it, newest)
 			newest = false
 		case isAmount:
-			count := 0
-			for _, p := range t.alike() {
-				count += len(p.Entries)
-			}
-			t.checkCount(it, count, t.alike())
+			t.checkCount(it, t.occasions(only(values, isDate)), t.alike())
 		case isQuote, isName:
 			if !slices.ContainsFunc(t.f.Entries, func(e chart.Entry) bool { return t.valueFits(it, e.Value) && t.onStatedDay(e, values) }) {
 				t.findings = append(t.findings, unknownWord(it))
@@ -48,6 +44,20 @@ func (t *trial) checkEntries(values []item) {
 	if newest && t.f.Use == nil && !t.isNewest(t.f.Latest()) {
 		t.fail("date", t.cue(cueLatest), "the record has a later entry than %s", t.f.Name)
 	}
+}
+
+// occasions counts the entries on the stated dates, or all of them where the
+// dates only mark the first or the latest.
+func (t *trial) occasions(dates []item) int {
+	count := 0
+	for _, p := range t.alike() {
+		for _, e := range p.Entries {
+			if len(dates) == 0 || t.cues.has(cueLatest|cueSince) || slices.ContainsFunc(dates, func(d item) bool { return within(e.Start, d.date) }) {
+				count++
+			}
+		}
+	}
+	return count
 }
 
 func (t *trial) onStatedDay(e chart.Entry, values []item) bool {

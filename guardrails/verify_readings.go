@@ -36,7 +36,10 @@ func (t *trial) points(values []item) []*point {
 			}
 			last.date = &it
 		case isAmount, isQuote, isName:
-			if last.value != nil || last.date != nil && last.date.role.has(cueFrom|cueSince|cueBetween) {
+			// In "in May it fell from 8 to 7", May is the date of the 7.
+			if first := points[0]; first.value == nil && first.date != nil && first.date.role == 0 && !it.role.has(cueFrom) {
+				last = first
+			} else if last.value != nil || last.date != nil && (it.role.has(cueFrom) || last.date.role.has(cueFrom|cueSince|cueBetween)) {
 				last = &point{}
 				points = append(points, last)
 			}

@@ -26,18 +26,22 @@ func (t *trial) checkState() {
 		}
 		return
 	}
+	if t.cues.has(cuePresent) && t.chart.Patient.Deceased && !t.cues.has(cueListed) {
+		t.fail("person", t.cue(cuePresent), "the patient has died")
+	}
 	if t.cues.has(cueAtDeath) && !t.chart.Patient.Deceased {
 		t.fail("person", t.cue(cueAtDeath), "the record does not say that the patient has died")
 	}
 	if t.f.Unconfirmed != t.cues.has(cueUnconfirmed) || t.f.Unconfirmed && t.cues.has(cueKnown) {
 		t.fail("status", t.cue(cueUnconfirmed), "the record has “%s” as %s", t.head.text, map[bool]string{true: "unconfirmed", false: "not in doubt"}[t.f.Unconfirmed])
 	}
-	if t.cues.has(cueNegation) {
+	switch {
+	case t.cues.has(cueNegation):
 		t.checkDenial()
-	} else if !t.stateFits() {
+	case !t.stateFits():
 		t.fail("status", t.cue(states|tenses), "the record has “%s” as %s", t.head.text, t.standing())
-	} else if t.cues.has(notCurrent) && t.stillHolds() {
-		t.fail("status", t.cue(notCurrent), "the record also has “%s” as current", t.head.text)
+	case !t.f.Current() && (t.cues.has(notCurrent&^cuePlanned) || !hasDate(t.items)) && t.stillHolds():
+		t.fail("status", t.cue(notCurrent|tenses), "the record also has “%s” as current", t.head.text)
 	}
 }
 
@@ -51,7 +55,7 @@ func (t *trial) standing() string {
 func (t *trial) stateFits() bool {
 	f, dead := t.f, t.chart.Patient.Deceased
 	said := t.cues
-	if said.has(cueEnded) {
+	if said.has(cueEnded) || said.has(cuePast) && f.State == chart.Ended {
 		said &^= cueTaking // "no longer taking"
 	}
 	for _, s := range stateCues {
@@ -69,10 +73,10 @@ func (t *trial) stateFits() bool {
 			return said.has(cuePast|cueListed|cueAtDeath) && !said.has(cueCurrent) && (!said.has(cueTaking) || said.has(cuePast))
 		}
 		// "Was allergic to" and "has had warfarin" say that it is over.
-		over := said.has(cuePast) || said.has(cueHistory) && f.Kind != chart.Condition && f.Kind != chart.Social
+		over := said.has(cuePast) && !said.has(cueListed) || said.has(cueHistory) && f.Kind != chart.Condition && f.Kind != chart.Social
 		return !f.isListed() || !over || dead || dated
 	case chart.Unknown:
-		return said.has(cueUnknown|cueListed) || f.Kind == chart.Condition && !said.has(cuePresent)
+		return said.has(cueUnknown|cueListed) || said.has(cueOrdered) && said.has(cuePast) || f.Kind == chart.Condition && !said.has(cuePresent)
 	case chart.Ended:
 		return said.has(cueEnded|cuePast|cueHistory) || f.Kind == chart.Condition && hasDate(t.items) && !said.has(cuePresent)
 	}

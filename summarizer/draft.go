@@ -53,20 +53,18 @@ func (j *job) attempt(ctx context.Context, prompt prompts.Prompt, checker *guard
 		return draft{}, err
 	}
 	var d draft
-	outcome := "passed"
 	for _, s := range sentences {
 		verdict := checker.CheckCited(s.Text, s.Facts)
 		d.verdicts = append(d.verdicts, verdict)
 		switch {
 		case !verdict.Supported():
 			d.withheld++
-			outcome = "withheld"
 		case !slices.ContainsFunc(d.kept, func(k Sentence) bool { return strings.EqualFold(k.Text, s.Text) }):
 			// The reader gets the facts that bore the sentence out, not whatever it cited.
 			d.kept = append(d.kept, Sentence{Text: s.Text, Facts: append([]string{}, verdict.Facts...), Writer: ByModel, Paragraph: s.Paragraph})
 		}
 	}
-	return d, record(ctx, j, audit.Verdict, outcome, verdictEntry{ByModel, d.verdicts})
+	return d, record(ctx, j, audit.Verdict, outcomeOf(d.verdicts), verdictEntry{ByModel, d.verdicts})
 }
 
 func (d draft) faults() []prompts.Draft {

@@ -76,7 +76,7 @@ func (m *Model) request(p prompts.Prompt, d dialect, proseTokens int) openai.Cha
 	if d.completionTokens {
 		request.MaxCompletionTokens = proseTokens * 16
 	} else {
-		request.MaxTokens = proseTokens * 4
+		request.MaxTokens = proseTokens * 4 //nolint:staticcheck // Ollama reads only this field
 	}
 	if !d.omitTemperature {
 		request.Temperature = m.Temperature

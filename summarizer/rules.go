@@ -36,7 +36,11 @@ func (w *rulesWriter) write(facts []*chart.Fact) {
 	for _, f := range of(chart.Person) {
 		w.person(f)
 	}
-	w.quote(of(chart.Warning))
+	// What could not be read comes first, and remarks that cost the reader nothing last.
+	incomplete := len(w.Chart.Unread()) > 0
+	if incomplete {
+		w.quote(of(chart.Warning))
+	}
 	empty(fhir.Allergies)
 	w.allergies(of(chart.Allergy))
 	if w.since == "" {
@@ -51,6 +55,9 @@ func (w *rulesWriter) write(facts []*chart.Fact) {
 	w.readings("results", of(chart.Result))
 	w.paragraph++
 	w.history(facts)
+	if w.paragraph++; !incomplete {
+		w.quote(of(chart.Warning))
+	}
 }
 
 // say adds a sentence about some facts. If the guardrails cannot account for it,

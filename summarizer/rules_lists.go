@@ -67,13 +67,20 @@ func (w *rulesWriter) problems(facts []*chart.Fact) {
 	if w.Type == prompts.Brief {
 		active = active[:min(len(active), briefProblems)]
 	}
-	lead := w.pick("Active problems:", "Your record lists these health problems:")
+	lead := w.pick("Active problems:", "Your record lists "+these(active, "health problem")+":")
 	if len(active) < len(where(w.Chart.Of(chart.Condition), func(f *chart.Fact) bool { return f.State == chart.Active })) {
 		lead = w.pick("Active problems include", "Your health problems include")
 	}
 	w.list(lead, active, phrase)
 	w.list(w.pick("Problems listed with status unknown:", "Your record lists these problems with no status:"),
 		where(facts, func(f *chart.Fact) bool { return f.State == chart.Unknown }), phrase)
+}
+
+func these(facts []*chart.Fact, noun string) string {
+	if len(facts) == 1 {
+		return "this " + noun
+	}
+	return "these " + noun + "s"
 }
 
 // staleYears is the age at which an open order is given with its year.
@@ -130,7 +137,7 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 	year := func(f *chart.Fact) string { return string(f.Latest().Start[:len("2006")]) }
 	for i, group := range groupBy(where(active, w.isStale), year) {
 		also := i > 0 || partial || len(fresh) > 0
-		lead := w.pick(cmp.Or(when(also, "Also"), "Medicines")+" listed as active", "Your record "+when(also, "also ")+"lists these medicines as active")
+		lead := w.pick(cmp.Or(when(also, "Also"), "Medicines")+" listed as active", "Your record "+when(also, "also ")+"lists "+these(group, "medicine")+" as active")
 		w.list(lead+", last ordered in "+year(group[0])+":", group, w.medicine)
 	}
 	w.list(w.pick("Medicines listed with status unknown:", "Your record lists these medicines with no status:"), inState(chart.Unknown), w.medicine)

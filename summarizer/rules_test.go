@@ -4,8 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"slices"
+	"strings"
 	"testing"
 	"time"
+
+	"github.com/google/go-cmp/cmp"
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/chart"
@@ -83,5 +86,58 @@ func checkRules(t *testing.T, records map[string]*fhir.Record, days ...time.Time
 				}
 			}
 		}
+	}
+}
+
+func TestRulesWording(t *testing.T) {
+	ch := fixture.Chart(t,
+		fixture.Resource("Condition", "c", `"code":{"text":"Hypertension (disorder)"},"clinicalStatus":{"coding":[{"code":"active"}]}`),
+		fixture.Resource("AllergyIntolerance", "a", `"code":{"text":"Codeine"},"reaction":[{"manifestation":[{"text":"Hives"}],"severity":"severe"}]`),
+		fixture.Resource("MedicationRequest", "m", `"status":"active","authoredOn":"2026-02-01","medicationCodeableConcept":{"text":"Levothyroxine 50 MCG Oral Tablet"},
+			"dosageInstruction":[{"timing":{"repeat":{"frequency":1,"period":1,"periodUnit":"d"}},"doseAndRate":[{"doseQuantity":{"value":1}}]}]`),
+		fixture.Resource("MedicationRequest", "old", `"status":"active","authoredOn":"2004-02-01","medicationCodeableConcept":{"text":"Doxycycline 100 MG"}`),
+		fixture.Resource("Observation", "o", `"status":"final","code":{"text":"Potassium"},"effectiveDateTime":"2026-06-01",
+			"valueQuantity":{"value":5.912,"unit":"mmol/L"},"interpretation":[{"coding":[{"code":"H"}]}]`))
+	for audience, want := range map[prompts.Audience][]string{
+		prompts.Clinician: {
+			"72-year-old woman.", "Allergies: codeine (severe hives).", "Active problems: hypertension.",
+			"Current medicines: levothyroxine 50 mcg oral tablet (1 tablet once daily).",
+			"Also listed as active, last ordered in 2004: doxycycline 100 mg.", "Results on 01-Jun-2026: potassium 5.91 mmol/L (high).",
+		},
+		prompts.Patient: {
+			"You are allergic to codeine, which has caused severe hives.", "Your record lists this health problem: high blood pressure.",
+			"You take levothyroxine 50 micrograms oral tablet (1 tablet once daily).",
+			"Your record also lists this medicine as active, last ordered in 2004: doxycycline 100 mg.",
+			"On June 1, 2026, your potassium was 5.91 mmol/L (above the normal range).", "This view may not show everything in the record.",
+		},
+	} {
+		var got []string
+		for _, s := range summarize(t, openLog(t), nil, summarizer.Request{Chart: ch, Audience: audience, Type: prompts.Brief, Actor: "test"}).Sentences {
+			got = append(got, s.Text)
+		}
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Errorf("%s: %s", audience, diff)
+		}
+	}
+}
+
+func TestALabelThatReadsLikeGrammarIsStillStated(t *testing.T) {
+	ch := fixture.Chart(t, fixture.Resource("AllergyIntolerance", "a", `"code":{"text":"Not"}`), fixture.Resource("AllergyIntolerance", "b", `"code":{"text":"Latex"}`))
+	got := writtenBy(summarize(t, openLog(t), nil, summarizer.Request{Chart: ch, Audience: prompts.Clinician, Type: prompts.Brief, Actor: "test"}), summarizer.ByRules)
+	if !strings.Contains(got, "Allergy: not.") || !strings.Contains(got, "Allergy: latex.") {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestChangesSayWhatTheyCountFrom(t *testing.T) {
+	r := request(t, "rivera")
+	r.Type = prompts.Changes
+	s := summarize(t, openLog(t), nil, r)
+	if got := writtenBy(s, summarizer.ByRules); s.Since == "" || !strings.Contains(got, "kidney disease") || strings.Contains(got, "hypertension") || !strings.Contains(got, "earlier") {
+		t.Errorf("since %q: %s", s.Since, got)
+	}
+	r.Chart = fixture.Chart(t)
+	if s := summarize(t, openLog(t), nil, r); s.Since != "" || !strings.Contains(strings.Join(s.Notes(), ""), "No earlier visit") {
+		t.Errorf("since %q, with notes %v", s.Since, s.Notes())
 	}
 }

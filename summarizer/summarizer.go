@@ -161,7 +161,7 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 	}
 	verdicts := j.complete(written)
 	summary.Disclaimer = guardrails.Disclaimer{ByModel: summary.Writer == ByModel, ForPatient: r.Audience == prompts.Patient, Contact: s.config.Contact}.String()
-	if err := record(ctx, j, audit.Verdict, "passed", verdictEntry{ByRules, verdicts}); err != nil {
+	if err := record(ctx, j, audit.Verdict, outcomeOf(verdicts), verdictEntry{ByRules, verdicts}); err != nil {
 		return nil, err
 	}
 	if err := record(ctx, j, audit.View, "summary", summary); err != nil {
@@ -173,6 +173,13 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 type verdictEntry struct {
 	Writer    Writer               `json:"writer"`
 	Sentences []guardrails.Verdict `json:"sentences"`
+}
+
+func outcomeOf(verdicts []guardrails.Verdict) string {
+	if slices.ContainsFunc(verdicts, func(v guardrails.Verdict) bool { return !v.Supported() }) {
+		return "withheld"
+	}
+	return "passed"
 }
 
 // record writes one entry, even if the reader has gone: what was sent or
