@@ -6,6 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/chromedp/cdproto/cdp"
+	"github.com/chromedp/cdproto/network"
 	"github.com/chromedp/chromedp"
 
 	"github.com/smartapp/smartapp/internal/fixture"
@@ -57,6 +59,15 @@ func TestPagesInANarrowBrowser(t *testing.T) {
 	if complaints := b.complaints(); len(complaints) > 0 {
 		t.Errorf("the console says %q", complaints)
 	}
+
+	// A summary that cannot be had says so, and the lists stay.
+	if _, err := chromedp.Call(b.ctx, network.ClearBrowserCookies, cdp.Empty{}); err != nil {
+		t.Fatal(err)
+	}
+	b.press(".types button", "Brief")
+	b.waitFor("#summary-status.alarm")
+	has(t, b.text("#summary"), "No summary", "cookie", "Read the record again")
+	has(t, b.text("#allergies"), "peanut")
 
 	b.do(chromedp.Navigate(address + "/callback?state=" + long + "&code=x"))
 	has(t, b.text("main"), "cannot be opened")

@@ -8,9 +8,11 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/smartapp/smartapp/internal/secret"
 	"github.com/smartapp/smartapp/internal/store"
@@ -93,9 +95,14 @@ func (s Storage) lacks(name string) bool {
 	return errors.Is(err, fs.ErrNotExist) || err == nil && info.Size() == 0
 }
 
+const undefinedTable = "42P01"
+
 // neverUsed reports whether Postgres answers and has no audit log. Other faults
 // are left to package store, whose errors never quote the password.
 func neverUsed(ctx context.Context, url string) bool {
+	if !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") {
+		return false
+	}
 	ctx, cancel := context.WithTimeout(ctx, 15*time.Second)
 	defer cancel()
 	conn, err := pgx.Connect(ctx, url)
@@ -103,8 +110,12 @@ func neverUsed(ctx context.Context, url string) bool {
 		return false
 	}
 	defer conn.Close(ctx)
-	var absent bool
-	return conn.QueryRow(ctx, `SELECT to_regclass('audit_entries') IS NULL`).Scan(&absent) == nil && absent
+	var used bool
+	err = conn.QueryRow(ctx, `SELECT EXISTS (SELECT 1 FROM wrapped_keys) OR EXISTS (SELECT 1 FROM audit_entries)`).Scan(&used)
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return refusal.Code == undefinedTable
+	}
+	return err == nil && !used
 }
 
 func defaultDataDir() (string, error) {

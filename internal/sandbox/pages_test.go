@@ -18,7 +18,7 @@ func TestPages(t *testing.T) {
 	}{
 		{"/", 200, []string{"Ana &lt;b&gt;Rivera", "Born 04-Mar-1958", "Many results", "Name not recorded", "/sandbox/chart?patient=ben&amp;role=proxy"}},
 		{"/chart?patient=ana&role=clinician", 200, []string{"Clinical chart", "Problems", "Asthma", "/sandbox/launch?patient=ana&amp;role=clinician"}},
-		{"/chart?patient=ben&role=proxy", 200, []string{"Caregiver portal", "no mock chart"}},
+		{"/chart?patient=ben&role=proxy", 200, []string{"Caregiver portal", "This excerpt is empty"}},
 		{"/chart?patient=cy&role=proxy", 404, []string{"no patient with that id"}},
 		{"/launch?patient=ana&role=admin", 400, []string{"clinician, patient or proxy"}},
 	} {

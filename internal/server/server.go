@@ -40,6 +40,7 @@ type Server struct {
 	config   Config
 	launches *launch.Manager
 	engine   *gin.Engine
+	limiter  *rateLimiter
 	// uploads holds a slot for each record that is being read from a request.
 	uploads chan struct{}
 }
@@ -63,9 +64,9 @@ func New(config Config) (*Server, error) {
 	}
 
 	gin.SetMode(gin.ReleaseMode)
-	s := &Server{config: config, launches: launches, engine: gin.New(), uploads: make(chan struct{}, maxUploads)}
+	s := &Server{config: config, launches: launches, engine: gin.New(), limiter: newRateLimiter(), uploads: make(chan struct{}, maxUploads)}
 	s.engine.HandleMethodNotAllowed = true
-	s.engine.Use(s.logRequest, s.recoverPanic, limitRate(newRateLimiter()))
+	s.engine.Use(s.logRequest, s.recoverPanic, limitRate(s.limiter))
 	if config.Sandbox != nil {
 		s.engine.Any("/sandbox/*path", gin.WrapH(config.Sandbox))
 	}

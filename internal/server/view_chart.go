@@ -140,6 +140,9 @@ func newChartView(ch userChart, l *launch.Launch) *chartView {
 // explain keeps "could not be read" apart from "none recorded" and from "none known".
 func (l *listView) explain(ch userChart, section fhir.Section) {
 	switch unread := slices.Contains(ch.Unread(), section); {
+	case unread && len(l.Shown) == 0 && l.ID == "allergies":
+		// The warning that gives the reason comes straight after this list.
+		l.Note, l.Alarm = "Unknown. This does not mean that there are none.", true
 	case unread && len(l.Shown) == 0:
 		l.Note, l.Alarm = "Could not be read. This does not mean that there are none.", true
 	case unread:

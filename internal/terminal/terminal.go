@@ -122,7 +122,7 @@ func Summary(w io.Writer, who chart.Patient, s *summarizer.Summary) error {
 	var p page
 	p.identity(who, s.AsOf)
 	if s.Since != "" {
-		p.line("Changes since the visit of ", chart.DateText(s.Since), ".")
+		p.line("Changes since the visit of ", chart.DateText(s.Since), ". Allergies and current medicines are listed even if unchanged.")
 	}
 	paragraph := -1
 	for _, sentence := range s.Sentences {
@@ -174,7 +174,7 @@ func Error(w io.Writer, err error) {
 	if several, ok := errors.AsType[*fhir.SeveralPatientsError](err); ok {
 		p.line(fmt.Sprintf("smartapp: the record holds %d patients, so choose one:", len(several.Patients)))
 		for _, who := range several.Patients {
-			p.line("  --patient ", who.ID, "  ", person(who.Name, fhir.Date(who.BirthDate)))
+			p.line("  --patient ", who.ID, "  ", person(who.Name, who.BirthDate))
 		}
 	} else {
 		p.line("smartapp: ", err.Error())

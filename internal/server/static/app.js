@@ -13,6 +13,16 @@
     retry.hidden = state !== "alarm";
   }
 
+  // A line must not break between a number and its unit, or inside a date.
+  const unbroken = /(\d\d-[A-Z][a-z]{2}-\d{4}|\(?\b\d[\d.,/]{0,8} (?:[\w°]{1,10}\/[\w²]{1,9}|(?:mg|mcg|micrograms|g|kg|mL|mmHg|units?|tablets?|capsules?|puffs?)\b))/;
+
+  function keepTogether(root) {
+    for (const line of root.querySelectorAll(".sentence > summary, .row > b, .line")) {
+      line.replaceChildren(...line.textContent.split(unbroken).map((text, i) =>
+        i % 2 ? Object.assign(document.createElement("span"), { className: "together", textContent: text }) : text));
+    }
+  }
+
   async function load(type) {
     pending?.abort();
     const { signal } = (pending = new AbortController());
@@ -34,12 +44,14 @@
       }
       // The server has escaped all record and model text in this piece.
       body.innerHTML = await response.text();
+      keepTogether(body);
       tell("done", "The summary is ready.");
     } catch {
       if (!signal.aborted) tell("alarm", "No summary. The app could not be reached.");
     }
   }
 
+  keepTogether(document);
   types.hidden = false;
   types.addEventListener("click", (event) => {
     if (event.target.dataset.type) load(event.target.dataset.type);
