@@ -45,14 +45,18 @@ func segments(items []item) []segment {
 	for _, it := range items {
 		last := &all[len(all)-1]
 		switch {
-		case it.class == isBreak || it.class == isColon || it.cues.has(cueWith|cueClause|cueOr|cueTreats):
+		case it.class == isBreak || it.class == isColon || it.cues.has(cueWith|cueClause|cueOr|cueBreak):
 			last.heading = last.heading || it.class == isColon
 			if len(last.items) > 0 {
 				all = append(all, segment{opener: it})
 			} else if !last.opener.cues.has(cueClause) {
 				last.opener = it
 			}
-		case it.class != isConnector && it.class != isSex && (it.class != isAge || it.role != 0):
+			// Some openers say something too: "s/p", "treated with", "or".
+			if last = &all[len(all)-1]; it.cues&^(cueWith|cueClause) != 0 {
+				last.items = append(last.items, it)
+			}
+		case it.class != isConnector && it.class != isSex && it.class != isAge:
 			last.items = append(last.items, it)
 		}
 	}
@@ -66,17 +70,26 @@ func segments(items []item) []segment {
 func markRoles(items []item) {
 	var role cues
 	for i := range items {
-		switch it := &items[i]; it.class {
-		case isCue:
-			if it.cues.has(dateRoles) {
-				role &^= dateRoles
-			}
-			role |= it.cues & (dateRoles | cueLink | cueCauses)
+		it, next := &items[i], item{}
+		if i+1 < len(items) {
+			next = items[i+1]
+		}
+		if it.cues.has(dateRoles &^ cueLatest) {
+			role &^= dateRoles &^ cueLatest
+		}
+		role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange)
+		switch it.class {
 		case isName:
 			it.role = role & (cueLink | cueCauses)
+			if next.cues.has(cueMedicine) && next.cues.has(cueNoun) && isKind(*it, terms.Condition) {
+				it.role = cueLink // "asthma medicines"
+			}
 		case isAmount:
-			it.role = role & dateRoles
-			role &^= cueFrom | cueTo
+			it.role = role & (dateRoles | cueBy | cueRange)
+			if next.cues.has(cueBy) && next.cues.has(cueFrom) {
+				it.role, items[i+1].cues = cueBy, next.cues&^cueBy // "3 pounds less than"
+			}
+			role &^= cueFrom | cueTo | cueBy | cueRange
 		case isDate:
 			it.role = role & dateRoles
 		case isAside:
@@ -127,9 +140,6 @@ func (b *binder) add(s segment) {
 	if at < 0 && all.has(cueVisit) && hasDate(s.items) {
 		at = slices.IndexFunc(s.items, func(it item) bool { return it.cues.has(cueVisit) })
 	}
-	if s.opener.cues.has(cueOr) {
-		s.items = append(s.items, s.opener) // only an absence can bear it out
-	}
 	switch {
 	case at >= 0 && b.continues(s, at):
 		b.remark(s)
@@ -137,7 +147,7 @@ func (b *binder) add(s segment) {
 		b.newClaim(s, at)
 	case s.heading || len(b.claims) == 0 && !all.has(cueNoun) || b.pending && !all.has(cueNoun):
 		b.heading(s)
-	case all.has(cueNoun) && !all.has(cueRelative) && (len(b.claims) == 0 || all.has(cueVerb|cueNegation) || b.pending):
+	case all.has(cueNoun) && !all.has(cueRelative) && (len(b.claims) == 0 || all.has(cueNegation) || all.has(cueVerb) && !all.has(notCurrent) || b.pending):
 		if len(b.claims) == 0 && !all.has(cueVerb|cueNegation) {
 			b.heading(s) // "Current medicines, last ordered in May:"
 			return
@@ -190,7 +200,7 @@ func (b *binder) newClaim(s segment, at int) {
 	leadCues, trailCues := cuesOf(lead), cuesOf(trail)
 	head := s.items[at]
 	if !b.pending && (s.opener.cues.has(cueClause) || leadCues.has(cueVerb) || head.class == isDeath ||
-		trailCues.has(cueVerb) && (b.hasVerb || s.opener.text == ";") || leadCues.has(cueTaking) || s.opener.cues.has(cueTreats)) {
+		trailCues.has(cueVerb) && (b.hasVerb || s.opener.text == ";") || leadCues.has(cueTaking) || leadCues.has(cueBack)) {
 		b.startClause()
 	}
 	// A later "previously" or "allergic to" takes over from the list's own state or role.
@@ -201,21 +211,32 @@ func (b *binder) newClaim(s segment, at int) {
 			}
 		}
 	}
-	if s.opener.cues.has(cueTreats) && len(b.claims) > 0 {
-		reason := b.claims[len(b.claims)-1].head
-		reason.role, s.opener.cues = cueLink, cueVerb|cueMedicine|cueTaking
-		b.opening = []item{reason}
-		lead = append([]item{s.opener}, lead...)
+	if (leadCues | trailCues).has(cueBack) {
+		reason := item{class: isWord, start: head.start, text: head.text}
+		if len(b.claims) > 0 {
+			reason = b.claims[len(b.claims)-1].head
+			reason.role, reason.cues = cueLink, 0
+		}
+		lead = append([]item{reason}, lead...)
 	}
 	opening := b.opening
-	if slices.ContainsFunc(only(s.items, isDate), func(it item) bool { return it.role == 0 }) && !b.pending {
+	if slices.ContainsFunc(only(s.items, isDate), func(it item) bool { return it.role&^cueLatest == 0 }) && !b.pending {
 		opening = slices.DeleteFunc(slices.Clone(opening), func(it item) bool { return it.class == isDate })
 	}
 	c := &claim{head: head, frame: b.frame, said: slices.Concat(opening, lead, trail)}
-	if head.class == isCue {
-		c.said = append(c.said, head)
+	// A head can carry cues of its own: "medicines", "weighed", "flu shot".
+	own := item{class: isCue, cues: head.cues, start: head.start, end: head.end, text: head.text}
+	c.said = append(c.said, own)
+	if head.cues.has(cueVerb) && head.class == isName {
+		b.startClause()
+		c.frame, trailCues = nil, trailCues|cueVerb
+	} else if head.cues.has(cueVaccine) && strings.HasSuffix(head.text, "s") {
+		trail = append([]item{own}, trail...) // "polio and MMR vaccines"
 	}
 	b.share(s, c, trail)
+	for _, name := range only(lead, isName) {
+		b.frame = append(slices.Clip(b.frame), name) // a reason that leads holds for the whole list
+	}
 	// A date holds for what follows when it leads, or dates an occasion: "At your check-up on 3 May,".
 	dates := only(lead, isDate)
 	if s.heading || isOccasion(head) && len(b.claims) == 0 && !(leadCues|trailCues).has(cueVerb|cueHistory) && len(only(trail, isAmount)) == 0 {
@@ -238,7 +259,7 @@ func (b *binder) share(s segment, last *claim, trail []item) {
 	}
 	hasAmount := len(only(last.said, isAmount)) > 0
 	for _, c := range b.claims[b.list:] {
-		if verb >= 0 && s.opener.text == "," && isOccasion(c.head) {
+		if (verb >= 0 || len(only(trail, isAmount)) > 0) && s.opener.text == "," && isOccasion(c.head) && len(only(c.said, isAmount)) == 0 && last.head.class == isName && isKind(last.head, terms.Test) {
 			continue
 		}
 		if verb >= 0 {
@@ -259,6 +280,8 @@ func (b *binder) share(s segment, last *claim, trail []item) {
 		}
 	}
 }
+
+func namesAllergy(name item) bool { return strings.Contains(strings.ToLower(name.text), "allerg") }
 
 // isOccasion reports whether a head can be the visit or the test at which other things were found.
 func isOccasion(head item) bool {
@@ -299,6 +322,9 @@ func (b *binder) continues(s segment, at int) bool {
 		!cuesOf(previous.frame, previous.said).has(cueAllergy) {
 		return true
 	}
+	if s.opener.class == isColon && slices.ContainsFunc(b.checker.named(previous.head), func(f *fact) bool { return f.isAnswer(*name) }) {
+		return true // "the ECG showed sinus rhythm"
+	}
 	kind, role := chart.Allergy, cueCauses
 	names := only(previous.said, isName)
 	switch {
@@ -307,7 +333,7 @@ func (b *binder) continues(s segment, at int) bool {
 	case len(names) > 0 && names[len(names)-1].role.has(cueLink) && s.opener.class == isBreak && !isKind(*name, terms.Test, terms.Procedure):
 		kind, role = chart.Medicine, cueLink
 	case len(names) > 0 && names[len(names)-1].role.has(cueCauses):
-	case (s.opener.cues.has(cueWith) || s.opener.class == isColon) && cuesOf(previous.frame, previous.said).has(cueAllergy):
+	case (s.opener.cues.has(cueWith) || s.opener.class == isColon) && (cuesOf(previous.frame, previous.said).has(cueAllergy) || namesAllergy(previous.head)):
 	default:
 		return false
 	}

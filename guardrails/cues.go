@@ -9,7 +9,9 @@ const (
 	cueVerb cues = 1 << iota
 	cueWith
 	cueOr
-	cueTreats
+	cueBack // the claim before is the reason for this one
+	cueBreak
+	cueOnly
 	cueClause
 	cueRelative
 	cueAll
@@ -27,6 +29,7 @@ const (
 	cueCurrent
 	cueTaking
 	cueEnded
+	cueDone // ended for a medicine, and history for anything else
 	cueOnHold
 	cuePlanned
 	cueDenied
@@ -54,6 +57,8 @@ const (
 	cueFrom
 	cueTo
 	cueBetween
+	cueBy
+	cueRange
 	cueUp
 	cueDown
 	cueSame
@@ -62,25 +67,25 @@ const (
 )
 
 const (
-	structure  = cueVerb | cueNow | cueWith | cueClause | cueRelative | cueAll | cueNoun
+	structure  = cueVerb | cueNow | cueBreak | cueBack | cueWith | cueClause | cueRelative | cueAll | cueNoun
 	tenses     = cuePresent | cuePast | cueHistory
 	notCurrent = cueEnded | cueOnHold | cuePlanned | cueDenied
 	states     = cueActive | cueCurrent | cueTaking | cueUnknown | notCurrent
 	roles      = cueMedicine | cueAllergy | cueCondition | cueSocial | cueResult | cueVital | cueVaccine | cueProcedure | cueVisit
-	dateRoles  = cueStart | cueSince | cueOrdered | cueEndDate | cueFrom | cueTo | cueBetween
+	dateRoles  = cueStart | cueSince | cueOrdered | cueEndDate | cueDone | cueFrom | cueTo | cueLatest
 	directions = cueUp | cueDown | cueSame
 )
 
 var cueNames = map[string]cues{
-	"verb": cueVerb, "now": cueNow, "or": cueOr, "treats": cueTreats, "with": cueWith, "clause": cueClause, "relative": cueRelative, "all": cueAll, "noun": cueNoun,
+	"verb": cueVerb, "now": cueNow, "or": cueOr, "back": cueBack, "break": cueBreak, "only": cueOnly, "by": cueBy, "range": cueRange, "with": cueWith, "clause": cueClause, "relative": cueRelative, "all": cueAll, "noun": cueNoun,
 	"listed": cueListed, "known": cueKnown, "negation": cueNegation,
 	"present": cuePresent, "past": cuePast, "history": cueHistory, "active": cueActive, "current": cueCurrent, "taking": cueTaking,
-	"ended": cueEnded, "onHold": cueOnHold, "planned": cuePlanned, "denied": cueDenied, "unknown": cueUnknown,
+	"ended": cueEnded, "done": cueDone, "onHold": cueOnHold, "planned": cuePlanned, "denied": cueDenied, "unknown": cueUnknown,
 	"unconfirmed": cueUnconfirmed, "atDeath": cueAtDeath,
 	"medicine": cueMedicine, "allergy": cueAllergy, "condition": cueCondition, "social": cueSocial, "result": cueResult,
 	"vital": cueVital, "vaccine": cueVaccine, "procedure": cueProcedure, "visit": cueVisit, "drugs": cueDrugs, "foods": cueFoods,
 	"start": cueStart, "since": cueSince, "ordered": cueOrdered, "endDate": cueEndDate, "latest": cueLatest,
-	"from": cueFrom, "to": cueTo, "between": cueBetween, "up": cueUp, "down": cueDown, "same": cueSame,
+	"from": cueFrom, "to": cueTo, "up": cueUp, "down": cueDown, "same": cueSame,
 	"link": cueLink, "causes": cueCauses,
 }
 
@@ -97,15 +102,15 @@ type profile struct {
 
 const (
 	always   = structure | tenses | cueListed | cueNegation | cueLatest
-	standing = always | cueActive | cueCurrent | cueEnded | cueDenied | cueUnknown | cueAtDeath | cueKnown | cueStart | cueSince | cueFrom
-	reading  = always | cueCurrent | cueSince | cueFrom | cueTo | cueBetween | directions
-	event    = always | cueDenied | cueUnknown | cueLink | cueFrom | cueTo
+	standing = always | cueActive | cueCurrent | cueEnded | cueDenied | cueUnknown | cueAtDeath | cueKnown | cueOnly | cueBetween | cueStart | cueSince | cueFrom
+	reading  = always | cueCurrent | cueSince | cueFrom | cueTo | cueBetween | cueBy | cueRange | directions
+	event    = always | cueDone | cueDenied | cueUnknown | cueLink | cueFrom | cueTo | cueBetween | cueSince
 )
 
 var profiles = map[chart.Kind]profile{
 	chart.Person:       {"the patient", 0, structure | tenses | cueListed},
 	chart.Allergy:      {"an allergy", cueAllergy, standing | cueUnconfirmed | cueCauses | cueDrugs | cueFoods},
-	chart.Medicine:     {"a medicine", cueMedicine, standing | states | dateRoles&^cueBetween | cueLink},
+	chart.Medicine:     {"a medicine", cueMedicine, standing | states | dateRoles | cueLink},
 	chart.Condition:    {"a condition", cueCondition, standing | cueUnconfirmed | cueEndDate | cueTo | cueLink},
 	chart.Social:       {"a social finding", cueSocial | cueResult, standing | cueUnconfirmed | cueEndDate},
 	chart.Vital:        {"a vital sign", cueVital | cueResult, reading},

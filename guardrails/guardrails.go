@@ -14,6 +14,7 @@ import (
 	"unicode"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 )
 
 // maxSentence is the longest sentence that is checked, in bytes.
@@ -41,6 +42,8 @@ type Verdict struct {
 
 	// stated are those of Facts that it names in full.
 	stated []string
+	// day is that of the entry last matched, which is what "the same day" means.
+	day fhir.Date
 }
 
 // Supported reports whether the sentence may be shown.
@@ -64,12 +67,14 @@ func (v Verdict) MarshalJSON() ([]byte, error) {
 type Checker struct {
 	chart  *chart.Chart
 	facts  []*fact
-	record *phrases
+	record *recordNames
+	// related holds the wordings of reasons, reactions and answers, by label.
+	related map[string]*wording
 }
 
 // New indexes a chart.
 func New(ch *chart.Chart) *Checker {
-	c := &Checker{chart: ch, record: &phrases{}}
+	c := &Checker{chart: ch, record: &recordNames{}, related: map[string]*wording{}}
 	for _, f := range ch.Facts {
 		c.facts = append(c.facts, c.index(f))
 	}
@@ -111,7 +116,7 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 			return *v
 		}
 	}
-	items := tag(sentence, c.record)
+	items := resolveDates(tag(sentence, c.record), c.chart)
 	if len(items) > 0 && items[0].class != isName && slices.Contains(commands, strings.ToLower(items[0].text)) {
 		v.report(finding("advice", items[0], "the sentence gives an instruction"))
 	}

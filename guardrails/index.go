@@ -14,9 +14,11 @@ import (
 type fact struct {
 	*chart.Fact
 	// names are the keys of its own wordings.
-	names []string
-	// wordings are the keys of the texts from which a sentence may borrow a word.
-	wordings []string
+	names    []string
+	concepts []*terms.Concept
+	wording  *wording
+	// isHistory marks a label such as "history of stroke", which says nothing of now.
+	isHistory bool
 	// answer is the latest answer where that is a finding in itself: "never smoker".
 	answer []*terms.Concept
 	dosage *dosage
@@ -26,48 +28,81 @@ func termNames(t chart.Term) []string {
 	return append([]string{t.Label, t.Name, t.Lay}, t.Aliases...)
 }
 
-// reversed cuts a label where its words stop being true of the patient.
-var reversed = regexp.MustCompile(`(?i)\b(without|w/o|except|excluding|non|no|not)\b.*`)
+var (
+	historyOf = regexp.MustCompile(`(?i)^(?:personal |past )?(?:history of|h/o) (.*)`)
+	// afterHead is what follows the head of a procedure's name.
+	afterHead = regexp.MustCompile(`(?i)\s(?:of|for|with|using|to|by|under)\s.*|[,(].*`)
+	tentative = regexp.MustCompile(`(?i)\b(planned|failed|attempted|revision|removal|reversal|pre|post|declined|referral)\b`)
+)
 
 func (c *Checker) index(source *chart.Fact) *fact {
-	f := &fact{Fact: source}
+	f := &fact{Fact: source, concepts: source.Concepts, wording: &wording{}}
 	if _, claimable := profiles[f.Kind]; !claimable || f.Kind == chart.Person {
 		return f
 	}
 	for _, name := range termNames(f.Term) {
-		c.record.addName(name, nil)
+		c.record.exact.addName(name, nil)
 		f.names = append(f.names, terms.Key(name))
-		f.wordings = append(f.wordings, terms.Key(reversed.ReplaceAllString(name, "")))
 	}
-	for _, detail := range f.Details {
-		f.wordings = append(f.wordings, terms.Key(detail))
+	f.findConcepts()
+	f.wording = newWording(f.Term, f.concepts, f.Details)
+	if f.Use != nil {
+		f.dosage = readDosage(f.Fact) // a product's words are never taken out of order
+	} else {
+		c.record.addWording(f.wording)
 	}
-	related := slices.Clone(f.Reasons)
+	for _, r := range f.Reasons {
+		c.relate(r)
+	}
 	for _, r := range f.Reactions {
-		related = append(related, r.Term)
+		c.relate(r.Term)
 	}
 	for _, e := range f.Entries {
 		switch v := e.Value; {
 		case v == nil:
 		case v.Answer != nil:
-			related = append(related, *v.Answer)
+			c.relate(*v.Answer)
 		case len(v.Numbers) == 0 || v.Unit == nil && strings.Contains(v.Text, " "):
 			// A bound, a range or an unknown unit is accepted only as it is written.
-			c.record.node(terms.Split(v.Text)).meaning = &item{class: isQuote, keys: []string{v.Text}}
-		}
-	}
-	for _, t := range related {
-		for _, name := range termNames(t) {
-			c.record.addName(name, nil)
+			c.record.exact.node(terms.Split(v.Text)).meaning = &item{class: isQuote, keys: []string{v.Text}}
 		}
 	}
 	if v := f.Latest().Value; f.Kind == chart.Social && v != nil && v.Answer != nil {
 		f.answer = v.Answer.Concepts
 	}
-	if f.Use != nil {
-		f.dosage = readDosage(f.Fact)
-	}
 	return f
+}
+
+// findConcepts looks further for what an unrecognised label names.
+func (f *fact) findConcepts() {
+	vocabulary := terms.Builtin()
+	if m := historyOf.FindStringSubmatch(f.Label); m != nil && f.Kind == chart.Condition {
+		f.isHistory, f.concepts = true, slices.Concat(f.concepts, vocabulary.Identify(m[1], terms.Condition, terms.Procedure))
+	}
+	if len(f.concepts) > 0 || f.Kind != chart.Procedure || tentative.MatchString(f.Label) {
+		return
+	}
+	// Words before a procedure's name leave it that procedure: "transvenous pacemaker insertion".
+	for words := strings.Fields(afterHead.ReplaceAllString(f.Label, "")); len(words) > 0 && len(f.concepts) == 0; words = words[1:] {
+		f.concepts = vocabulary.Identify(strings.Join(words, " "), terms.Procedure)
+	}
+}
+
+// longestParaphrase keeps the words of free text, such as a report's conclusion, in their order.
+const longestParaphrase = 60
+
+func (c *Checker) relate(t chart.Term) {
+	if c.related[t.Label] != nil {
+		return
+	}
+	for _, name := range termNames(t) {
+		c.record.exact.addName(name, nil)
+	}
+	c.related[t.Label] = &wording{}
+	if len(t.Label) <= longestParaphrase {
+		c.related[t.Label] = newWording(t, t.Concepts, nil)
+		c.record.addWording(c.related[t.Label])
+	}
 }
 
 // covers reports whether a name is one of the concepts, or more general than one.
@@ -82,7 +117,7 @@ func covers(name item, concepts []*terms.Concept) bool {
 
 func namesTerm(name item, t chart.Term) bool {
 	key := terms.Key(name.text)
-	return covers(name, t.Concepts) || slices.ContainsFunc(termNames(t), func(n string) bool { return terms.Key(n) == key })
+	return covers(name, t.Concepts) || slices.Contains(name.labels, t.Label) || slices.ContainsFunc(termNames(t), func(n string) bool { return terms.Key(n) == key })
 }
 
 // named returns the facts that a head could be about.
@@ -97,7 +132,7 @@ func (c *Checker) named(head item) []*fact {
 		case isCue:
 			match = head.cues.has(profiles[f.Kind].roles)
 		default:
-			match = slices.Contains(f.names, key) || covers(head, f.Concepts) || covers(head, f.answer)
+			match = slices.Contains(f.names, key) || covers(head, f.concepts) || f.Use == nil && slices.Contains(head.labels, f.Label) || covers(head, f.answer)
 		}
 		if match {
 			found = append(found, f)
@@ -118,11 +153,8 @@ func (f *fact) spells(names []item) bool {
 	return len(f.Concepts) > 0 && !slices.ContainsFunc(f.Concepts, func(c *terms.Concept) bool { return !slices.Contains(said, c) })
 }
 
-// hasWords reports whether the fact's own labels hold these words, in this order.
-func (f *fact) hasWords(text string) bool {
-	key := terms.Key(text)
-	return key != "" && slices.ContainsFunc(f.wordings, func(w string) bool { return strings.Contains(" "+w+" ", " "+key+" ") })
-}
+// hasWords reports whether the words are all the fact's own.
+func (f *fact) hasWords(text string) bool { return f.wording.has(text) }
 
 // isReading reports whether the fact's entries carry values.
 func (f *fact) isReading() bool { return f.Section == fhir.Observations }
@@ -140,5 +172,5 @@ func isDrugClass(name item) bool { return isKind(name, terms.Class) }
 
 // isDrug is true of a record's own wording too, which the vocabulary may not know.
 func isDrug(name item) bool {
-	return name.class == isName && (len(name.concepts) == 0 || isKind(name, terms.Ingredient))
+	return name.class == isName && (len(name.concepts)+len(name.labels) == 0 || isKind(name, terms.Ingredient))
 }

@@ -64,7 +64,7 @@ func TestLabelledSentences(t *testing.T) {
 	if flagged["unsupported"]*100 < total["unsupported"]*99 {
 		t.Errorf("caught %d of %d unsupported sentences, want 99%%", flagged["unsupported"], total["unsupported"])
 	}
-	if flagged["supported"]*100 > total["supported"]*60 {
-		t.Errorf("flagged %d of %d supported sentences, want at most 60%%", flagged["supported"], total["supported"])
+	if flagged["supported"]*100 > total["supported"]*30 {
+		t.Errorf("flagged %d of %d supported sentences, want at most 30%%", flagged["supported"], total["supported"])
 	}
 }

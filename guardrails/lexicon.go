@@ -8,7 +8,6 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -32,6 +31,7 @@ const (
 	isQuote
 	isAside // a bracketed remark
 	isMonth
+	isBound // "early" or "by", before a date
 )
 
 // item is a stretch of a sentence with one meaning.
@@ -44,13 +44,15 @@ type item struct {
 	// keys are a schedule's or a route's keys, a flag, a sex or an age's unit.
 	keys     []string
 	concepts []*terms.Concept
+	// labels are the record's terms of which a name is a paraphrase.
+	labels []string
 	// numbers holds one amount, or two joined by sep: "/" or "to".
 	numbers []float64
 	sep     string
 	// decimals is the precision in which the first number is written.
 	decimals int
 	unit     *terms.Unit
-	date     fhir.Date
+	when     when
 	inner    []item
 
 	// role holds the cues just before a date, an amount or a name that say what it is.
@@ -130,7 +132,6 @@ var language = sync.OnceValue(func() *lexicon {
 			n.meaning = meaning
 		}
 	}
-	l.grammar.node(terms.Split(":")).meaning = &item{class: isColon}
 	for _, c := range terms.Builtin().Concepts() {
 		for _, name := range c.Names {
 			l.names.addName(name, c)
@@ -151,18 +152,25 @@ var language = sync.OnceValue(func() *lexicon {
 func parseMeaning(text string) *item {
 	name, value, _ := strings.Cut(text, ":")
 	classes := map[string]class{
-		"connector": isConnector, "break": isBreak, "death": isDeath, "dosing": isDosing,
-		"flag": isFlag, "sex": isSex, "number": isAmount, "month": isMonth,
+		"connector": isConnector, "pause": isBreak, "colon": isColon, "death": isDeath, "dosing": isDosing,
+		"flag": isFlag, "sex": isSex, "number": isAmount, "month": isMonth, "bound": isBound, "date": isDate,
 	}
 	if c, ok := classes[name]; ok {
 		meaning := &item{class: c, keys: strings.Split(strings.ReplaceAll(value, "_", " "), ",")}
 		if n, err := strconv.ParseFloat(value, 64); err == nil {
 			meaning.numbers = []float64{n}
 		}
+		if c == isDate {
+			meaning.when.relative = value
+		}
 		return meaning
 	}
 	meaning := &item{class: isCue}
 	for word := range strings.FieldsSeq(text) {
+		if name, ok := strings.CutPrefix(word, "@"); ok {
+			meaning.class, meaning.concepts = isName, []*terms.Concept{terms.Builtin().Exact(name, terms.Test)}
+			continue
+		}
 		if cueNames[word] == 0 {
 			panic(fmt.Sprintf("guardrails: unknown cue %q", word))
 		}

@@ -6,7 +6,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -108,16 +107,16 @@ func hours(tokens []terms.Token, i int) (span string, end int) {
 }
 
 // age reads "80-year-old", "10 y/o F", "aged 80" and, opening a sentence, "72F".
-// "At age 80" is marked, since it speaks of another time than now.
+// "At age 80" is a date, since it speaks of another time than now.
 func (t tagger) age(tokens []terms.Token) (item, int) {
-	i := skip(tokens, 0, "at the age of", "at age", "aged", "age")
+	i := skip(tokens, 0, "at the age of", "at age", "when you were", "you were", "aged", "age")
 	count, ok := numberAt(tokens, i)
 	if !ok {
 		return item{}, 0
 	}
 	it := item{class: isAge, numbers: []float64{count}, keys: []string{"year"}}
-	if tokens[0].Key == "at" {
-		it.role = cueAtDeath
+	if i > 1 {
+		return item{class: isDate, numbers: it.numbers, when: when{relative: "age"}}, skip(tokens, i+1, "year old")
 	}
 	end := skip(tokens, i+1, "year old", "month old", "day old", "year of age", "y / o", "yo")
 	if unit := keyAt(tokens, i+1); end > i+1 && (unit == "month" || unit == "day") {
@@ -132,62 +131,4 @@ func (t tagger) age(tokens []terms.Token) (item, int) {
 		return it, end
 	}
 	return item{}, 0
-}
-
-var (
-	isoDate = regexp.MustCompile(`^(\d{4})-(\d\d)(?:-(\d\d))?\b`)
-	usDate  = regexp.MustCompile(`^(\d\d?)/(?:(\d\d?)/)?((?:19|20)\d\d)\b`)
-	aYear   = regexp.MustCompile(`^(?:19|20)\d\d$`)
-)
-
-// date reads a date that has its year. A date in slashes has the month first,
-// unless that cannot be.
-func (t tagger) date(tokens []terms.Token) (item, int) {
-	var year, month, day string
-	n := 0
-	monthAt := func(i int) bool {
-		if i < len(tokens) {
-			if it, _ := language().grammar.longest(tokens[i : i+1]); it.class == isMonth {
-				month = it.keys[0]
-				return true
-			}
-		}
-		return false
-	}
-	yearAt := func(i int) bool {
-		if i >= len(tokens) || !aYear.MatchString(t.text[tokens[i].Start:tokens[i].End]) {
-			return false
-		}
-		year, n = tokens[i].Key, i+1
-		return true
-	}
-	rest := t.text[tokens[0].Start:]
-	if m := isoDate.FindStringSubmatch(rest); m != nil {
-		year, month, day, n = m[1], m[2], m[3], 1+2*strings.Count(m[0], "-")
-	} else if m := usDate.FindStringSubmatch(rest); m != nil {
-		year, month, day, n = m[3], m[1], m[2], 1+2*strings.Count(m[0], "/")
-		if first, _ := strconv.Atoi(month); first > 12 && day != "" {
-			month, day = day, month
-		}
-	} else {
-		switch {
-		case monthAt(0) && yearAt(1):
-		case monthAt(0) && yearAt(skip(tokens, skip(tokens, 2, "st", "nd", "rd", "th"), ",")):
-			day = tokens[1].Key
-		case tokens[0].IsNumber() && monthAt(1) && yearAt(2):
-			day = tokens[0].Key
-		case yearAt(0):
-			month = ""
-		}
-	}
-	date := year
-	for _, part := range []string{month, day} {
-		if part != "" {
-			date += fmt.Sprintf("-%02s", part)
-		}
-	}
-	if fhir.Date(date).Day() == "" || n > len(tokens) {
-		return item{}, 0
-	}
-	return item{class: isDate, date: fhir.Date(date)}, n
 }

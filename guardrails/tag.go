@@ -1,6 +1,7 @@
 package guardrails
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/terms"
@@ -9,30 +10,45 @@ import (
 // tagger gives every token of a text a meaning. No token is skipped.
 type tagger struct {
 	text string
-	// record holds the names that one chart uses. It may be empty.
-	record *phrases
+	// record may be empty.
+	record *recordNames
 }
 
-func tag(text string, record *phrases) []item {
+func tag(text string, record *recordNames) []item {
 	t := tagger{text: text, record: record}
 	return t.items(terms.Split(text), 0)
 }
 
 func (t tagger) items(tokens []terms.Token, depth int) []item {
+	words := readWords(tokens)
 	var items []item
 	for len(tokens) > 0 {
 		it, n := t.next(tokens, depth)
+		// A paraphrase has to be longer than any other reading, or else add to a name or an unknown word.
+		if labels, length := t.record.paraphrase(t.text, tokens, words); length > n || length == n && it.class == isWord {
+			it, n = item{class: isName, labels: labels}, length
+		} else if length == n && it.class == isName {
+			it.labels = labels
+		}
+		if it.class == isName && (isKind(it, terms.Vaccine) || slices.ContainsFunc(words[:n], func(w word) bool { return w.root == vaccineRoot() })) {
+			it.cues |= cueVaccine
+		}
 		it.start, it.end = tokens[0].Start, tokens[n-1].End
 		it.text = t.text[it.start:it.end]
 		// The "A" of "influenza A" and the "AS" of aortic stenosis are not small words.
 		if small := it.class == isConnector || it.cues.has(cueOr|cueAll); small && it.text == strings.ToUpper(it.text) && it.text != strings.ToLower(it.text) && (it.start > 0 || len(it.text) > 1) {
 			it.class, it.cues = isWord, 0
 		}
-		// The "on" of "on 3 May" is not the "on" of "on warfarin".
-		if last := len(items) - 1; it.class == isDate && last >= 0 && strings.EqualFold(items[last].text, "on") {
-			items[last].class, items[last].cues = isConnector, 0
+		items, tokens, words = append(items, it), tokens[n:], words[n:]
+	}
+	// "On" means taking only before a name: "on 5 mg of warfarin", but not "on 3 May".
+	for i, it := range items {
+		if strings.EqualFold(it.text, "on") {
+			rest := slices.DeleteFunc(slices.Clone(items[i+1:]), func(it item) bool { return it.class == isConnector || it.class == isAmount || it.class == isDosing })
+			if len(rest) == 0 || rest[0].class != isName && !rest[0].cues.has(cueMedicine) {
+				items[i].class, items[i].cues = isConnector, 0
+			}
 		}
-		items, tokens = append(items, it), tokens[n:]
 	}
 	return items
 }
@@ -46,7 +62,7 @@ func (t tagger) next(tokens []terms.Token, depth int) (item, int) {
 	var best item
 	length := 0
 	for _, read := range []func([]terms.Token) (item, int){
-		t.date, t.age, t.schedule, t.amount, language().grammar.longest, language().names.longest, t.record.longest,
+		t.date, t.age, t.schedule, t.amount, language().grammar.longest, language().names.longest, t.record.exact.longest,
 	} {
 		if it, n := read(tokens); n > length {
 			best, length = it, n

@@ -1,10 +1,12 @@
 package guardrails
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -24,7 +26,7 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
 	var closest *trial
 	var uncited *fact
 	for _, f := range candidates {
-		t := c.newTrial(cl, f, candidates)
+		t := c.newTrial(cl, f, candidates, v.day)
 		t.run()
 		switch {
 		case len(t.findings) > 0:
@@ -35,6 +37,7 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
 			uncited = f
 		default:
 			v.support(f, f.Kind == chart.Person || f.spells(append(only(t.items, isName), cl.head)))
+			v.day = t.day
 			for _, other := range t.also {
 				v.support(other, false)
 			}
@@ -63,15 +66,20 @@ type trial struct {
 
 	findings  []Finding
 	wrongRole bool
-	// also are the other facts that a count rests on.
+	// day is that of the entry last matched.
+	day fhir.Date
+	// also are the other facts that a count or a date rests on.
 	also []*fact
 }
 
-func (c *Checker) newTrial(cl *claim, f *fact, peers []*fact) *trial {
-	t := &trial{Checker: c, f: f, head: cl.head, peers: peers}
+func (c *Checker) newTrial(cl *claim, f *fact, peers []*fact, day fhir.Date) *trial {
+	t := &trial{Checker: c, f: f, head: cl.head, peers: peers, day: day}
 	t.unfold(slices.Concat(cl.frame, cl.said), false)
 	t.cues = cuesOf(t.items)
-	if f.Kind == chart.Allergy && strings.HasSuffix(terms.Key(cl.head.text), " allergy") {
+	if t.cues.has(cueDone) && f.Use != nil {
+		t.cues |= cueEnded
+	}
+	if f.Kind == chart.Allergy && namesAllergy(cl.head) {
 		t.cues |= cueAllergy
 	}
 	return t
@@ -93,14 +101,15 @@ func (t *trial) unfold(items []item, inAside bool) {
 				}
 				start = i + 1
 			}
-		case isConnector, isBreak, isColon, isSex:
+		case isConnector, isBreak, isColon, isSex, isAge:
 		default:
 			if inAside && it.class == isName && it.role == 0 {
 				it.role = cueRelative
 			}
-			if it.class != isAge || it.role != 0 {
-				t.items = append(t.items, it)
+			if it.when.relative == "same-day" {
+				it.when = exactly(t.day)
 			}
+			t.items = append(t.items, it)
 		}
 	}
 }
@@ -130,6 +139,9 @@ func (t *trial) run() {
 		return
 	}
 	t.checkState()
+	if t.cues.has(cueOnly) {
+		t.checkOnly()
+	}
 	var values []item
 	for i, it := range t.items {
 		switch {
@@ -138,10 +150,8 @@ func (t *trial) run() {
 			t.checkWord(i)
 		case t.head.class == isCue && it.class != isAmount && !it.role.has(cueLink) && (it.class != isDate || t.f.Kind != chart.Encounter):
 			t.fail("unbound", it, "say which one “%s” is about", it.text)
-		case it.class == isName && !t.isAnswer(it):
+		case it.class == isName && !t.f.isAnswer(it):
 			t.checkName(it)
-		case it.class == isAge:
-			t.checkAgeAtDeath(it)
 		default:
 			values = append(values, it)
 		}
@@ -161,12 +171,15 @@ func (t *trial) run() {
 // checkRole keeps an allergen from passing as a medicine, or a test as a diagnosis.
 func (t *trial) checkRole() bool {
 	p := profiles[t.f.Kind]
+	if t.f.isHistory {
+		p.roles |= cueProcedure
+	}
 	wrong := t.cues & roles &^ p.roles
 	onlyDisease := isKind(t.head, terms.Condition) && !slices.ContainsFunc(t.head.concepts, func(c *terms.Concept) bool { return c.Kind != terms.Condition })
 	switch {
 	case wrong != 0:
 		t.fail("role", t.cue(wrong), "the record has “%s” as %s, which “%s” does not fit", t.head.text, p.noun, t.cue(wrong).text)
-	case !t.cues.has(p.roles) && (t.f.Kind == chart.Allergy || onlyDisease && t.f.Kind != chart.Condition && t.f.Kind != chart.Social):
+	case !t.cues.has(p.roles) && (t.f.Kind == chart.Allergy || t.f.Kind == chart.Immunization && !slices.Contains(t.f.names, terms.Key(t.head.text)) || onlyDisease && t.f.Kind != chart.Condition && t.f.Kind != chart.Social):
 		t.fail("role", t.head, "the record has “%s” only as %s", t.head.text, p.noun)
 	case t.cues.has(cueDrugs) && !slices.Contains(t.f.Details, "drug"), t.cues.has(cueFoods) && !slices.Contains(t.f.Details, "food"):
 		t.fail("role", t.cue(cueDrugs|cueFoods), "the record does not have “%s” as that kind of allergy", t.head.text)
@@ -204,6 +217,20 @@ func (t *trial) checkWord(i int) {
 
 func isMarkup(r rune) bool { return strings.ContainsRune("<>[]*_`#@\\", r) }
 
+var causeInLabel = regexp.MustCompile(`(?i)(?:due to|secondary to) (.*)|^(diabet)ic |^(hypertens)ive `)
+
+// labelGivesCause reads "due to diabetes" and "diabetic" in a condition's own label.
+func (t *trial) labelGivesCause(name item) bool {
+	m := causeInLabel.FindStringSubmatch(t.f.Label)
+	if m == nil || t.f.Kind != chart.Condition {
+		return false
+	}
+	if m[1] == "" {
+		return strings.HasPrefix(strings.ToLower(name.text), strings.ToLower(m[2]+m[3])) && t.f.hasWords(name.text)
+	}
+	return namesTerm(name, chart.Term{Label: m[1], Concepts: terms.Builtin().Identify(m[1], terms.Condition)})
+}
+
 // checkName accepts a second name as a reason, a reaction, or the same thing again.
 func (t *trial) checkName(name item) {
 	isReason := slices.ContainsFunc(t.f.Reasons, func(r chart.Term) bool { return namesTerm(name, r) })
@@ -215,8 +242,7 @@ func (t *trial) checkName(name item) {
 			t.fail("link", name, "the record does not give “%s” as a reaction to %s", name.text, t.f.Name)
 		}
 	case name.role.has(cueLink):
-		_, cause, _ := strings.Cut(t.f.Label, " due to ")
-		if !isReason && (cause == "" || !namesTerm(name, chart.Term{Label: cause, Concepts: terms.Builtin().Identify(cause, terms.Condition)})) {
+		if !isReason && !t.labelGivesCause(name) {
 			t.fail("link", name, "the record does not give “%s” as the reason for %s", name.text, t.f.Name)
 		}
 	case isSame, name.role.has(cueRelative) && (isReason || isReaction):

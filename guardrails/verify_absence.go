@@ -22,7 +22,7 @@ var conceptSections = map[terms.Kind]fhir.Section{
 func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 	items := slices.Concat(cl.frame, cl.said)
 	said := cuesOf(items)
-	const plain = structure | cueOr | roles | cuePresent | cueHistory | cueListed | cueKnown | cueNegation | cueActive | cueCurrent | cueTaking | cueDrugs
+	const plain = structure | cueOr | roles | cuePresent | cueHistory | cueListed | cueKnown | cueNegation | cueActive | cueCurrent | cueTaking | cueDrugs | cueFoods
 	negations := 0
 	for _, it := range items {
 		if it.cues.has(cueNegation) {
@@ -40,6 +40,13 @@ func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 	if said.has(cueActive | cueCurrent | cueTaking) {
 		present = slices.DeleteFunc(present, func(f *fact) bool { return f.isListed() && !f.Current() })
 	}
+	if said.has(cueDrugs|cueFoods) && cl.head.class == isCue {
+		// An allergen of no known sort could be of the sort in question.
+		other := map[bool]string{true: "food", false: "drug"}[said.has(cueDrugs)]
+		present = slices.DeleteFunc(present, func(f *fact) bool {
+			return slices.Contains(f.Details, other) || slices.Contains(f.Details, "environmental")
+		})
+	}
 	switch {
 	case !ok:
 		v.report(finding("negation", cl.head, "the record does not bear out the absence of “%s”", cl.head.text))
@@ -52,7 +59,7 @@ func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 	case cl.head.class == isCue:
 		c.supportEmpty(v, section)
 	case slices.ContainsFunc(c.facts, func(f *fact) bool {
-		return f.hasWords(cl.head.text) || f.Section == section && f.Name != "" && len(f.Concepts) == 0
+		return f.hasWords(cl.head.text) || f.Section == section && f.Name != "" && len(f.concepts) == 0
 	}):
 		v.report(finding("negation", cl.head, "the record has entries that could be “%s” under another name", cl.head.text))
 	}

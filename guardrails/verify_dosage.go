@@ -26,7 +26,7 @@ var conditional = regexp.MustCompile(`(?i)\b(then|if|unless|until|except|not|no|
 func readDosage(f *chart.Fact) *dosage {
 	d, u := &dosage{}, f.Use
 	var ingredient []*terms.Concept
-	for _, it := range flatten(tag(f.Name, &phrases{})) {
+	for _, it := range flatten(tag(f.Name, &recordNames{})) {
 		switch {
 		case isKind(it, terms.Ingredient) && covers(it, f.Concepts):
 			ingredient = it.concepts
@@ -52,7 +52,7 @@ func readDosage(f *chart.Fact) *dosage {
 
 // read takes from a text what is not known yet, unless the text gives two schedules.
 func (d *dosage) read(text string) {
-	items := tag(text, &phrases{})
+	items := tag(text, &recordNames{})
 	var keys []string
 	for _, it := range only(items, isDosing) {
 		keys = append(keys, it.keys...)

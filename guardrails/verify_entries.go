@@ -5,14 +5,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
-	"github.com/smartapp/smartapp/fhir"
 )
-
-// within reports whether a recorded date lies in a stated one. A sentence may
-// be less precise than the record, never more.
-func within(recorded, stated fhir.Date) bool {
-	return strings.HasPrefix(string(recorded.Day()), string(stated))
-}
 
 // alike returns the facts of the same kind and state that the head also names.
 func (t *trial) alike() []*fact {
@@ -23,11 +16,12 @@ func (t *trial) alike() []*fact {
 
 // checkEntries checks the dates and counts of anything but a reading.
 func (t *trial) checkEntries(values []item) {
-	newest := t.cues.has(cueLatest)
+	// "Latest" speaks of the date that it stands before, else of the first.
+	newest := t.cues.has(cueLatest) && !slices.ContainsFunc(values, func(it item) bool { return it.class == isDate && it.role.has(cueLatest) })
 	for _, it := range values {
 		switch it.class {
 		case isDate:
-			t.checkDate(it, newest)
+			t.checkDate(it, newest || it.role.has(cueLatest))
 			newest = false
 		case isAmount:
 			t.checkCount(it, t.occasions(only(values, isDate)), t.alike())
@@ -52,7 +46,7 @@ func (t *trial) occasions(dates []item) int {
 	count := 0
 	for _, p := range t.alike() {
 		for _, e := range p.Entries {
-			if len(dates) == 0 || t.cues.has(cueLatest|cueSince) || slices.ContainsFunc(dates, func(d item) bool { return within(e.Start, d.date) }) {
+			if len(dates) == 0 || t.cues.has(cueLatest|cueSince) || slices.ContainsFunc(dates, func(d item) bool { return d.when.holds(e.Start) }) {
 				count++
 			}
 		}
@@ -62,7 +56,7 @@ func (t *trial) occasions(dates []item) int {
 
 func (t *trial) onStatedDay(e chart.Entry, values []item) bool {
 	dates := only(values, isDate)
-	return len(dates) == 0 && e == t.f.Latest() || slices.ContainsFunc(dates, func(d item) bool { return within(e.Start, d.date) })
+	return len(dates) == 0 && e == t.f.Latest() || slices.ContainsFunc(dates, func(d item) bool { return d.when.holds(e.Start) })
 }
 
 func (t *trial) isNewest(e chart.Entry) bool {
@@ -83,18 +77,28 @@ func (t *trial) isOldest(e chart.Entry) bool {
 }
 
 func (t *trial) checkDate(said item, newest bool) {
-	isEnd := said.role.has(cueEndDate | cueTo)
+	w := said.when
+	isEnd := (said.role.has(cueEndDate|cueTo) || said.role.has(cueDone) && t.f.Use != nil) && !w.period
 	first := said.role.has(cueSince) || said.role.has(cueStart) && t.f.Use != nil
-	if t.f.State == chart.Planned && strings.HasSuffix(t.f.Standing(), chart.DateText(said.date)) {
+	if t.f.State == chart.Planned && w.first == w.last && strings.HasSuffix(t.f.Standing(), chart.DateText(w.first)) {
 		return
 	}
-	for _, e := range t.f.Entries {
-		date := e.Start
-		if isEnd {
-			date = e.End
-		}
-		if date != "" && within(date, said.date) && (!newest || t.isNewest(e)) && (!first || t.isOldest(e)) {
-			return
+	// A date may be that of another fact of the same name, unless more is said that ties it to this one.
+	facts := []*fact{t.f}
+	if first || len(only(t.items, isDate)) > 1 && len(only(t.items, isName, isWord, isDosing)) == 0 && t.f.Use == nil {
+		facts = append(facts, t.alike()...)
+	}
+	for _, f := range facts {
+		for _, e := range f.Entries {
+			date := e.Start
+			if isEnd {
+				date = e.End
+			}
+			fits := w.holds(date) && (!w.period || e.Start.Day() == w.first && e.End.Day() == w.last)
+			if fits && (!newest || t.isNewest(e)) && (!first || t.isOldest(e)) {
+				t.day, t.also = date.Day(), append(t.also, f)
+				return
+			}
 		}
 	}
 	recorded := t.f.Latest().Start
@@ -124,16 +128,16 @@ func (t *trial) checkCount(said item, count int, counted []*fact) {
 	case said.numbers[0] != float64(count):
 		t.fail("number", said, "record has %d, sentence says %s", count, said.text)
 	default:
-		t.also = counted
+		t.also = append(t.also, counted...)
 	}
 }
 
 // checkSection checks a claim that names nothing in particular: "takes three medicines".
 func (t *trial) checkSection(values []item) {
-	if some := t.cues & (directions | notCurrent | cueUnknown | dateRoles | cueLatest); some != 0 {
+	if some := t.cues & (directions | notCurrent | cueUnknown | dateRoles); some != 0 {
 		t.fail("unbound", t.cue(some), "say which one “%s” is about", t.cue(some).text)
 	}
-	if t.cues.has(cueLink) && (strings.HasSuffix(t.head.text, "s") || len(values) > 0) {
+	if slices.ContainsFunc(t.items, func(it item) bool { return it.role.has(cueLink) }) && (strings.HasSuffix(t.head.text, "s") || len(values) > 0) {
 		t.fail("link", t.cue(cueLink), "say which ones the reason is for")
 	}
 	counted := slices.DeleteFunc(t.alike(), func(p *fact) bool { return !p.Current() })

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/terms"
@@ -12,7 +13,10 @@ import (
 // point is one reading as a sentence gives it: by value, by date or by both.
 type point struct {
 	value, date *item
-	flags       []item
+	// again is the same value in another unit.
+	again *item
+	// flags are its judgements, and the range that it is held against.
+	flags []item
 	// entry is the reading that it turned out to be, counted from the newest.
 	entry int
 }
@@ -30,16 +34,33 @@ func (t *trial) points(values []item) []*point {
 		case isFlag:
 			last.flags = append(last.flags, it)
 		case isDate:
-			if last.date != nil || last.value != nil && it.role.has(cueFrom|cueSince|cueBetween) {
+			if it.cues.has(cueBetween) {
+				from, to := it, it
+				from.when, from.role, to.when = exactly(it.when.first), cueFrom, exactly(it.when.last)
+				points = slices.DeleteFunc(append(points, &point{date: &from}, &point{date: &to}), func(p *point) bool { return p.value == nil && p.date == nil && p.flags == nil })
+				continue
+			}
+			if last.date != nil || last.value != nil && it.role.has(cueSince) {
 				last = &point{}
 				points = append(points, last)
 			}
 			last.date = &it
 		case isAmount, isQuote, isName:
+			if it.role.has(cueBy) {
+				continue
+			}
+			if it.role.has(cueRange) || it.sep == "to" {
+				last.flags = append(last.flags, it)
+				continue
+			}
+			if last.value != nil && it.role == last.value.role && it.unit != nil && last.value.unit != nil && it.unit != last.value.unit && last.again == nil {
+				last.again = &it
+				continue
+			}
 			// In "in May it fell from 8 to 7", May is the date of the 7.
-			if first := points[0]; first.value == nil && first.date != nil && first.date.role == 0 && !it.role.has(cueFrom) {
+			if first := points[0]; first.value == nil && first.date != nil && first.date.role&^cueLatest == 0 && !it.role.has(cueFrom) {
 				last = first
-			} else if last.value != nil || last.date != nil && (it.role.has(cueFrom) || last.date.role.has(cueFrom|cueSince|cueBetween)) {
+			} else if last.value != nil || last.date != nil && (it.role.has(cueFrom) || last.date.role.has(cueFrom|cueSince)) {
 				last = &point{}
 				points = append(points, last)
 			}
@@ -73,7 +94,7 @@ func (t *trial) checkReadings(values []item) {
 	case !stated && !byAnswer && v != nil && v.Answer != nil && !t.cues.has(cueResult):
 		t.fail("role", t.head, "the record has “%s” as a question, answered “%s”", t.head.text, v.Text)
 	default:
-		t.checkChange(points)
+		t.checkChange(points, slices.DeleteFunc(only(values, isAmount), func(it item) bool { return !it.role.has(cueBy) }))
 	}
 }
 
@@ -81,7 +102,7 @@ func (t *trial) checkReadings(values []item) {
 func (t *trial) place(p *point, mustBeLatest bool) {
 	var onDate []int
 	for i, e := range t.f.Entries {
-		if (p.date == nil || within(e.Start, p.date.date)) && (!mustBeLatest || i == 0) && (!p.isEarlier() || i > 0) {
+		if (p.date == nil || p.date.when.holds(e.Start)) && (!mustBeLatest || i == 0) && (!p.isEarlier() || i > 0) {
 			onDate = append(onDate, i)
 		}
 	}
@@ -100,6 +121,9 @@ func (t *trial) place(p *point, mustBeLatest bool) {
 		p.entry = onDate[i]
 	}
 	v := t.f.Entries[p.entry].Value
+	if t.day = t.f.Entries[p.entry].Start.Day(); p.again != nil && !t.valueFits(*p.again, v) {
+		t.fail("number", *p.again, "record says %s %s, sentence says %s", t.f.Name, v.Text, p.again.text)
+	}
 	for _, flag := range p.flags {
 		if !flagFits(flag, v) {
 			t.fail("judgement", flag, "the record does not mark %s as %s", t.f.Name, flag.text)
@@ -108,9 +132,14 @@ func (t *trial) place(p *point, mustBeLatest bool) {
 }
 
 func flagFits(flag item, v *chart.Value) bool {
-	switch said := flag.keys[0]; {
-	case v == nil:
+	if v == nil {
 		return false
+	}
+	if flag.class != isFlag {
+		bounds := only(tag(strings.Replace(v.Range, " to ", "-", 1), &recordNames{}), isAmount)
+		return len(bounds) == 1 && flag.sep == "to" && slices.Equal(bounds[0].numbers, flag.numbers) && (flag.unit == nil || flag.unit == bounds[0].unit)
+	}
+	switch said := flag.keys[0]; {
 	case v.Answer != nil && sameText(flag.text, v.Text):
 		return true
 	case said == "preliminary":
@@ -123,8 +152,10 @@ func flagFits(flag item, v *chart.Value) bool {
 }
 
 // isAnswer reports whether a name is one of the fact's coded or written values.
-func (t *trial) isAnswer(name item) bool {
-	return slices.ContainsFunc(t.f.Entries, func(e chart.Entry) bool { return t.valueFits(name, e.Value) })
+func (f *fact) isAnswer(name item) bool {
+	return slices.ContainsFunc(f.Entries, func(e chart.Entry) bool {
+		return e.Value != nil && e.Value.Answer != nil && namesTerm(name, *e.Value.Answer)
+	})
 }
 
 // maxRounding keeps rounding from turning a creatinine of 1.4 into 1.
@@ -168,7 +199,12 @@ func (t *trial) convert(n float64, from, to *terms.Unit) (float64, bool) {
 }
 
 // checkChange holds "rose", "fell" and "from" against the readings, in the order of time.
-func (t *trial) checkChange(points []*point) {
+func (t *trial) checkChange(points []*point, steps []item) {
+	// In "rose from 7 to 9 and is now 8", only the 7 and the 9 are the rise.
+	if last := slices.IndexFunc(points, func(p *point) bool { return p.value != nil && p.value.role.has(cueTo) }); last > 0 {
+		end := points[last].value.start
+		points = slices.DeleteFunc(points, func(p *point) bool { return p.value != nil && !p.value.role.has(cueFrom|cueTo) && p.value.start > end })
+	}
 	var entries []int
 	for i, p := range points {
 		entries = append(entries, p.entry)
@@ -181,8 +217,8 @@ func (t *trial) checkChange(points []*point) {
 	}
 	direction := t.cues & directions
 	if direction == 0 {
-		if t.cues.has(cueSince | cueBetween) {
-			t.fail("date", t.cue(cueSince|cueBetween), "the record gives single readings, not a period")
+		if t.cues.has(cueSince | cueBetween | cueBy) {
+			t.fail("direction", t.cue(cueSince|cueBetween|cueBy), "the sentence does not say which way it changed")
 		}
 		return
 	}
@@ -192,10 +228,23 @@ func (t *trial) checkChange(points []*point) {
 		entries = append(entries, only.entry+1)
 	}
 	slices.Sort(entries)
+	entries = slices.Compact(entries)
+	if len(entries) == 1 {
+		entries = append(entries, len(t.f.Entries))
+	}
 	for i := 1; i < len(entries); i++ {
-		if entries[i] == entries[i-1] || entries[i] >= len(t.f.Entries) || t.change(t.f.Entries[entries[i]], t.f.Entries[entries[i-1]]) != direction {
+		if entries[i] >= len(t.f.Entries) || t.change(t.f.Entries[entries[i]], t.f.Entries[entries[i-1]]) != direction {
 			t.fail("direction", t.cue(directions), "the readings of %s do not bear out “%s”", t.f.Name, t.cue(directions).text)
 			return
+		}
+	}
+	older, newer := t.f.Entries[entries[len(entries)-1]].Value, t.f.Entries[entries[0]].Value
+	for _, step := range steps {
+		before, _ := t.convert(older.Numbers[0], older.Unit, newer.Unit)
+		// A difference of temperatures does not convert as a temperature does.
+		size := &chart.Value{Numbers: []float64{math.Abs(newer.Numbers[0] - before)}, Unit: newer.Unit}
+		if len(newer.Numbers) != 1 || !t.valueFits(step, size) || step.unit != nil && step.unit != newer.Unit && step.unit.Dimension == "temperature" || step.unit != nil && step.unit.Symbol == "%" {
+			t.fail("number", step, "record says %s went from %s to %s, sentence says by %s", t.f.Name, older.Text, newer.Text, step.text)
 		}
 	}
 }

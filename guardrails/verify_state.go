@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/terms"
 )
 
 // stateCues are the cues that only one state bears out.
@@ -66,19 +67,23 @@ func (t *trial) stateFits() bool {
 	if said.has(cueActive) && f.State != chart.Active || said.has(cueCurrent) && !f.Current() {
 		return false
 	}
+	if f.isHistory && !slices.Contains(f.names, terms.Key(t.head.text)) {
+		return said.has(cueHistory|cuePast) && !hasDate(t.items) // its date is the label's, not the event's
+	}
 	dated := hasDate(t.items) || said.has(cueStart|cueOrdered)
+	orderedThen := said.has(cueOrdered) && hasDate(t.items) && !said.has(cueNow|cuePresent)
 	switch f.State {
 	case chart.Active:
 		if f.Use != nil && dead {
-			return said.has(cuePast|cueListed|cueAtDeath) && !said.has(cueCurrent) && (!said.has(cueTaking) || said.has(cuePast))
+			return (said.has(cuePast|cueListed|cueAtDeath) || orderedThen) && !said.has(cueCurrent) && (!said.has(cueTaking) || said.has(cuePast))
 		}
 		// "Was allergic to" and "has had warfarin" say that it is over.
 		over := said.has(cuePast) && !said.has(cueListed) || said.has(cueHistory) && f.Kind != chart.Condition && f.Kind != chart.Social
 		return !f.isListed() || !over || dead || dated
 	case chart.Unknown:
-		return said.has(cueUnknown|cueListed) || said.has(cueOrdered) && said.has(cuePast) || f.Kind == chart.Condition && !said.has(cuePresent)
+		return said.has(cueUnknown|cueListed) || said.has(cueOrdered) && !said.has(cueNow) || f.Kind == chart.Condition && !said.has(cuePresent)
 	case chart.Ended:
-		return said.has(cueEnded|cuePast|cueHistory) || f.Kind == chart.Condition && hasDate(t.items) && !said.has(cuePresent)
+		return said.has(cueEnded|cuePast|cueHistory) || orderedThen || f.Kind == chart.Condition && hasDate(t.items) && !said.has(cuePresent)
 	}
 	return said.has(notCurrent)
 }
@@ -139,8 +144,10 @@ func (c *Checker) verifyPerson(v *Verdict, items []item) {
 	}
 }
 
-func (t *trial) checkAgeAtDeath(age item) {
-	if t.f.Kind != chart.Person {
-		t.fail("date", age, "the record does not bear out “%s” for %s", age.text, t.f.Name)
+// checkOnly holds "the only allergy" against the whole list.
+func (t *trial) checkOnly() {
+	others := slices.ContainsFunc(t.facts, func(p *fact) bool { return p != t.f && p.Kind == t.f.Kind && p.Current() })
+	if others || !t.cues.has(roles) || !t.chart.Complete(t.f.Section) {
+		t.fail("number", t.cue(cueOnly), "the record does not have %s as the only one", t.f.Name)
 	}
 }

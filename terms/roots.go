@@ -1,0 +1,74 @@
+package terms
+
+import (
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/kljensen/snowball/english"
+)
+
+// synonyms maps the stems of a word or phrase to those of its group's first
+// member. The start of a phrase that is no member itself maps to nothing.
+var synonyms = sync.OnceValue(func() map[string]string {
+	groups := map[string]string{}
+	for _, row := range table("words/synonyms", 1) {
+		members := list(row[0])
+		for _, member := range members {
+			tokens := Split(member)
+			for n := 1; n < len(tokens); n++ {
+				groups[stems(tokens[:n])] += ""
+			}
+			groups[stems(tokens)] = stems(Split(members[0]))
+		}
+	}
+	return groups
+})
+
+func stems(tokens []Token) string {
+	parts := make([]string, len(tokens))
+	for i, t := range tokens {
+		parts[i] = english.Stem(t.Key, false)
+	}
+	return strings.Join(parts, " ")
+}
+
+// Root reads the word or short phrase at the start of tokens. Its root is the
+// same for every form and exact synonym of it, such as "renal" and "kidneys".
+func Root(tokens []Token) (root string, length int) {
+	phrase := stems(tokens[:1])
+	root, length = phrase, 1
+	for n := 1; ; n++ {
+		group, known := synonyms()[phrase]
+		if group != "" {
+			root, length = group, n
+		}
+		if !known || n == len(tokens) {
+			return root, length
+		}
+		phrase += " " + stems(tokens[n:n+1])
+	}
+}
+
+var glosses = sync.OnceValue(func() map[string][]string {
+	byName := map[string][]string{}
+	for _, row := range table("glosses", 2) {
+		byName[row[0]] = list(row[1])
+	}
+	return byName
+})
+
+// Gloss returns phrases that say what the concept is by definition.
+func (c *Concept) Gloss() []string { return slices.Clone(glosses()[c.Name]) }
+
+// Lineage returns the concept and every broader one.
+func (c *Concept) Lineage() []*Concept {
+	all := []*Concept{c}
+	for _, b := range c.broader {
+		all = append(all, b.Lineage()...)
+	}
+	return all
+}
+
+// IsModifier reports whether a label means the same, less precisely, without the word.
+func (v *Vocabulary) IsModifier(word Token) bool { return slices.Contains(v.modifiers, word.Key) }
