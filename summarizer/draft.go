@@ -6,65 +6,131 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/smartapp/smartapp/audit"
-	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/model"
 	"github.com/smartapp/smartapp/prompts"
 )
 
-// draft is one reply of the model, checked.
+// replyFactor is a reply's room as a multiple of its prose, since the JSON
+// around the prose takes more than the prose does.
+const replyFactor = 4
+
+// draft is what came of asking the model. Readers share it, so it must not be
+// changed. The exported fields are what is stored for reuse.
 type draft struct {
-	verdicts []guardrails.Verdict
+	// Request is the one under which the log has the prompt and the response.
+	Request string `json:"request"`
+	// Passed are the sentences that passed, with the facts that they cited.
+	Passed   []Sentence `json:"passed"`
+	Withheld int        `json:"withheld"`
+
+	// kept are the same sentences, with the facts that bore them out.
 	kept     []Sentence
-	withheld int
+	verdicts []guardrails.Verdict
+	// failure says why nothing was kept, or why a repair was not made.
+	failure model.Failure
 }
 
-// modelDraft asks the model, and asks once more if any sentence fails. The
-// second reply stands unless less of it passes.
+// modelDraft returns the model's text: stored, shared with a simultaneous
+// request, or written for this one.
 func (j *job) modelDraft(ctx context.Context) (draft, error) {
-	// Checking against the model's own view keeps sensitive facts out of the repair request too.
-	checker := guardrails.New(j.Chart.For(chart.ForModel))
-	prompt, err := prompts.Build(j.Chart, j.options)
+	prompt, err := prompts.Build(j.modelView, j.options)
 	if err != nil {
 		return draft{}, err
 	}
+	key, err := j.key(prompt)
+	if err != nil {
+		return draft{}, err
+	}
+	// Checking against the model's own view keeps sensitive facts out of the repair request too.
+	checker := guardrails.New(j.modelView)
+	d, err := j.calls.share(ctx, key, func(ctx context.Context) (draft, error) {
+		ctx, cancel := context.WithTimeout(ctx, j.config.Model.Timeout)
+		defer cancel()
+		if stored, ok := j.recall(ctx, key, checker); ok {
+			return stored, nil
+		}
+		d, err := j.write(ctx, prompt, checker)
+		d.Request = j.id
+		if d.failure != "" {
+			j.config.Logger.Warn("the model failed", "request", j.id, "cause", d.failure)
+		} else if err == nil {
+			j.keep(ctx, key, d)
+		}
+		return d, err
+	})
+	if err != nil || d.Request == j.id || len(d.kept) == 0 {
+		return d, err
+	}
+	// Another request's text is shown only as it stands against this one's chart.
+	own := check(d.Passed, checker)
+	own.Request, own.Withheld = d.Request, own.Withheld+d.Withheld
+	return own, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: own.verdicts, ReusedFrom: d.Request})
+}
+
+// write asks the model, and asks once more if any sentence fails. The second
+// reply stands unless less of it passes.
+func (j *job) write(ctx context.Context, prompt prompts.Prompt, checker *guardrails.Checker) (draft, error) {
 	best, err := j.attempt(ctx, prompt, checker)
-	if err != nil || best.withheld == 0 {
+	if err != nil || best.Withheld == 0 {
 		return best, err
 	}
 	if prompt, err = prompt.Repair(best.faults()); err != nil {
 		return draft{}, err
 	}
 	switch second, err := j.attempt(ctx, prompt, checker); {
-	case err == nil && len(second.kept) >= len(best.kept):
-		best = second
-	case err != nil && !errors.As(err, new(modelError)):
+	case err != nil:
 		return draft{}, err
+	case second.failure != "":
+		best.failure = "its repair failed: " + second.failure
+	case len(second.kept) >= len(best.kept):
+		best = second
 	}
 	if len(best.kept) == 0 {
-		return best, modelError("none of its sentences passed the check")
+		best.failure = "none of its sentences passed the check"
 	}
 	return best, nil
 }
 
+// attempt gives a model's failure in the draft. An error means that the log
+// failed, or that nobody is waiting.
 func (j *job) attempt(ctx context.Context, prompt prompts.Prompt, checker *guardrails.Checker) (draft, error) {
-	sentences, err := j.ask(ctx, prompt)
+	question := model.Question{System: prompt.System, User: prompt.User, Schema: prompts.Schema(), ReplyTokens: j.options.ProseTokens * replyFactor}
+	reply, err := j.client.Ask(ctx, question, exchangeLog{j, prompt.Version})
+	if failure, ok := errors.AsType[model.Failure](err); ok {
+		return draft{failure: failure}, nil
+	}
 	if err != nil {
 		return draft{}, err
 	}
+	parsed, err := prompts.ParseReply(reply)
+	if err != nil {
+		return draft{failure: model.Failure(err.Error())}, nil //nolint:nilerr // the model's fault, not the caller's
+	}
+	var sentences []Sentence
+	for _, s := range parsed {
+		sentences = append(sentences, Sentence{Text: s.Text, Facts: s.Facts, Writer: ByModel, Paragraph: s.Paragraph})
+	}
+	d := check(sentences, checker)
+	return d, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: d.verdicts})
+}
+
+func check(sentences []Sentence, checker *guardrails.Checker) draft {
 	var d draft
 	for _, s := range sentences {
 		verdict := checker.CheckCited(s.Text, s.Facts)
 		d.verdicts = append(d.verdicts, verdict)
 		switch {
 		case !verdict.Supported():
-			d.withheld++
+			d.Withheld++
 		case !slices.ContainsFunc(d.kept, func(k Sentence) bool { return strings.EqualFold(k.Text, s.Text) }):
+			d.Passed = append(d.Passed, s)
 			// The reader gets the facts that bore the sentence out, not whatever it cited.
-			d.kept = append(d.kept, Sentence{Text: s.Text, Facts: append([]string{}, verdict.Facts...), Writer: ByModel, Paragraph: s.Paragraph})
+			s.Facts = append([]string{}, verdict.Facts...)
+			d.kept = append(d.kept, s)
 		}
 	}
-	return d, record(ctx, j, audit.Verdict, outcomeOf(d.verdicts), verdictEntry{ByModel, d.verdicts})
+	return d
 }
 
 func (d draft) faults() []prompts.Draft {
@@ -77,46 +143,4 @@ func (d draft) faults() []prompts.Draft {
 		sentences = append(sentences, s)
 	}
 	return sentences
-}
-
-// complete fills the summary with the model's sentences and whatever the rules
-// have to add, and returns the verdicts on the latter.
-func (j *job) complete(d draft) []guardrails.Verdict {
-	checker := guardrails.New(j.Chart)
-	facts := prompts.Select(j.Chart, j.Type)
-	w := &rulesWriter{Request: j.Request, checker: checker}
-	if j.Type == prompts.Changes {
-		j.noteChanges(facts)
-		w.since = j.summary.Since
-	}
-	if len(d.kept) > 0 {
-		// The model never saw the sensitive facts, so they are the rules' to state.
-		omitted := checker.Omitted(d.verdicts)
-		facts = slices.DeleteFunc(facts, func(f *chart.Fact) bool { return !f.Sensitive() && !slices.Contains(omitted, f) })
-		j.summary.Writer, w.adding = ByModel, true
-		w.paragraph = d.kept[len(d.kept)-1].Paragraph + 1
-	}
-	w.write(facts)
-
-	s := j.summary
-	s.Sentences, s.Withheld = slices.Concat(d.kept, w.sentences), d.withheld
-	for i, paragraph, previous := 0, -1, -1; i < len(s.Sentences); i++ {
-		if s.Sentences[i].Paragraph != previous {
-			paragraph, previous = paragraph+1, s.Sentences[i].Paragraph
-		}
-		s.Sentences[i].Paragraph = paragraph
-	}
-	s.Facts = slices.DeleteFunc(slices.Clone(j.Chart.Facts), func(f *chart.Fact) bool {
-		return !slices.ContainsFunc(s.Sentences, func(sentence Sentence) bool { return slices.Contains(sentence.Facts, f.ID) })
-	})
-	return append([]guardrails.Verdict{}, w.verdicts...)
-}
-
-func (j *job) noteChanges(facts []*chart.Fact) {
-	since, ok := j.Chart.PreviousVisit()
-	if j.summary.Since = since; !ok {
-		j.summary.Warnings = append(j.summary.Warnings, "No earlier visit was found to compare with, so this is a brief summary.")
-	} else if !slices.ContainsFunc(facts, func(f *chart.Fact) bool { return f.Kind != chart.Encounter && changed(f, since) }) {
-		j.summary.Warnings = append(j.summary.Warnings, "No problems, medicines or results dated after the previous visit were found.")
-	}
 }

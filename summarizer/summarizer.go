@@ -7,9 +7,9 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"errors"
 	"fmt"
+	"log/slog"
 	"slices"
 	"time"
 
@@ -17,6 +17,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/model"
 	"github.com/smartapp/smartapp/prompts"
 )
 
@@ -34,10 +35,20 @@ type Config struct {
 	ProseTokens int
 	// Contact is a sentence that tells a patient how to reach a person.
 	Contact string
+	// Store keeps a model's text for reuse. With none, every summary is written afresh.
+	Store Store
+	// ReuseFor is how long that text is kept. Zero means a day.
+	ReuseFor time.Duration
+	// Logger, if set, is told when the model or the store fails. It gets no patient data.
+	Logger *slog.Logger
 }
 
 // Summarizer makes summaries. It is safe for concurrent use.
-type Summarizer struct{ config Config }
+type Summarizer struct {
+	config Config
+	client *model.Client
+	calls  calls
+}
 
 // New checks the configuration. It makes no request.
 func New(config Config) (*Summarizer, error) {
@@ -47,12 +58,18 @@ func New(config Config) (*Summarizer, error) {
 	if config.ProseTokens = cmp.Or(config.ProseTokens, 500); config.ProseTokens < 100 || config.ProseTokens > 4000 {
 		return nil, errors.New("a summary's length must be from 100 to 4,000 tokens")
 	}
+	if config.ReuseFor = cmp.Or(config.ReuseFor, 24*time.Hour); config.ReuseFor < 0 {
+		return nil, errors.New("the time for which a summary is reused cannot be negative")
+	}
+	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
+	s := &Summarizer{config: config, calls: calls{running: map[string]*call{}}}
 	if config.Model != nil {
-		if err := config.Model.validate(); err != nil {
+		var err error
+		if s.config.Model, s.client, err = config.Model.settled(); err != nil {
 			return nil, err
 		}
 	}
-	return &Summarizer{config}, nil
+	return s, nil
 }
 
 // HasModel reports whether a summary may have to wait for a model.
@@ -100,6 +117,8 @@ type Summary struct {
 	Facts []*chart.Fact `json:"facts"`
 	// Withheld counts the model's sentences that failed the check.
 	Withheld int `json:"withheld"`
+	// ReusedFrom is the ID of the request for which the model wrote the text, if that was another.
+	ReusedFrom string `json:"reused_from,omitempty"`
 }
 
 // Sentence is one checked sentence.
@@ -120,12 +139,13 @@ func (s *Summary) Notes() []string {
 
 // job is the making of one summary.
 type job struct {
+	*Summarizer
 	Request
-	log     Log
-	model   *Model
+	id      string
 	options prompts.Options
-	dialect dialect
-	summary *Summary
+	// modelView is the chart as the model may see it, where one is asked.
+	modelView *chart.Chart
+	summary   *Summary
 }
 
 // Summarize makes a summary and logs it as viewed. A model that fails costs
@@ -142,54 +162,29 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 		r.Chart = r.Chart.For(chart.ForPatient)
 	}
 	summary := &Summary{ID: rand.Text(), Writer: ByRules, Audience: r.Audience, Type: r.Type, AsOf: r.Chart.AsOf, Warnings: r.Chart.Warnings()}
-	j := &job{Request: r, log: s.config.Log, model: s.config.Model, options: options, summary: summary}
+	j := &job{Summarizer: s, Request: r, id: summary.ID, options: options, summary: summary}
 
 	var written draft
-	if j.model != nil && !r.RulesOnly {
-		var failure modelError
+	if s.HasModel() && !r.RulesOnly && ctx.Err() == nil {
+		j.modelView = r.Chart.ModelView(s.config.Model.AllowLabels)
 		var err error
-		modelCtx, cancel := context.WithTimeout(ctx, cmp.Or(j.model.Timeout, time.Minute))
-		defer cancel()
-		if written, err = j.modelDraft(modelCtx); errors.As(err, &failure) {
-			summary.Warnings = append(summary.Warnings, fmt.Sprintf("The rules wrote this summary, because the model failed: %s.", failure))
-		} else if err != nil {
+		if written, err = j.modelDraft(ctx); err != nil {
 			return nil, err
+		}
+		if written.failure != "" && len(written.kept) == 0 {
+			summary.Warnings = append(summary.Warnings, fmt.Sprintf("The rules wrote this summary, because the model failed: %s.", written.failure))
 		}
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err // nobody is left to view it
 	}
-	verdicts := j.complete(written)
+	completion := j.complete(written)
 	summary.Disclaimer = guardrails.Disclaimer{ByModel: summary.Writer == ByModel, ForPatient: r.Audience == prompts.Patient, Contact: s.config.Contact}.String()
-	if err := record(ctx, j, audit.Verdict, outcomeOf(verdicts), verdictEntry{ByRules, verdicts}); err != nil {
+	if err := j.recordVerdicts(ctx, completion); err != nil {
 		return nil, err
 	}
 	if err := record(ctx, j, audit.View, "summary", summary); err != nil {
 		return nil, err
 	}
 	return summary, nil
-}
-
-type verdictEntry struct {
-	Writer    Writer               `json:"writer"`
-	Sentences []guardrails.Verdict `json:"sentences"`
-}
-
-func outcomeOf(verdicts []guardrails.Verdict) string {
-	if slices.ContainsFunc(verdicts, func(v guardrails.Verdict) bool { return !v.Supported() }) {
-		return "withheld"
-	}
-	return "passed"
-}
-
-// record writes one entry, even if the reader has gone: what was sent or
-// received stays on the record.
-func record[Content promptEntry | responseEntry | verdictEntry | *Summary](ctx context.Context, j *job, action audit.Action, outcome string, content Content) error {
-	encoded, err := json.Marshal(content)
-	if err != nil {
-		return err
-	}
-	return j.log.Append(context.WithoutCancel(ctx), audit.Event{
-		Action: action, Actor: j.Actor, Patient: j.Patient, Outcome: outcome, Request: j.summary.ID, Content: encoded,
-	})
 }

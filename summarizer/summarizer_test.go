@@ -18,6 +18,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/internal/config"
 	"github.com/smartapp/smartapp/internal/fixture"
+	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
 )
@@ -28,14 +29,16 @@ var (
 	invented = fixture.Line{Text: "She takes digoxin 0.25 mg.", Cites: []string{"warfarin"}}
 )
 
-func openLog(t *testing.T) *audit.Log {
+func openLog(t *testing.T) *audit.Log { return openDB(t).AuditLog() }
+
+func openDB(t *testing.T) *store.DB {
 	t.Helper()
 	db, err := config.Storage{DataDir: t.TempDir()}.Open(t.Context())
 	if err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { db.Close() })
-	return db.AuditLog()
+	return db
 }
 
 type entry struct {
@@ -71,10 +74,20 @@ func modelAt(url string) *summarizer.Model {
 
 func summarize(t *testing.T, log summarizer.Log, model *summarizer.Model, r summarizer.Request) *summarizer.Summary {
 	t.Helper()
-	s, err := summarizer.New(summarizer.Config{Log: log, Model: model})
+	return view(t, newSummarizer(t, summarizer.Config{Log: log, Model: model}), r)
+}
+
+func newSummarizer(t *testing.T, c summarizer.Config) *summarizer.Summarizer {
+	t.Helper()
+	s, err := summarizer.New(c)
 	if err != nil {
 		t.Fatal(err)
 	}
+	return s
+}
+
+func view(t *testing.T, s *summarizer.Summarizer, r summarizer.Request) *summarizer.Summary {
+	t.Helper()
 	summary, err := s.Summarize(t.Context(), r)
 	if err != nil {
 		t.Fatal(err)
@@ -144,7 +157,7 @@ func sameJSON(t *testing.T, a, b string) bool {
 }
 
 func TestRepair(t *testing.T) {
-	failing := func(w http.ResponseWriter, _ fixture.Call) { w.WriteHeader(http.StatusInternalServerError) }
+	failing := func(w http.ResponseWriter, _ fixture.Call) { w.WriteHeader(http.StatusForbidden) }
 	for name, test := range map[string]struct {
 		first, second   func(http.ResponseWriter, fixture.Call)
 		calls, withheld int
@@ -178,6 +191,7 @@ func TestRepair(t *testing.T) {
 func TestAFailingModelGivesTheRulesSummaryAndSaysWhy(t *testing.T) {
 	answer := func(status int, body string) func(http.ResponseWriter, fixture.Call) {
 		return func(w http.ResponseWriter, _ fixture.Call) {
+			w.Header().Set("Retry-After", "0")
 			w.WriteHeader(status)
 			_, _ = io.WriteString(w, body)
 		}
@@ -228,33 +242,28 @@ func TestAFailingModelGivesTheRulesSummaryAndSaysWhy(t *testing.T) {
 	}
 }
 
-func TestTheRequestAdaptsToWhatTheEndpointRefuses(t *testing.T) {
+func TestEveryRepeatIsLoggedAndTheDialectIsKept(t *testing.T) {
 	model := fixture.NewModel(t, func(w http.ResponseWriter, call fixture.Call) {
-		for field, message := range map[string]string{`"max_tokens"`: "use max_completion_tokens", `"temperature"`: "temperature is fixed", `"response_format"`: "unknown response_format"} {
-			if strings.Contains(call.Body, field) {
-				http.Error(w, `{"error":{"message":"`+message+`"}}`, http.StatusBadRequest)
-				return
-			}
+		switch {
+		case call.Number == 1:
+			w.Header().Set("Retry-After", "0")
+			w.WriteHeader(http.StatusTooManyRequests)
+		case strings.Contains(call.Body, `"json_schema"`):
+			http.Error(w, `{"error":{"message":"unknown response_format"}}`, http.StatusBadRequest)
+		default:
+			fixture.Complete(w, "<think>Hm.</think>\n```json\n"+call.Reply(diabetes)+"\n```", "stop")
 		}
-		fixture.Says(diabetes)(w, call)
 	})
-	cold := modelAt(model.URL)
-	cold.Temperature = 0
 	log := openLog(t)
-	s := summarize(t, log, cold, request(t, "rivera"))
-	if _, steps := entries(t, log); s.Writer != summarizer.ByModel || len(model.Calls()) != 5 || strings.Count(steps, "prompt:") != 5 {
-		t.Errorf("written by %s after %d calls: %s", s.Writer, len(model.Calls()), steps)
+	s := newSummarizer(t, summarizer.Config{Log: log, Model: modelAt(model.URL)})
+	for range 2 {
+		if got := writtenBy(view(t, s, request(t, "rivera")), summarizer.ByModel); got != diabetes.Text {
+			t.Errorf("the model wrote %q", got)
+		}
 	}
-	if first := model.Calls()[0].Body; !strings.Contains(first, `"temperature":0,`) {
-		t.Errorf("temperature 0 was not sent: %s", first)
-	}
-
-	// For this name the library refuses the usual settings before sending.
-	model = fixture.NewModel(t, fixture.Says(diabetes))
-	reasoning := modelAt(model.URL)
-	reasoning.Name = "gpt-5-mini"
-	if s := summarize(t, log, reasoning, request(t, "rivera")); s.Writer != summarizer.ByModel || len(model.Calls()) != 1 {
-		t.Errorf("written by %s after %d calls: %v", s.Writer, len(model.Calls()), s.Notes())
+	const failed, worked = "prompt:sent response:failed ", "prompt:sent response:ok verdict:passed verdict:passed view:summary"
+	if _, steps := entries(t, log); steps != failed+failed+worked+" "+worked {
+		t.Errorf("the log has %s", steps)
 	}
 }
 
@@ -329,6 +338,8 @@ func TestBadConfiguration(t *testing.T) {
 		"base URL":    {Log: log, Model: modelAt("model.example")},
 		"password":    {Log: log, Model: modelAt("https://user:hunter2@model.example")},
 		"temperature": {Log: log, Model: &summarizer.Model{Name: "m", BaseURL: "https://model.example", Temperature: 3}},
+		"NOPAT":       {Log: log, Model: &summarizer.Model{Name: "m", BaseURL: "https://model.example", AllowLabels: []string{"PSY", "NOPAT"}}},
+		"MENTAL":      {Log: log, Model: &summarizer.Model{Name: "m", BaseURL: "https://model.example", AllowLabels: []string{"MENTAL"}}},
 		"tokens":      {Log: log, ProseTokens: 5},
 	} {
 		if _, err := summarizer.New(c); err == nil || !strings.Contains(err.Error(), why) || strings.Contains(err.Error(), "hunter2") {

@@ -1,0 +1,67 @@
+package summarizer
+
+import (
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/model"
+)
+
+type promptEntry struct {
+	Version string `json:"prompt_version"`
+	// AllowedLabels say why a prompt may hold sensitive facts.
+	AllowedLabels []string `json:"allowed_labels,omitempty"`
+	model.Request
+}
+
+type verdictEntry struct {
+	Writer    Writer               `json:"writer"`
+	Sentences []guardrails.Verdict `json:"sentences"`
+	// ReusedFrom is the request that asked the model, if that was another.
+	ReusedFrom string `json:"reused_from,omitempty"`
+	// ModelFailure and Omitted say why the rules had to write. Omitted are the
+	// facts that must be mentioned, that the model may see, and that it left out.
+	ModelFailure model.Failure `json:"model_failure,omitempty"`
+	Omitted      []string      `json:"omitted,omitempty"`
+}
+
+func (j *job) recordVerdicts(ctx context.Context, entry verdictEntry) error {
+	outcome := "passed"
+	if slices.ContainsFunc(entry.Sentences, func(v guardrails.Verdict) bool { return !v.Supported() }) {
+		outcome = "withheld"
+	}
+	return record(ctx, j, audit.Verdict, outcome, entry)
+}
+
+// exchangeLog puts the requests for one prompt, and their answers, in the audit log.
+type exchangeLog struct {
+	job     *job
+	version string
+}
+
+func (l exchangeLog) Sending(ctx context.Context, request model.Request) error {
+	return record(ctx, l.job, audit.Prompt, "sent", promptEntry{l.version, l.job.config.Model.AllowLabels, request})
+}
+
+func (l exchangeLog) Received(ctx context.Context, response model.Response) error {
+	outcome := "failed"
+	if response.OK() {
+		outcome = "ok"
+	}
+	return record(ctx, l.job, audit.Response, outcome, response)
+}
+
+// record writes one entry, even if the reader has gone: what was sent or
+// received stays on the record.
+func record[Content promptEntry | model.Response | verdictEntry | *Summary](ctx context.Context, j *job, action audit.Action, outcome string, content Content) error {
+	encoded, err := json.Marshal(content)
+	if err != nil {
+		return err
+	}
+	return j.config.Log.Append(context.WithoutCancel(ctx), audit.Event{
+		Action: action, Actor: j.Actor, Patient: j.Patient, Outcome: outcome, Request: j.id, Content: encoded,
+	})
+}
