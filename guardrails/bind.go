@@ -199,7 +199,7 @@ func (b *binder) newClaim(s segment, at int) {
 	lead, trail := s.items[:at], s.items[at+1:]
 	leadCues, trailCues := cuesOf(lead), cuesOf(trail)
 	head := s.items[at]
-	if !b.pending && (s.opener.cues.has(cueClause) || leadCues.has(cueVerb) || head.class == isDeath ||
+	if !b.pending && (s.opener.cues.has(cueClause) || s.opener.text == ";" && cuesOf(b.frame).has(cueVerb) || leadCues.has(cueVerb) || head.class == isDeath ||
 		trailCues.has(cueVerb) && (b.hasVerb || s.opener.text == ";") || leadCues.has(cueTaking) || leadCues.has(cueBack)) {
 		b.startClause()
 	}

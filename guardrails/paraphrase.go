@@ -46,6 +46,9 @@ var fillers = strings.Fields(`a an the your of in on to into through that which 
 // reversed is where a label's words stop being true of the patient.
 var reversed = regexp.MustCompile(`(?i)\b(without|w/o|except|excluding|non|no|not|never)\b.*`)
 
+// allergyTo is left to the grammar, which carries it along a list.
+var allergyTo = regexp.MustCompile(`(?i)^allerg(?:y|ic) to `)
+
 // ordered marks a label whose meaning depends on the order of its words.
 var ordered = regexp.MustCompile(`(?i)\b(due to|secondary to|after|following|ratio)\b|\bleft\b.*\bright\b|\bright\b.*\bleft\b`)
 
@@ -123,7 +126,7 @@ func phrasesOf(c *terms.Concept) *phraseSet {
 func newWording(t chart.Term, concepts []*terms.Concept, details []string) *wording {
 	own := newPhraseSet()
 	for _, name := range slices.Compact(termNames(t)) {
-		own.add(name, true, true)
+		own.add(allergyTo.ReplaceAllString(name, ""), true, true)
 	}
 	for _, detail := range details {
 		own.add(detail, false, false)
