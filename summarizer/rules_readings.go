@@ -25,6 +25,8 @@ func readingRank(f *chart.Fact) int {
 
 // readings gives the latest value of each measure, a sentence for each day.
 func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
+	// A report's worth of text belongs in the lists.
+	facts = where(facts, func(f *chart.Fact) bool { return len(f.Latest().Value.Text) <= 100 })
 	most := 6
 	if w.Type != prompts.Brief {
 		most = perList
