@@ -1,6 +1,7 @@
 package terms
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -25,10 +26,16 @@ var synonyms = sync.OnceValue(func() map[string]string {
 	return groups
 })
 
+// keepsEnding matches the endings that make a disease or an event of a word.
+// Without them hepatitis would be "hepatic", and alcoholism "alcohol".
+var keepsEnding = regexp.MustCompile(`(?:itis|osis|ism|i[sz]ation|teste)$`)
+
 func stems(tokens []Token) string {
 	parts := make([]string, len(tokens))
 	for i, t := range tokens {
-		parts[i] = english.Stem(t.Key, false)
+		if parts[i] = t.Key; !keepsEnding.MatchString(t.Key) {
+			parts[i] = english.Stem(t.Key, false)
+		}
 	}
 	return strings.Join(parts, " ")
 }
