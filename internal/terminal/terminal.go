@@ -122,7 +122,7 @@ func Summary(w io.Writer, who chart.Patient, s *summarizer.Summary) error {
 	var p page
 	p.identity(who, s.AsOf)
 	if s.Since != "" {
-		p.line("Changes since the visit of ", chart.DateText(s.Since), ". Allergies and current medicines are listed even if unchanged.")
+		p.line("Changes since the visit of ", chart.DateText(s.Since), ". Allergies and medicines are listed even if unchanged.")
 	}
 	paragraph := -1
 	for _, sentence := range s.Sentences {
