@@ -23,6 +23,7 @@ type commands struct {
 	Chart     chartCommand     `cmd:"" help:"Print a record's facts, with their sources."`
 	Summarize summarizeCommand `cmd:"" help:"Write a checked summary of a record, and log it."`
 	Check     checkCommand     `cmd:"" help:"Check text from standard input against a record."`
+	Eval      evalCommand      `cmd:"" help:"Measure the configured model over records: sentences kept, faults, omissions, tokens and time."`
 	Audit     auditCommand     `cmd:"" help:"Verify, checkpoint or export the audit log."`
 }
 
@@ -74,7 +75,7 @@ func run(ctx context.Context, args []string, std streams) int {
 		return 1
 	default:
 		terminal.Error(std.err, err)
-		if errors.As(err, new(*audit.TamperError)) || errors.Is(err, errLogLost) {
+		if errors.As(err, new(*audit.TamperError)) || errors.Is(err, errLogLost) || errors.Is(err, errNoReply) {
 			return 1
 		}
 		return 2

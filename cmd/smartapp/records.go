@@ -17,6 +17,7 @@ import (
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
 	"github.com/smartapp/smartapp/internal/config"
+	"github.com/smartapp/smartapp/internal/eval"
 	"github.com/smartapp/smartapp/internal/terminal"
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
@@ -24,28 +25,42 @@ import (
 
 // recordFlags are shared by the commands that read a record.
 type recordFlags struct {
-	Record  []string `arg:"" help:"FHIR R4 files or folders about one patient, or - for standard input."`
-	AsOf    string   `placeholder:"YYYY-MM-DD" help:"Read the record as it stood on this day. Default: today."`
-	Patient string   `placeholder:"ID" help:"Whose record to read, where the input holds several people."`
-	JSON    bool     `help:"Print JSON instead of text."`
+	Record []string `arg:"" help:"FHIR R4 files or folders about one patient, or - for standard input."`
+	readFlags
 }
 
-func (f recordFlags) chart(stdin io.Reader) (*chart.Chart, error) {
-	day := time.Now()
-	if f.AsOf != "" {
-		var err error
-		if day, err = time.Parse(time.DateOnly, f.AsOf); err != nil {
-			return nil, fmt.Errorf("--as-of must be a date such as 2026-08-06, not %q", f.AsOf)
-		}
+func (f recordFlags) chart(stdin io.Reader) (*chart.Chart, error) { return f.read(f.Record, stdin) }
+
+type readFlags struct {
+	AsOf    string `placeholder:"YYYY-MM-DD" help:"Read the record as it stood on this day. Default: today."`
+	Patient string `placeholder:"ID" help:"Whose record to read, where the input holds several people."`
+	JSON    bool   `help:"Print JSON instead of text."`
+}
+
+func (f readFlags) day() (time.Time, error) {
+	if f.AsOf == "" {
+		return time.Now(), nil
 	}
-	record, err := fhir.ReadFiles(f.Record, stdin, fhir.ReadOptions{PatientID: f.Patient})
+	day, err := time.Parse(time.DateOnly, f.AsOf)
+	if err != nil {
+		return day, fmt.Errorf("--as-of must be a date such as 2026-08-06, not %q", f.AsOf)
+	}
+	return day, nil
+}
+
+func (f readFlags) read(paths []string, stdin io.Reader) (*chart.Chart, error) {
+	day, err := f.day()
+	if err != nil {
+		return nil, err
+	}
+	record, err := fhir.ReadFiles(paths, stdin, fhir.ReadOptions{PatientID: f.Patient})
 	if err != nil {
 		return nil, err
 	}
 	return chart.Build(record, day), nil
 }
 
-func printJSON[Result *chart.Chart | *summarizer.Summary | checkResult](w io.Writer, result Result) error {
+func printJSON[Result *chart.Chart | *summarizer.Summary | checkResult | eval.Report](w io.Writer, result Result) error {
 	encoder := json.NewEncoder(w)
 	encoder.SetIndent("", "  ")
 	return encoder.Encode(result)
@@ -66,13 +81,25 @@ func (c *chartCommand) Run(std streams) error {
 	return terminal.Chart(std.out, ch)
 }
 
-type summarizeCommand struct {
-	recordFlags
+// summaryFlags are shared by the commands that write summaries.
+type summaryFlags struct {
 	Audience prompts.Audience `enum:"clinician,patient" default:"clinician" help:"Who will read it: clinician or patient."`
 	Type     prompts.Type     `enum:"brief,detailed,changes" default:"brief" help:"brief, detailed (adds history) or changes (since the visit before the latest)."`
 
 	Storage config.Storage `embed:"" group:"Storage"`
 	Writing config.Writing `embed:"" group:"Summaries"`
+}
+
+func commandLineActor() string {
+	if u, err := user.Current(); err == nil {
+		return "command-line:" + u.Username
+	}
+	return "command-line"
+}
+
+type summarizeCommand struct {
+	recordFlags
+	summaryFlags
 }
 
 func (c *summarizeCommand) Run(ctx context.Context, std streams) error {
@@ -87,18 +114,18 @@ func (c *summarizeCommand) Run(ctx context.Context, std streams) error {
 		return err
 	}
 	defer db.Close()
-	writer, err := c.Writing.Summarizer(db.AuditLog())
+	writer, err := c.Writing.Summarizer(db, nil)
 	if err != nil {
 		return err
 	}
 	if notice := c.Writing.Notice(); notice != "" {
 		fmt.Fprintln(std.err, "smartapp:", notice)
 	}
-	actor := "command-line"
-	if u, err := user.Current(); err == nil {
-		actor += ":" + u.Username
+	// With no service running, nothing else deletes stored summaries once they expire.
+	if err := db.Sweep(ctx); err != nil {
+		terminal.Error(std.err, err)
 	}
-	summary, err := writer.Summarize(ctx, summarizer.Request{Chart: ch, Audience: c.Audience, Type: c.Type, Actor: actor, Patient: "Patient/" + ch.Patient.ID})
+	summary, err := writer.Summarize(ctx, summarizer.Request{Chart: ch, Audience: c.Audience, Type: c.Type, Actor: commandLineActor(), Patient: "Patient/" + ch.Patient.ID})
 	if errors.Is(err, context.Canceled) {
 		return errors.New("interrupted before the summary was written")
 	}

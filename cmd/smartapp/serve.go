@@ -63,7 +63,7 @@ func serve(ctx context.Context, std streams, settings *config.Service, ready str
 		return err
 	}
 	defer parts.DB.Close()
-	if parts.Summarizer, err = settings.Writing.Summarizer(parts.DB.AuditLog()); err != nil {
+	if parts.Summarizer, err = settings.Writing.Summarizer(parts.DB, parts.Logger); err != nil {
 		return err
 	}
 	service, err := server.New(parts)
