@@ -7,6 +7,7 @@ import (
 )
 
 // Exact returns the one concept of the given kinds that the whole label names, or nil.
+// A name that a concept shares with a narrower one gives the broader.
 func (v *Vocabulary) Exact(label string, kinds ...Kind) *Concept {
 	return v.exact(words(label), kinds)
 }
@@ -14,18 +15,19 @@ func (v *Vocabulary) Exact(label string, kinds ...Kind) *Concept {
 func (v *Vocabulary) exact(keys []string, kinds []Kind) *Concept {
 	var found *Concept
 	for _, c := range v.byKey[strings.Join(keys, " ")] {
-		if slices.Contains(kinds, c.Kind) {
-			if found != nil {
-				return nil
-			}
+		switch {
+		case !slices.Contains(kinds, c.Kind):
+		case found == nil || found.Is(c):
 			found = c
+		case !c.Is(found):
+			return nil
 		}
 	}
 	return found
 }
 
 var (
-	excluded  = regexp.MustCompile(`(?i)\b(without|w/o|excluding|except)\b.*`)
+	excluded  = regexp.MustCompile(`(?i)\b(without|w/o|excluding|except|tolerat\w*)\b.*`)
 	labelPart = regexp.MustCompile(`(?i)\s(?:with|and|due to|secondary to|-)\s|[()]`)
 )
 
@@ -72,17 +74,26 @@ func (v *Vocabulary) modified(keys []string, kinds []Kind) *Concept {
 // longestName bounds the search for a name inside a label, in words.
 const longestName = 8
 
-// Ingredients returns the ingredients and brands named in a product's label.
+// Ingredients returns the ingredients and brands named in a product's label, or
+// else its drug classes: "insulin, human 70/30" is at least an insulin.
 func (v *Vocabulary) Ingredients(label string) []*Concept {
-	var found []*Concept
 	keys := words(excluded.ReplaceAllString(label, ""))
+	if found := v.within(keys, Ingredient); len(found) > 0 {
+		return found
+	}
+	return v.within(keys, Class)
+}
+
+// within finds the names of one kind among a label's words, longest first.
+func (v *Vocabulary) within(keys []string, kind Kind) []*Concept {
+	var found []*Concept
 	for i := 0; i < len(keys); i++ {
 		for n := min(len(keys)-i, longestName); n > 0; n-- {
-			c := v.exact(keys[i:i+n], []Kind{Ingredient})
+			c := v.exact(keys[i:i+n], []Kind{kind})
 			if c == nil {
 				continue
 			}
-			if !slices.Contains(found, c) {
+			if !slices.Contains(found, c) && !v.onlyMentions(keys, i, i+n, kind) {
 				found = append(found, c)
 			}
 			// The calcium of "atorvastatin calcium" is not a second medicine.
@@ -93,4 +104,20 @@ func (v *Vocabulary) Ingredients(label string) []*Concept {
 		}
 	}
 	return found
+}
+
+// onlyMentions reports whether a label names keys[start:end] without holding it:
+// "non-aspirin", "aspirin-free", "insulin syringe", "silver nitrate".
+func (v *Vocabulary) onlyMentions(keys []string, start, end int, kind Kind) bool {
+	var before, after string
+	if start > 0 {
+		before = keys[start-1]
+	}
+	if end < len(keys) {
+		after = keys[end]
+	}
+	if before == "non" || after == "free" {
+		return true
+	}
+	return kind == Class && (before == "anti" || slices.Contains(v.lookalikes, after) || before != "" && slices.Contains(v.salts, keys[start]))
 }

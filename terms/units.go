@@ -69,38 +69,51 @@ func Units() []*Unit {
 	return slices.Clone(all)
 }
 
+// otherByCase are spellings whose capitals may make them another unit: G/L is a
+// billion cells to some laboratories, mM is millimolar and MU is a million units.
+var otherByCase = []string{"G/L", "G/l", "M", "mM", "MU/L", "MU/l"}
+
 // UnitOf returns the unit with this spelling or UCUM code, or nil.
 func UnitOf(spelling string) *Unit {
-	if spelling == "G/L" || spelling == "G/l" {
-		return nil // grams to some laboratories, a billion cells to others
+	if slices.Contains(otherByCase, spelling) {
+		return nil
 	}
 	_, bySpelling := units()
 	return bySpelling[unitKey(spelling)]
 }
 
-// mgPerDLPerMmol is the mg/dL in one mmol/L, which follows from the molar mass.
-var mgPerDLPerMmol = map[string]float64{
-	"glucose": 18.016, "fasting glucose": 18.016, "creatinine": 11.312, "triglycerides": 88.57,
-	"total cholesterol": 38.67, "LDL cholesterol": 38.67, "HDL cholesterol": 38.67,
+// perMmol is what one mmol/L of an analyte is in another dimension: in mg/dL by
+// its molar mass, or in mEq/L by its charge.
+var perMmol = map[string]map[string]float64{
+	"concentration": {
+		"glucose": 18.016, "fasting glucose": 18.016, "creatinine": 11.312, "BUN": 2.801, "uric acid": 16.811,
+		"total cholesterol": 38.67, "LDL cholesterol": 38.67, "HDL cholesterol": 38.67, "non-HDL cholesterol": 38.67, "triglycerides": 88.57,
+		"calcium": 4.008, "magnesium": 2.431, "phosphate": 3.097, "total bilirubin": 58.47, "hemoglobin": 1611,
+	},
+	"mEq/L": {"sodium": 1, "potassium": 1, "chloride": 1, "bicarbonate": 1, "calcium": 2, "magnesium": 2},
 }
 
-// Convert expresses a value of u in another unit. Going between mass and molar
+// Convert expresses a value of u in another unit. Going to or from a molar
 // concentration takes the analyte, which may otherwise be nil.
 func (u *Unit) Convert(value float64, to *Unit, analyte *Concept) (float64, bool) {
 	base := (value + u.offset) * u.factor
 	if u.Dimension != to.Dimension {
-		if analyte == nil {
+		from, into := u.perMmolOf(analyte), to.perMmolOf(analyte)
+		if from == 0 || into == 0 {
 			return 0, false
 		}
-		ratio, known := mgPerDLPerMmol[analyte.Name]
-		switch {
-		case known && u.Dimension == "molar" && to.Dimension == "concentration":
-			base *= ratio
-		case known && u.Dimension == "concentration" && to.Dimension == "molar":
-			base /= ratio
-		default:
-			return 0, false
-		}
+		base = base / from * into
 	}
 	return base/to.factor - to.offset, true
+}
+
+// perMmolOf is zero where the analyte has no known measure in the unit's dimension.
+func (u *Unit) perMmolOf(analyte *Concept) float64 {
+	switch {
+	case analyte == nil:
+		return 0
+	case u.Dimension == "molar":
+		return 1
+	}
+	return perMmol[u.Dimension][analyte.Name]
 }

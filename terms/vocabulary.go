@@ -55,6 +55,8 @@ type Vocabulary struct {
 	byCode   map[string]*Concept
 	// modifiers narrow a label without changing what it names; hedges change it.
 	modifiers, hedges, salts []string
+	// lookalikes turn a class's name into something else: "insulin syringe".
+	lookalikes []string
 }
 
 var builtin = sync.OnceValue(load)
@@ -80,7 +82,7 @@ func (v *Vocabulary) ByCode(system, code string) *Concept {
 func load() *Vocabulary {
 	v := &Vocabulary{
 		byKey: map[string][]*Concept{}, byCode: map[string]*Concept{},
-		modifiers: wordList("modifiers"), hedges: wordList("hedges"), salts: wordList("salts"),
+		modifiers: wordList("modifiers"), hedges: wordList("hedges"), salts: wordList("salts"), lookalikes: wordList("lookalikes"),
 	}
 	byName, broader := map[string]*Concept{}, map[*Concept][]string{}
 	for _, kind := range []Kind{Ingredient, Class, Substance, Condition, Test, Vaccine, Procedure} {
