@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -11,108 +10,103 @@ import (
 
 // absence is what an entry says in place of naming something.
 type absence struct {
-	// known is true for "none known", and false for "no information".
-	known bool
+	// of is the section in which none are known. It is empty for "no information".
+	of fhir.Section
 	// scope narrows it: "drug" in "no known drug allergies".
 	scope string
 }
 
 var absenceCodes = map[string]absence{
-	"716186003": {known: true}, "160244002": {known: true}, "no-known-allergies": {known: true},
-	"409137002": {true, "drug"}, "no-known-medication-allergies": {true, "drug"},
-	"429625007": {true, "food"}, "no-known-food-allergies": {true, "food"},
-	"428607008": {true, "environmental"}, "no-known-environmental-allergies": {true, "environmental"},
-	"716184000": {true, "latex"}, "1003774007": {true, "latex"},
-	"787481004": {known: true}, "no-known-medications": {known: true},
-	"160245001": {known: true}, "no-known-problems": {known: true},
-	"787480003": {known: true}, "no-known-procedures": {known: true},
-	"787482006": {known: true}, "no-known-immunizations": {known: true},
+	"716186003": {of: fhir.Allergies}, "160244002": {of: fhir.Allergies}, "no-known-allergies": {of: fhir.Allergies},
+	"409137002": {fhir.Allergies, drugAllergy}, "no-known-medication-allergies": {fhir.Allergies, drugAllergy},
+	"429625007": {fhir.Allergies, "food"}, "no-known-food-allergies": {fhir.Allergies, "food"},
+	"428607008": {fhir.Allergies, "environmental"}, "no-known-environmental-allergies": {fhir.Allergies, "environmental"},
+	"716184000": {fhir.Allergies, "latex"}, "1003774007": {fhir.Allergies, "latex"},
+	"787481004": {of: fhir.Medicines}, "no-known-medications": {of: fhir.Medicines},
+	"160245001": {of: fhir.Conditions}, "no-known-problems": {of: fhir.Conditions},
+	"787480003": {of: fhir.Procedures}, "no-known-procedures": {of: fhir.Procedures},
+	"787482006": {of: fhir.Immunizations}, "no-known-immunizations": {of: fhir.Immunizations},
 	"no-allergy-info": {}, "no-medication-info": {}, "no-problem-info": {}, "no-procedure-info": {}, "no-immunization-info": {},
 	"1631000175102": {},
 }
 
 var (
-	noneKnownText = regexp.MustCompile(`^(?:nka|none known|nil known|(?:no known|no)(?: active| current)?(?: (drug|medication|medicine|food|environmental|latex))? (?:allerg(?:y|ies)|medications?|medicines?|problems?)(?: known)?)\.?$`)
-	noInfoText    = regexp.MustCompile(`^(?:none|n/a|not on file|not asked|no information(?: (?:about|on|available).*)?|unable to (?:assess|obtain)|patient not asked)\.?$`)
+	noAllergyText = regexp.MustCompile(`^(?:no known|no)(?: active| current)?(?: (\pL+))? allerg(?:y|ies)(?: known| to (\pL+))?$`)
+	noneKnownText = regexp.MustCompile(`^(?:no known|no)(?: active| current)? (medic(?:ation|ine)|problem)s?(?: known)?$`)
+	noInfoText    = regexp.MustCompile(`^(?:none|n/a|not on file|not asked|no information(?: (?:about|on|available)[\pL ]*)?|unable to (?:assess|obtain)|patient not asked)$`)
+	negationWord  = regexp.MustCompile(`(?i)^(?:no|not|nil|none|denies)\b`)
+	scopeWord     = regexp.MustCompile(`drug|medic|food|environmental|latex`)
 )
 
-// absenceIn reports whether a code says "none known" or "no information".
-func absenceIn(c fhir.CodeableConcept) (absence, bool) {
+// absenceIn reports whether an entry says "none known" or "no information". Its
+// words speak before its code, since they may say less: NKDA is often coded as NKA.
+func absenceIn(f *Fact, c fhir.CodeableConcept) (absence, bool) {
+	if f.Section == fhir.Observations || f.Section == fhir.Reports {
+		return absence{}, false
+	}
+	text := strings.TrimSuffix(strings.ToLower(f.Label), ".")
+	if a, ok := absenceInWords(text, f.Section); ok {
+		return a, true
+	}
+	if len(f.Concepts) > 0 && !negationWord.MatchString(text) {
+		return absence{}, false // it names something real, whatever its code
+	}
 	for _, coding := range c.Coding {
 		if a, ok := absenceCodes[coding.Code]; ok {
 			return a, true
 		}
 	}
-	text := strings.ToLower(label(c))
-	if text == "nkda" {
-		return absence{true, "drug"}, true
-	}
-	if m := noneKnownText.FindStringSubmatch(text); m != nil {
-		if strings.HasPrefix(m[1], "medic") {
-			m[1] = "drug"
-		}
-		return absence{true, m[1]}, true
-	}
 	return absence{}, noInfoText.MatchString(text)
 }
 
-// admit reports whether a resource's fact belongs on the chart as it is. If
-// not, whatever the chart should say in its place has been noted.
-func (b *builder) admit(f *Fact, c fhir.CodeableConcept, modifiers []fhir.Extension) bool {
-	if len(modifiers) > 0 {
-		// An unknown modifier can reverse the meaning of an entry.
-		w := warning(fmt.Sprintf("The entry “%s” among the %s has a modifier that this app does not understand, so it is left out. Check it in the source record.", f.Label, f.Section))
-		w.Section, w.Sources, w.Entries, w.labels = f.Section, f.Sources, f.Entries, f.labels
-		w.Entries[0].Value = nil
-		b.Facts = append(b.Facts, w)
-		b.unread[f.Section] = true
-		return false
+func absenceInWords(text string, within fhir.Section) (absence, bool) {
+	switch text {
+	case "none known", "nil known":
+		return absence{of: within}, true
+	case "nka":
+		return absence{of: fhir.Allergies}, true
+	case "nkda":
+		return absence{fhir.Allergies, drugAllergy}, true
 	}
-	if a, ok := absenceIn(c); ok && f.Section != fhir.Observations && f.Section != fhir.Reports {
-		if a.known && f.Current() && !f.Unconfirmed {
-			b.none = append(b.none, &Fact{
-				Kind: NoneKnown, Section: f.Section, State: Active, Term: Term{Name: a.scope},
-				Sources: f.Sources, Entries: f.Entries, labels: f.labels,
-			})
-		}
-		return false
+	if m := noAllergyText.FindStringSubmatch(text); m != nil {
+		return absence{fhir.Allergies, allergyScope(strings.TrimSpace(m[1] + " " + m[2]))}, true
 	}
-	// An allergy counts whatever its date, and a medicine may be about to start.
-	if f.Kind != Allergy && f.Kind != Medicine && b.AsOf.Before(f.Latest().Start) {
-		if !f.Sensitive() {
-			b.future++
-		}
-		return false
+	switch m := noneKnownText.FindStringSubmatch(text); {
+	case m == nil:
+		return absence{}, false
+	case m[1] == "problem":
+		return absence{of: fhir.Conditions}, true
 	}
-	return true
+	return absence{of: fhir.Medicines}, true
 }
 
-func warning(text string) *Fact {
-	return &Fact{Kind: Warning, State: Active, Text: text, Sources: []string{}}
+func allergyScope(word string) string {
+	if strings.HasPrefix(word, "medic") || strings.HasPrefix(word, "drug") {
+		return drugAllergy
+	}
+	return word
 }
 
-func (b *builder) addGaps(gaps []fhir.Gap) {
-	for _, gap := range gaps {
-		var empty []string
-		for _, section := range gap.Sections {
-			b.unread[section] = true
-			if !slices.ContainsFunc(b.Facts, func(f *Fact) bool { return f.Section == section }) {
-				empty = append(empty, string(section))
-			}
-		}
-		text := clean(gap.Reason)
-		if len(empty) > 0 && len(gap.Sections) < len(fhir.Sections()) {
-			text = capitalise(joinAnd(empty)) + " could not be read. " + text
-		}
-		b.Facts = append(b.Facts, warning(text))
-	}
-	if b.future > 0 {
-		b.Facts = append(b.Facts, warning(fmt.Sprintf("Entries dated after %s are left out (%d).", DateText(b.AsOf), b.future)))
+// noteAbsence keeps a "none known" only if it stands, and only in its own section:
+// "no known allergies" on a problem list does not say that there are no problems.
+func (b *builder) noteAbsence(f *Fact, a absence) {
+	if a.of == f.Section && f.Current() && !f.Unconfirmed && !b.AsOf.Before(f.Latest().Start) {
+		b.none = append(b.none, &Fact{
+			Kind: NoneKnown, Section: f.Section, State: Active, Term: Term{Name: a.scope},
+			Sources: f.Sources, Entries: f.Entries, labels: f.labels,
+		})
 	}
 }
 
 // addAbsences says why a core list is empty, where it was read in full.
-func (b *builder) addAbsences() {
+func (b *builder) addAbsences(stated []fhir.NoneKnown) {
+	for _, s := range stated {
+		a := absence{of: s.Section}
+		if s.Section == fhir.Allergies {
+			a.scope = allergyScope(scopeWord.FindString(strings.ToLower(s.Title)))
+		}
+		b.noteAbsence(newFact(NoneKnown, s.Section, &fhir.Resource{Source: s.Source, Origin: s.Origin, Meta: s.Meta}, Term{}, s.Date, ""), a)
+	}
 	for _, list := range []struct {
 		section             fhir.Section
 		kind                Kind
@@ -136,7 +130,7 @@ func (b *builder) addAbsences() {
 			}
 		}
 		b.Facts = append(b.Facts, byScope.folded()...)
-		if byScope[""] == nil && byScope["drug"] == nil {
+		if byScope[""] == nil && byScope[drugAllergy] == nil {
 			b.Facts = append(b.Facts, &Fact{Kind: NotRecorded, Section: list.section, State: Active, Text: list.noneHere, Sources: []string{}})
 		}
 	}

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -21,8 +22,8 @@ var allergenKinds = []terms.Kind{terms.Ingredient, terms.Class, terms.Substance,
 func (b *builder) addAllergies(allergies []*fhir.AllergyIntolerance) {
 	same := groups{}
 	for _, a := range allergies {
-		for _, allergen := range allergens(a) {
-			f := newFact(Allergy, fhir.Allergies, &a.Resource, b.named("allergen", allergen, allergenKinds...), cmp.Or(a.OnsetDateTime, a.RecordedDate), "")
+		for _, found := range allergens(a) {
+			f := newFact(Allergy, fhir.Allergies, &a.Resource, b.allergenTerm(found.code), cmp.Or(a.OnsetDateTime, a.RecordedDate), "")
 			f.Entries[0].Recorded = a.OnsetDateTime == ""
 			if !f.setStatus(a.ClinicalStatus, a.VerificationStatus) {
 				continue
@@ -30,11 +31,9 @@ func (b *builder) addAllergies(allergies []*fhir.AllergyIntolerance) {
 			if f.State == Unknown {
 				f.State = Active // an allergy counts until someone ends it
 			}
-			if len(f.Concepts) == 0 {
-				f.Concepts = b.vocabulary.Ingredients(f.Label)
-			}
-			b.addAllergyDetails(f, a)
-			if b.admit(f, allergen, a.ModifierExtension) {
+			f.Details = union(f.Details, allergyDetails(f, a)...)
+			b.addReactions(f, found.reactions)
+			if b.admit(f, found.code, a.ModifierExtension) {
 				same.add(f, f.sameness(), string(f.State), strconv.FormatBool(a.Type == "intolerance"))
 			}
 		}
@@ -42,70 +41,122 @@ func (b *builder) addAllergies(allergies []*fhir.AllergyIntolerance) {
 	b.Facts = append(b.Facts, same.folded()...)
 }
 
-// allergens is the entry's code, and any other substance that a reaction names.
-func allergens(a *fhir.AllergyIntolerance) []fhir.CodeableConcept {
-	// These codes say only that there is an allergy, to something.
-	vague := label(a.Code) == "" || hasCode(a.Code, "419199007", "416098002", "414285001", "419511003", "420134006", "418038007")
-	var found []fhir.CodeableConcept
+type allergen struct {
+	code      fhir.CodeableConcept
+	reactions []fhir.Reaction
+}
+
+// allergens is the entry's code or, where that names nothing, its reactions' substances.
+func allergens(a *fhir.AllergyIntolerance) []allergen {
+	whole := []allergen{{a.Code, a.Reaction}}
+	if namesAllergen(a.Code) {
+		return whole
+	}
+	var found []allergen
+	var unassigned []fhir.Reaction
 	for _, r := range a.Reaction {
-		if vague && label(r.Substance) != "" {
-			found = append(found, r.Substance)
+		if label(r.Substance) == "" && len(codeNames(r.Substance.Coding...)) == 0 {
+			unassigned = append(unassigned, r)
+		} else {
+			found = append(found, allergen{r.Substance, []fhir.Reaction{r}})
 		}
 	}
-	if len(found) == 0 {
-		return []fhir.CodeableConcept{a.Code}
+	switch {
+	case len(found) == 0:
+		return whole
+	case len(unassigned) == 0:
+	case slices.ContainsFunc(found, func(o allergen) bool { return label(o.code) != label(found[0].code) }):
+		// Nothing says which of several substances caused these.
+		found = append(found, allergen{a.Code, unassigned})
+	default:
+		found[0].reactions = append(found[0].reactions, unassigned...)
 	}
 	return found
 }
 
-func (b *builder) addAllergyDetails(f *Fact, a *fhir.AllergyIntolerance) {
+// namesAllergen is false for a code that says only that there is an allergy, or none.
+func namesAllergen(c fhir.CodeableConcept) bool {
+	for _, coding := range c.Coding {
+		_, absent := absenceCodes[coding.Code]
+		vague := slices.Contains([]string{"419199007", "416098002", "414285001", "419511003", "420134006", "418038007"}, coding.Code)
+		if (absent || vague) && strings.EqualFold(label(c), tidy(coding.Display)) {
+			return false
+		}
+	}
+	return label(c) != ""
+}
+
+var (
+	allergyTo     = regexp.MustCompile(`(?i)^allerg(?:y|ic) to `)
+	allergySuffix = regexp.MustCompile(`(?i) allergy$`)
+)
+
+// allergenTerm names the substance alone, so that no one is "allergic to allergy to fish".
+func (b *builder) allergenTerm(c fhir.CodeableConcept) Term {
+	t := b.named("allergen", c, allergenKinds...)
+	if len(t.Concepts) == 0 {
+		t.Concepts = b.vocabulary.Ingredients(t.Label)
+	}
+	t.Name = allergyTo.ReplaceAllString(t.Name, "")
+	if len(t.Concepts) > 0 {
+		t.Name = allergySuffix.ReplaceAllString(t.Name, "")
+	}
+	t.Lay = t.Name
+	return t
+}
+
+func allergyDetails(f *Fact, a *fhir.AllergyIntolerance) []string {
+	var details []string
 	if a.Criticality == "high" {
-		f.Details = union(f.Details, highCriticality)
+		details = append(details, highCriticality)
 	}
 	if a.Type == "intolerance" {
-		f.Details = union(f.Details, "intolerance")
+		details = append(details, "intolerance")
 	}
-	// Some EHRs file every allergen under medication, so the vocabulary speaks first.
-	isDrug := slices.Contains(a.Category, "medication")
-	if len(f.Concepts) > 0 {
-		isDrug = f.Concepts[0].Kind != terms.Substance
-	}
+	// Some EHRs file every allergen under one category, so the vocabulary speaks first.
+	known := len(f.Concepts) > 0
+	food := known && slices.ContainsFunc(f.Concepts, isFood)
 	switch {
-	case isDrug:
-		f.Details = union(f.Details, drugAllergy)
-	case slices.Contains(a.Category, "food"):
-		f.Details = union(f.Details, "food")
+	case known && f.Concepts[0].Kind != terms.Substance, !known && slices.Contains(a.Category, "medication"):
+		return append(details, drugAllergy)
+	case food, !known && slices.Contains(a.Category, "food"):
+		return append(details, "food")
 	case slices.Contains(a.Category, "environment"):
-		f.Details = union(f.Details, "environmental")
+		return append(details, "environmental")
 	}
-	for _, r := range a.Reaction {
-		if substance := label(r.Substance); len(allergens(a)) > 1 && substance != "" && substance != f.Label {
-			continue
-		}
+	return details
+}
+
+func isFood(c *terms.Concept) bool {
+	return c.Is(terms.Builtin().Exact("food allergen", terms.Substance))
+}
+
+func (b *builder) addReactions(f *Fact, reactions []fhir.Reaction) {
+	for _, r := range reactions {
+		severity := strings.ToLower(clean(r.Severity))
 		signs := r.Manifestation
 		if !slices.ContainsFunc(signs, func(c fhir.CodeableConcept) bool { return label(c) != "" }) {
-			signs = []fhir.CodeableConcept{{Text: r.Description}}
+			text := r.Description
+			if clean(text) == "" && severity == "severe" {
+				text = "unspecified reaction"
+			}
+			signs = []fhir.CodeableConcept{{Text: text}}
 		}
 		for _, sign := range signs {
-			f.addReaction(Reaction{Term: b.term(sign, terms.Condition), Severity: strings.ToLower(clean(r.Severity))})
+			f.Reactions = append(f.Reactions, Reaction{Term: b.term(sign, terms.Condition), Severity: severity})
+		}
+		if label(r.Substance) == "" {
+			continue
+		}
+		if substance := b.allergenTerm(r.Substance); substance.sameness() != f.sameness() {
+			f.Details = append(f.Details, "reacted to "+substance.Name)
 		}
 	}
 }
 
-// addReaction keeps each reaction once, at its worst, and the worst first.
-func (f *Fact) addReaction(r Reaction) {
-	if r.Name == "" {
-		return
-	}
-	worse := func(a, b Reaction) int {
-		grades := []string{"mild", "moderate", "severe"}
-		return slices.Index(grades, b.Severity) - slices.Index(grades, a.Severity)
-	}
-	switch i := slices.IndexFunc(f.Reactions, func(o Reaction) bool { return o.sameness() == r.sameness() }); {
-	case i < 0:
-		f.Reactions = append(f.Reactions, r)
-	case worse(r, f.Reactions[i]) < 0:
-		f.Reactions[i] = r
-	}
-	slices.SortStableFunc(f.Reactions, worse)
+// worstFirst keeps each reaction once, at its worst.
+func worstFirst(reactions []Reaction) []Reaction {
+	grades := []string{"mild", "moderate", "severe"}
+	slices.SortStableFunc(reactions, func(a, b Reaction) int { return slices.Index(grades, b.Severity) - slices.Index(grades, a.Severity) })
+	return distinct(reactions, Reaction.sameness)
 }

@@ -22,27 +22,32 @@ type Chart struct {
 
 	// unread and hidden hold the sections that lack entries, for either reason.
 	unread, hidden map[fhir.Section]bool
+	// gaps are the unread sections that no single entry is to blame for.
+	gaps map[fhir.Section]bool
 }
 
 // builder gathers facts from one record.
 type builder struct {
 	*Chart
 	vocabulary *terms.Vocabulary
-	known      map[string]Term
+	known      map[termKey]Term
+	unsaid     unsaid
 	// none holds the "none known" entries until it is clear that nothing outranks them.
 	none []*Fact
-	// future counts the entries dated after the chart.
-	future int
+	// future holds the entries dated after the chart, by their privacy labels.
+	future groups
 }
 
 // Build makes the chart of a record on the calendar day of asOf. The same
 // record and day give the same facts, in whatever order the entries came.
 func Build(record *fhir.Record, asOf time.Time) *Chart {
 	b := &builder{
-		Chart:      &Chart{AsOf: fhir.Date(asOf.Format(time.DateOnly)), unread: map[fhir.Section]bool{}},
+		Chart:      &Chart{AsOf: fhir.Date(asOf.Format(time.DateOnly)), unread: map[fhir.Section]bool{}, gaps: map[fhir.Section]bool{}},
 		vocabulary: terms.Builtin(),
-		known:      map[string]Term{},
+		known:      map[termKey]Term{},
+		future:     groups{},
 	}
+	b.unsaid = b.findUnsaid(record.Conditions)
 	b.addPatient(&record.Patient)
 	b.addAllergies(record.Allergies)
 	b.addMedicines(record.Medicines)
@@ -53,7 +58,8 @@ func Build(record *fhir.Record, asOf time.Time) *Chart {
 	b.addProcedures(record.Procedures)
 	b.addEncounters(record.Encounters)
 	b.addGaps(record.Gaps)
-	b.addAbsences()
+	b.addFutureWarnings()
+	b.addAbsences(record.NoneKnown)
 	for _, f := range b.Facts {
 		if f.Text == "" {
 			f.Text = b.describe(f)
@@ -129,8 +135,11 @@ func compareFacts(a, b *Fact) int {
 	if a.Kind == Medicine {
 		order = cmp.Or(startB.Time().Compare(startA.Time()), compareEnds(a.Latest().End, b.Latest().End))
 	}
-	return cmp.Or(order, strings.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label)),
-		strings.Compare(a.Text, b.Text), slices.Compare(a.Sources, b.Sources))
+	if order != 0 {
+		return order
+	}
+	return cmp.Or(strings.Compare(strings.ToLower(a.Label), strings.ToLower(b.Label)),
+		strings.Compare(a.Text, b.Text), slices.Compare(a.Sources, b.Sources), slices.Compare(a.labels, b.labels))
 }
 
 // compareEnds puts the later end first, and no end before any.

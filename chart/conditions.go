@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -62,6 +63,7 @@ func (b *builder) addConditions(conditions []*fhir.Condition) {
 		onset, end := cmp.Or(c.OnsetDateTime, c.OnsetPeriod.Start), cmp.Or(c.AbatementDateTime, c.AbatementPeriod.End, c.AbatementPeriod.Start)
 		f := newFact(Condition, fhir.Conditions, &c.Resource, b.named("condition", c.Code, terms.Condition), cmp.Or(onset, c.RecordedDate), end)
 		f.Entries[0].Recorded = onset == ""
+		f.roughStart, f.roughEnd = roughDate(c.OnsetString, c.OnsetAge), roughDate(c.AbatementString, c.AbatementAge)
 		if !f.setStatus(c.ClinicalStatus, c.VerificationStatus) {
 			continue
 		}
@@ -75,23 +77,46 @@ func (b *builder) addConditions(conditions []*fhir.Condition) {
 		case abated && code(c.ClinicalStatus) == "active":
 			f.State = Unknown // the entry contradicts itself
 		}
-		if isSocial(f, c.Category) {
+		if isSocial(f, c) {
 			f.Kind = Social
 		}
-		sites := b.sites(c.BodySite)
+		sites := b.sites(f, c.BodySite)
 		f.Details = union(f.Details, append(sites, severity(c.Severity))...)
 		if b.admit(f, c.Code, c.ModifierExtension) {
-			same.add(f, f.sameness(), strings.Join(sites, ","), strconv.FormatBool(f.Unconfirmed), strconv.FormatBool(f.State == Denied))
+			same.add(f, string(f.Kind), f.sameness(), strings.Join(sites, ","), strconv.FormatBool(f.Unconfirmed), strconv.FormatBool(f.State == Denied))
 		}
 	}
 	b.Facts = append(b.Facts, same.folded()...)
 }
 
-func isSocial(f *Fact, categories []fhir.CodeableConcept) bool {
-	if len(f.Concepts) > 0 {
-		return f.Tagged("social")
+// roughDate words a date that is given as text or as an age.
+func roughDate(text string, age fhir.Quantity) string {
+	if text = clean(text); text != "" {
+		return "“" + text + "”"
 	}
-	return slices.ContainsFunc(categories, func(c fhir.CodeableConcept) bool { return hasCode(c, "sdoh", "social-history") })
+	if length := duration(age); length != "" {
+		return "at age " + length
+	}
+	return ""
+}
+
+// Codes for examinations, social circumstances, counselling and family history.
+var (
+	socialICD10 = regexp.MustCompile(`^Z(0[0-4]|5[5-9]|6[0-5]|71|8[0-4])`)
+	socialICD9  = regexp.MustCompile(`^V(1[6-9]|6[0125]|7[0-2])`)
+)
+
+// isSocial wants all that is named to be social, so that no disease is filed away with it.
+func isSocial(f *Fact, c *fhir.Condition) bool {
+	if len(f.Concepts) > 0 {
+		return !slices.ContainsFunc(f.Concepts, func(concept *terms.Concept) bool { return !concept.Tagged("social") })
+	}
+	return strings.HasPrefix(strings.ToLower(f.Label), "family history of ") ||
+		slices.ContainsFunc(c.Category, func(category fhir.CodeableConcept) bool { return hasCode(category, "sdoh", "social-history") }) ||
+		slices.ContainsFunc(c.Code.Coding, func(coding fhir.Coding) bool {
+			return strings.Contains(coding.System, "icd-10") && socialICD10.MatchString(coding.Code) ||
+				strings.Contains(coding.System, "icd-9") && socialICD9.MatchString(coding.Code)
+		})
 }
 
 func severity(c fhir.CodeableConcept) string {
@@ -107,10 +132,13 @@ func severity(c fhir.CodeableConcept) string {
 	}
 }
 
-func (b *builder) sites(sites []fhir.CodeableConcept) []string {
+// sites leaves out those that the fact's name gives already.
+func (b *builder) sites(f *Fact, sites []fhir.CodeableConcept) []string {
 	var names []string
 	for _, site := range sites {
-		names = union(names, b.inSentence(label(site)))
+		if name := b.inSentence(label(site)); !strings.Contains(" "+terms.Key(f.Name)+" ", " "+terms.Key(name)+" ") {
+			names = append(names, name)
+		}
 	}
-	return names
+	return union(nil, names...)
 }

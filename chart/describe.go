@@ -2,6 +2,7 @@ package chart
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
@@ -15,11 +16,7 @@ func (b *builder) describe(f *Fact) string {
 	case Allergy:
 		return withNotes("Allergy: "+f.Name, f.Notes())
 	}
-	notes := f.Notes()
-	if f.Use != nil && f.Use.current && b.Patient.Deceased {
-		notes = append(notes, "order left open at death")
-	}
-	return withNotes(f.Heading(), notes)
+	return withNotes(f.Heading(), f.Notes())
 }
 
 func (p Patient) death() string {
@@ -77,7 +74,9 @@ func (f *Fact) Notes() []string { return f.notes(func(t Term) string { return t.
 func (f *Fact) LayNotes() []string {
 	notes := f.notes(func(t Term) string { return t.Lay }, LayDateText)
 	for i, note := range notes {
-		notes[i] = strings.Replace(layUnits(note), highCriticality, "can be serious", 1)
+		if !strings.Contains(note, "“") {
+			notes[i] = strings.Replace(layWording(note), highCriticality, "can be serious", 1)
+		}
 	}
 	return notes
 }
@@ -104,43 +103,65 @@ func (f *Fact) notes(name func(Term) string, date func(fhir.Date) string) []stri
 	for _, r := range f.Reasons {
 		reasons = append(reasons, name(r))
 	}
-	if len(reasons) > 0 {
+	if slices.ContainsFunc(reasons, isProse) {
+		notes = append(notes, "reason: “"+strings.Join(reasons, "”, “")+"”")
+	} else if len(reasons) > 0 {
 		notes = append(notes, "for "+joinAnd(reasons))
 	}
-	return append(notes, f.datedNotes(date)...)
+	notes = append(notes, f.datedNotes(date)...)
+	if f.Use != nil && f.Use.openAtDeath {
+		notes = append(notes, openAtDeath)
+	}
+	return notes
 }
+
+const openAtDeath = "order left open at death"
 
 // shownEntries is how many readings or dates a fact's line gives.
 const shownEntries = 3
 
 func (f *Fact) datedNotes(date func(fhir.Date) string) []string {
-	latest := f.Latest()
 	switch {
 	case f.Kind == Allergy:
 		return nil
 	case f.Use != nil, f.Section == fhir.Conditions:
-		var notes []string
-		if latest.Start != "" && f.State != Planned {
-			notes = append(notes, f.startWord()+" "+date(latest.Start))
-		}
-		if latest.End != "" {
-			notes = append(notes, "until "+date(latest.End))
-		}
-		return notes
+		return f.spanNotes(date)
+	case f.roughStart != "" && len(f.Entries) == 1 && f.Latest().Start == "":
+		return []string{f.roughStart}
 	}
 	var notes []string
-	for i, e := range f.Entries[:min(len(f.Entries), shownEntries)] {
+	for _, e := range f.Entries[:min(len(f.Entries), shownEntries)] {
 		note := e.text(date)
 		if f.Section == fhir.Observations && e.Value == nil {
-			note = "no value, " + note
-		}
-		if i == 1 {
-			note = "earlier " + note
+			note = "no value to show, " + note
 		}
 		notes = append(notes, note)
 	}
-	if len(f.Entries) > shownEntries {
+	if notes = slices.Compact(notes); len(notes) > 1 {
+		notes[1] = "earlier " + notes[1]
+	}
+	if len(f.Entries) > len(notes) {
 		notes = append(notes, fmt.Sprintf("%d entries in all", len(f.Entries)))
+	}
+	return notes
+}
+
+// spanNotes say when a medicine or a condition began and ended.
+func (f *Fact) spanNotes(date func(fhir.Date) string) []string {
+	var notes []string
+	latest := f.Latest()
+	if f.roughStart != "" {
+		notes = append(notes, "onset "+f.roughStart)
+	}
+	if latest.Start != "" && f.State != Planned {
+		notes = append(notes, f.startWord()+" "+date(latest.Start))
+	}
+	switch {
+	case f.Use == nil && f.State == Active: // another entry keeps it open
+	case latest.End != "":
+		notes = append(notes, "until "+date(latest.End))
+	case f.roughEnd != "":
+		notes = append(notes, "ended "+f.roughEnd)
 	}
 	return notes
 }
@@ -150,6 +171,8 @@ func (f *Fact) startWord() string {
 	switch {
 	case f.Use != nil && f.Use.Ordered:
 		word = "ordered"
+	case f.Use != nil && f.State == Denied:
+		word = "dated"
 	case f.Use != nil:
 		word = "started"
 	case f.Latest().Recorded:

@@ -8,23 +8,38 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/terms"
 )
 
-// orderDosages puts the primary dosage first: the only one with sequence 1,
-// else the first. A primary dosage with no unit takes the first one's.
-func orderDosages(dosages []fhir.Dosage) []fhir.Dosage {
+// dosagesOf lists a medicine's steps with the primary one first: the only one
+// with sequence 1, else the first.
+func dosagesOf(m *fhir.MedicationUse) []fhir.Dosage {
+	dosages := slices.Concat(m.DosageInstruction, m.Dosage)
+	rendered := renderedDirections(m)
+	if rendered != "" && len(dosages) == 0 {
+		return []fhir.Dosage{{Text: rendered}}
+	}
+	if len(dosages) == 1 {
+		dosages[0].Text = cmp.Or(dosages[0].Text, rendered)
+	}
 	isFirst := func(d fhir.Dosage) bool { return d.Sequence == 1 }
 	i := slices.IndexFunc(dosages, isFirst)
-	if i <= 0 || slices.ContainsFunc(dosages[i+1:], isFirst) {
+	if i < 0 || slices.ContainsFunc(dosages[i+1:], isFirst) {
 		return dosages
 	}
-	if q := doseQuantity(dosages[i]); doseUnit(dosages[i]) == nil && q.Unit == "" && q.Code == "" {
-		dosages[i].Extension = slices.Concat(dosages[i].Extension, dosages[0].Extension)
+	// A primary dosage with no unit takes the first one's.
+	if q := doseQuantity(dosages[i]); doseUnit(dosages[i]) == nil && q.Value != nil && q.Unit == "" && q.Code == "" {
+		dosages[i].Extension = dosages[0].Extension
 	}
-	slices.SortStableFunc(dosages, func(a, b fhir.Dosage) int {
-		return cmp.Compare(cmp.Or(a.Sequence, math.MaxInt), cmp.Or(b.Sequence, math.MaxInt))
-	})
+	slices.SortStableFunc(dosages, func(a, b fhir.Dosage) int { return cmp.Compare(stepNumber(a), stepNumber(b)) })
 	return dosages
+}
+
+func stepNumber(d fhir.Dosage) int {
+	if d.Sequence < 1 {
+		return math.MaxInt
+	}
+	return d.Sequence
 }
 
 func readDosages(dosages []fhir.Dosage, product string) *Use {
@@ -35,81 +50,98 @@ func readDosages(dosages []fhir.Dosage, product string) *Use {
 	primary := dosages[0]
 	u.Dose = doseText(primary)
 	u.Frequency, u.FrequencyText = frequencies(dosages)
-	instructions := union(nil, clean(primary.PatientInstruction))
+	instructions := []string{clean(primary.PatientInstruction)}
 	for _, extra := range primary.AdditionalInstruction {
-		instructions = union(instructions, tidy(extra.Text))
+		instructions = append(instructions, tidy(extra.Text))
 	}
-	u.Instructions = joinSentences(instructions)
+	u.Instructions = joinSentences(union(nil, instructions...))
 	if unit := doseUnit(primary); unit != nil {
 		u.Codes = codeNames(unit.Coding...)
 	} else if q := doseQuantity(primary); q.System != "" {
 		u.Codes = codeNames(fhir.Coding{System: q.System, Code: q.Code})
 	}
-
-	var steps, texts []string
-	scheduled, trusted := true, true
-	for _, d := range dosages {
-		when := schedule(d, inProse)
-		step := strings.Join(union(nil, countedDose(d, product), route(d.Route), when), " ")
-		text := clean(cmp.Or(d.Text, d.PatientInstruction))
-		scheduled = scheduled && when != ""
-		trusted = trusted && (when == "" || !saysMore(text, step))
-		steps, texts = append(steps, step), append(texts, text)
-	}
-	if trusted {
-		u.Regimen = joinSteps(dosages, steps)
-		u.LayRegimen = layUnits(u.Regimen)
-	}
-	if !trusted || !scheduled {
-		for i := range texts {
-			texts[i] = cmp.Or(texts[i], steps[i])
-		}
-		if directions := joinSteps(dosages, texts); directions != u.Regimen {
-			u.Directions = directions
-		}
-	}
+	u.Regimen, u.Directions = regimen(dosages, product)
+	u.LayRegimen = layWording(u.Regimen)
 	return u
+}
+
+var (
+	// dispensing is the note to the pharmacy with which Epic ends its directions.
+	dispensing = regexp.MustCompile(`, Disp-[^,]*, R-\d+, \w+$`)
+	asDirected = regexp.MustCompile(`^as directed( by \w+)?$`)
+)
+
+// regimen words the coded steps, and quotes the free text unless that only
+// repeats them. Where the two disagree, the prescriber's words stand alone.
+func regimen(dosages []fhir.Dosage, product string) (coded, directions string) {
+	var steps, texts []string
+	var adds, disagrees bool
+	for _, d := range dosages {
+		dose, often := countedDose(d, product), schedule(d, inProse)
+		text := dispensing.ReplaceAllString(clean(d.Text), "")
+		if text == "" || dose == "" || often == "" {
+			text = joinSentences(union(nil, text, clean(d.PatientInstruction)))
+		}
+		if text != "" && asDirected.MatchString(often) {
+			often = ""
+		}
+		step := strings.Join(union(nil, dose, route(d.Route), side(d.Site), rate(d), often, when(len(dosages) > 1, stepDates(d))), " ")
+		if text != "" {
+			adds = adds || saysMore(text, step, product)
+			disagrees = disagrees || otherSchedule(text, often) || otherDose(text, dose, product)
+		}
+		steps, texts = append(steps, step), append(texts, cmp.Or(text, step))
+	}
+	// Some records give every step the text of the whole course.
+	if len(union(nil, texts...)) == 1 && len(union(nil, steps...)) > 1 {
+		texts = texts[:1]
+	}
+	return when(!disagrees, joinSteps(dosages, steps)), when(adds || disagrees, joinSteps(dosages, texts))
 }
 
 // joinSteps says "then" only where the record orders the steps.
 func joinSteps(dosages []fhir.Dosage, steps []string) string {
-	var text string
+	var text strings.Builder
 	for i, step := range steps {
 		switch {
 		case step == "":
-		case text == "":
-			text = step
+			continue
+		case text.Len() == 0:
 		case dosages[i].Sequence > dosages[i-1].Sequence,
 			dosages[i-1].Timing.Repeat.BoundsPeriod.Start.Before(dosages[i].Timing.Repeat.BoundsPeriod.Start):
-			text += ", then " + step
+			text.WriteString(", then ")
 		default:
-			text += ", also " + step
+			text.WriteString(", also ")
 		}
+		text.WriteString(step)
 	}
-	return text
+	return text.String()
 }
 
-// scheduleChangers pair words in free text with what coded fields must then say too.
-var scheduleChangers = []struct{ text, coded *regexp.Regexp }{
-	{regexp.MustCompile(`(?i)\b(as|when|if) (needed|required|necessary)\b|\bprn\b`), regexp.MustCompile(`as needed`)},
-	{regexp.MustCompile(`(?i)\bweekly\b|\b(a|per|every|each) week\b|\b(on|every) (mon|tues|wednes|thurs|fri|satur|sun)day`), regexp.MustCompile(`week|days\b`)},
-	{regexp.MustCompile(`(?i)\bmonthly\b|\b(a|per|every|each) month\b`), regexp.MustCompile(`month`)},
-	{regexp.MustCompile(`(?i)\bevery other\b|\balternat`), regexp.MustCompile(`every (2|other|48)`)},
-	{regexp.MustCompile(`(?i)\b(twice|two times|2 times|bid|bd)\b`), regexp.MustCompile(`twice|every 12`)},
-	{regexp.MustCompile(`(?i)\b(three times|3 times|tid|tds)\b`), regexp.MustCompile(`3 times|every 8`)},
-	{regexp.MustCompile(`(?i)\b(four times|4 times|qid|qds)\b`), regexp.MustCompile(`4 times|every 6`)},
-	{regexp.MustCompile(`(?i)\bonce (daily|a day)\b`), regexp.MustCompile(`once daily|every 24`)},
-	{regexp.MustCompile(`(?i)\b(then|taper\w*|except|hold|unless|sliding)\b`), regexp.MustCompile(`then`)},
+// stepDates tells the steps of a taper apart in time.
+func stepDates(d fhir.Dosage) string {
+	end := d.Timing.Repeat.BoundsPeriod.End
+	return when(end.Day() != "", "until "+DateText(end))
 }
 
-// saysMore reports whether free text changes the schedule that was coded.
-func saysMore(text, coded string) bool {
-	for _, c := range scheduleChangers {
-		if text != "" && c.text.MatchString(text) && !c.coded.MatchString(coded) {
-			return true
+func rate(d fhir.Dosage) string {
+	for _, r := range d.DoseAndRate {
+		if r.RateQuantity.Value != nil {
+			return "at " + amountText(r.RateQuantity)
+		}
+		if length := duration(r.RateRatio.Denominator); length != "" && r.RateRatio.Numerator.Value != nil {
+			return "at " + amountText(r.RateRatio.Numerator) + " in " + length
 		}
 	}
-	return false
+	return ""
+}
+
+var sideWord = regexp.MustCompile(`\b(left|right|both)\b`)
+
+// side gives a site only where it has one, since the route covers the rest.
+func side(site fhir.CodeableConcept) string {
+	name := strings.ToLower(label(site))
+	return when(sideWord.MatchString(name), "(site: "+name+")")
 }
 
 func doseQuantity(d fhir.Dosage) fhir.Quantity {
@@ -128,30 +160,25 @@ func doseUnit(d fhir.Dosage) *fhir.CodeableConcept {
 	return nil
 }
 
-func primaryDose(dosages []fhir.Dosage) string {
-	if len(dosages) == 0 {
-		return ""
-	}
-	return doseText(dosages[0])
-}
-
 func doseText(d fhir.Dosage) string {
 	if len(d.DoseAndRate) == 0 {
 		return ""
 	}
-	amount := func(q fhir.Quantity) string {
+	text := func(q fhir.Quantity) string {
 		switch unit := doseUnit(d); {
 		case q.Code != "" && q.Unit == "" && q.System == "":
 			q.Unit, q.Code = strings.ToLower(strings.ReplaceAll(q.Code, "_", " ")), ""
 		case unit != nil && label(*unit) != "":
 			q.Unit, q.Code = label(*unit), ""
+		case q.Unit != "" && terms.UnitOf(q.Unit) == nil:
+			q.Code = "" // "mg/kg/dose" is not the "mg" that it is coded as
 		}
 		return amountText(q)
 	}
 	if q := doseQuantity(d); q.Value != nil {
-		return amount(q)
+		return text(q)
 	}
-	return rangeText(d.DoseAndRate[0].DoseRange, amount)
+	return rangeText(d.DoseAndRate[0].DoseRange, text)
 }
 
 var solidForm = regexp.MustCompile(`\b(tablet|capsule)s?\b`)
@@ -163,22 +190,31 @@ func countedDose(d fhir.Dosage, product string) string {
 		return dose
 	}
 	form := solidForm.FindStringSubmatch(product)
-	if q := doseQuantity(d); form != nil && q.Value != nil && *q.Value <= 4 {
+	if q := doseQuantity(d); form != nil && q.Value != nil && *q.Value <= 4 && !mayBeStrength(*q.Value, product) {
 		return amountText(fhir.Quantity{Value: q.Value, Unit: form[1]})
 	}
 	return "dose " + dose + " (no unit given)"
+}
+
+// mayBeStrength is true for a dose of 2 of "warfarin 1 mg tablet", which may be in mg.
+func mayBeStrength(n float64, product string) bool {
+	return n != 1 && slices.ContainsFunc(amountsIn(product), func(a amount) bool { return a.value <= n && a.value >= 0.5 })
 }
 
 var routes = []struct {
 	phrase, code string
 	names        []string
 }{
-	{"by mouth", "26643006", []string{"oral", "po", "orally", "by mouth"}},
+	{"by mouth", "26643006", []string{"oral", "po", "orally", "by mouth", "oraal", "zum einnehmen"}},
 	{"intravenously", "47625008", []string{"intravenous", "iv"}},
 	{"intramuscularly", "78421000", []string{"intramuscular", "im"}},
 	{"subcutaneously", "34206005", []string{"subcutaneous", "sc", "subcut", "sq"}},
 	{"by inhalation", "447694001", []string{"respiratory tract", "inhalation", "inhaled"}},
 	{"topically", "6064005", []string{"topical"}},
+	{"in the eye", "54485002", []string{"ophthalmic", "ocular"}},
+	{"in the nose", "46713006", []string{"nasal", "intranasal"}},
+	{"rectally", "37161004", []string{"rectal", "pr"}},
+	{"vaginally", "16857009", []string{"vaginal"}},
 	{"under the tongue", "37839007", []string{"sublingual", "sl"}},
 }
 

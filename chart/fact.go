@@ -81,11 +81,17 @@ type Fact struct {
 	Details   []string   `json:"-"`
 	Reasons   []Term     `json:"-"`
 	Reactions []Reaction `json:"-"`
+	// Attribution names who stands behind the entry that is shown: "team: Cardiology".
+	Attribution []string `json:"-"`
+	// Attachments are titles. The attachments themselves are never fetched.
+	Attachments []string `json:"-"`
 	// Use is set for medicines only.
 	Use *Use `json:"-"`
 
 	// labels are the privacy labels that restrict who sees the fact.
 	labels []string
+	// roughStart and roughEnd are dates that the record gives only in words, or as an age.
+	roughStart, roughEnd string
 }
 
 // Entry is one resource behind a fact.

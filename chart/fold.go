@@ -12,9 +12,10 @@ import (
 func newFact(kind Kind, section fhir.Section, r *fhir.Resource, term Term, start, end fhir.Date) *Fact {
 	return &Fact{
 		Kind: kind, Section: section, Term: term, State: Active,
-		Sources: []string{clean(r.Source)},
-		Entries: []Entry{{Source: clean(r.Source), Origin: origin(r), Start: valid(start), End: valid(end)}},
-		labels:  privacyLabels(r),
+		Sources:     []string{clean(r.Source)},
+		Entries:     []Entry{{Source: clean(r.Source), Origin: origin(r), Start: valid(start), End: valid(end)}},
+		Attribution: attribution(r), Attachments: attachments(r),
+		labels: privacyLabels(r),
 	}
 }
 
@@ -33,65 +34,80 @@ func (g groups) add(f *Fact, key ...string) {
 	g[k] = append(g[k], f)
 }
 
-// folded returns one fact a group, which shows its latest entry and keeps them all.
+// folded returns one fact a group, which keeps all its entries.
 func (g groups) folded() []*Fact {
 	facts := make([]*Fact, 0, len(g))
 	for _, members := range g {
-		slices.SortFunc(members, func(a, b *Fact) int { return compareEntries(a.Latest(), b.Latest()) })
-		f := members[0]
-		for _, m := range members[1:] {
-			f.absorb(m)
-		}
-		slices.Sort(f.Sources)
-		f.Sources = slices.Compact(f.Sources)
-		facts = append(facts, f)
+		facts = append(facts, fold(members))
 	}
 	return facts
 }
 
-func compareEntries(a, b Entry) int {
-	order := cmp.Or(b.Start.Time().Compare(a.Start.Time()), compareEnds(a.End, b.End), strings.Compare(a.Source, b.Source))
-	if order == 0 && a.Value != nil && b.Value != nil {
-		return strings.Compare(a.Value.Text, b.Value.Text)
-	}
-	return order
-}
-
-// absorb adds an older entry. One entry that is still open keeps the whole fact open.
-func (f *Fact) absorb(older *Fact) {
-	f.Entries = append(f.Entries, older.Entries...)
-	f.Sources = append(f.Sources, older.Sources...)
-	f.labels = union(f.labels, older.labels...)
-	f.Aliases = union(f.Aliases, older.Label)
-	if f.Use == nil && older.State == Active {
-		f.State = Active
-	}
-	for _, reason := range older.Reasons {
-		f.Reasons = addTerm(f.Reasons, reason)
-	}
-	if f.Kind == Allergy {
-		f.Unconfirmed = f.Unconfirmed && older.Unconfirmed
-		f.Details = union(f.Details, older.Details...)
-		for _, r := range older.Reactions {
-			f.addReaction(r)
+func fold(members []*Fact) *Fact {
+	slices.SortFunc(members, compareMembers)
+	// One entry that is still open keeps the whole fact open.
+	f := *slices.MinFunc(members, func(a, b *Fact) int { return closedness(a) - closedness(b) })
+	f.Entries, f.Sources, f.Reasons, f.Reactions = nil, nil, nil, nil
+	var aliases, details, labels, titles []string
+	for _, m := range members {
+		f.Entries, f.Sources = append(f.Entries, m.Entries...), append(f.Sources, m.Sources...)
+		f.Reasons, f.Reactions = append(f.Reasons, m.Reasons...), append(f.Reactions, m.Reactions...)
+		details, labels, titles = append(details, m.Details...), append(labels, m.labels...), append(titles, m.Attachments...)
+		f.Unconfirmed = f.Unconfirmed && m.Unconfirmed
+		if m.Label != f.Label {
+			aliases = append(aliases, m.Label)
 		}
 	}
+	if f.Kind == Allergy {
+		f.Details = union(nil, details...)
+	}
+	f.Sources, f.labels, f.Aliases = sorted(f.Sources), sorted(labels), union(f.Aliases, aliases...)
+	f.Reasons, f.Reactions = distinct(f.Reasons, Term.sameness), worstFirst(f.Reactions)
+	f.Attachments = union(nil, titles...)
+	if f.Use != nil {
+		f.Use.Ordered = members[0].Use.Ordered // it describes the latest entry's date
+	}
+	return &f
+}
+
+// closedness is the same for all past medicines, whose group shows its latest entry.
+func closedness(f *Fact) int {
+	switch {
+	case !f.Current():
+		return 2
+	case f.State == Unknown:
+		return 1
+	}
+	return 0
+}
+
+// compareMembers puts the newest first. Rival versions of one entry share a
+// source, so their content decides, and never their order in the file.
+func compareMembers(a, b *Fact) int {
+	x, y := a.Latest(), b.Latest()
+	if order := cmp.Or(y.Start.Time().Compare(x.Start.Time()), compareEnds(x.End, y.End), strings.Compare(x.Source, y.Source)); order != 0 {
+		return order
+	}
+	return cmp.Or(strings.Compare(a.Label, b.Label), slices.Compare(a.Notes(), b.Notes()), strings.Compare(x.Origin, y.Origin))
 }
 
 // union appends the items that are neither empty nor there already.
 func union(list []string, items ...string) []string {
-	list = slices.Clip(list)
-	for _, item := range items {
-		if item != "" && !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
+	return distinct(slices.Concat(list, items), func(item string) string { return item })
 }
 
-func addTerm(list []Term, t Term) []Term {
-	if t.Name == "" || slices.ContainsFunc(list, func(o Term) bool { return o.sameness() == t.sameness() }) {
-		return list
-	}
-	return append(list, t)
+// distinct keeps, in place, the first item with each key that is not empty.
+func distinct[T any](items []T, key func(T) string) []T {
+	seen := map[string]bool{"": true}
+	return slices.DeleteFunc(items, func(item T) bool {
+		k := key(item)
+		repeated := seen[k]
+		seen[k] = true
+		return repeated
+	})
+}
+
+func sorted(items []string) []string {
+	slices.Sort(items)
+	return slices.Compact(items)
 }

@@ -3,8 +3,10 @@ package chart
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/terms"
@@ -57,26 +59,43 @@ func rounded(n float64) float64 {
 	return n
 }
 
-// unitOf trusts the UCUM code, then the unit's text. The code "1" says nothing.
+func isCount(u *terms.Unit) bool { return strings.HasPrefix(u.Dimension, "count") }
+
+// rivalUnits reports whether a quantity's text and code are different sizes of one thing.
+func rivalUnits(q fhir.Quantity) bool {
+	if q.Unit == q.Code {
+		return false
+	}
+	written, coded := terms.UnitOf(q.Unit), terms.UnitOf(q.Code)
+	return written != nil && coded != nil && written.Dimension == coded.Dimension && !amount{1, written}.equals(amount{1, coded})
+}
+
+// unitOf trusts the UCUM code, then the unit's text, and neither where they
+// disagree. The code "1" says nothing.
 func unitOf(q fhir.Quantity) *terms.Unit {
+	if rivalUnits(q) {
+		return nil
+	}
 	if u := terms.UnitOf(q.Code); u != nil && (u.Symbol != "" || q.Unit == "") {
 		return u
 	}
 	return terms.UnitOf(q.Unit)
 }
 
-var ucumMarks = strings.NewReplacer("{", "", "}", "", "[", "", "]", "", "_", " ")
+var ucumMarks = strings.NewReplacer("{", "", "}", "", "[", "", "]", "", "_", " ", "#", "")
 
 // amountText writes a quantity in full, with its comparator and a readable unit.
 func amountText(q fhir.Quantity) string {
 	if q.Value == nil {
 		return ""
 	}
-	unit := ucumMarks.Replace(clean(cmp.Or(q.Unit, q.Code)))
+	unit := clean(ucumMarks.Replace(cmp.Or(q.Unit, q.Code)))
 	if u := unitOf(q); u != nil {
 		if unit = u.Symbol; *q.Value > 1 {
 			unit = u.Plural
 		}
+	} else if rivalUnits(q) {
+		unit = terms.UnitOf(q.Unit).Symbol + " (but coded as " + terms.UnitOf(q.Code).Symbol + ")"
 	} else if per, ok := periodUnits[strings.TrimPrefix(unit, "/")]; ok && unit[0] == '/' {
 		unit = "per " + per
 	}
@@ -90,19 +109,32 @@ func amountText(q fhir.Quantity) string {
 // layUnits spells out the one symbol that patients misread.
 func layUnits(text string) string { return strings.ReplaceAll(text, " mcg", " micrograms") }
 
+var clinicalDate = regexp.MustCompile(`\b\d\d-[A-Z][a-z]{2}-\d{4}\b`)
+
+// layWording rewrites the chart's own phrases for a patient.
+func layWording(text string) string {
+	return clinicalDate.ReplaceAllStringFunc(layUnits(text), func(date string) string {
+		day, err := time.Parse("02-Jan-2006", date)
+		if err != nil {
+			return date
+		}
+		return LayDateText(fhir.Date(day.Format(time.DateOnly)))
+	})
+}
+
 // rangeText writes "1 to 2 tablets", or just the bound that is there.
-func rangeText(r fhir.Range, amount func(fhir.Quantity) string) string {
+func rangeText(r fhir.Range, text func(fhir.Quantity) string) string {
 	switch {
 	case r.Low.Value == nil && r.High.Value == nil:
 		return ""
 	case r.Low.Value == nil:
-		return "up to " + amount(r.High)
+		return "up to " + text(r.High)
 	case r.High.Value == nil:
-		return "at least " + amount(r.Low)
+		return "at least " + text(r.Low)
 	case r.Low.Unit == r.High.Unit && r.Low.Code == r.High.Code:
-		return exact(*r.Low.Value) + " to " + amount(r.High)
+		return exact(*r.Low.Value) + " to " + text(r.High)
 	}
-	return amount(r.Low) + " to " + amount(r.High)
+	return text(r.Low) + " to " + text(r.High)
 }
 
 func joinAnd(items []string) string {
@@ -113,12 +145,19 @@ func joinAnd(items []string) string {
 }
 
 func joinSentences(items []string) string {
-	text := ""
-	for _, item := range items {
-		if text != "" && !strings.ContainsAny(text[len(text)-1:], ".!?") {
-			text += "."
+	var text strings.Builder
+	for i, item := range items {
+		text.WriteString(item)
+		if i < len(items)-1 {
+			text.WriteString(when(!strings.ContainsAny(item[len(item)-1:], ".!?"), ".") + " ")
 		}
-		text = strings.TrimSpace(text + " " + item)
 	}
-	return text
+	return text.String()
+}
+
+func when(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
 }

@@ -46,8 +46,13 @@ func (b *builder) addEvents(events []event) {
 func (b *builder) addReports(reports []*fhir.DiagnosticReport) {
 	var events []event
 	for _, r := range reports {
-		when := cmp.Or(r.EffectiveDateTime, r.EffectivePeriod.Start, r.Issued)
-		f := newFact(Report, fhir.Reports, &r.Resource, b.named("report", r.Code, terms.Test, terms.Procedure), when, "")
+		start := cmp.Or(r.EffectiveDateTime, r.EffectivePeriod.Start, r.Issued)
+		f := newFact(Report, fhir.Reports, &r.Resource, b.named("report", r.Code, terms.Test, terms.Procedure), start, "")
+		for _, form := range r.PresentedForm {
+			if title := clean(form.Title); title != "" {
+				f.Attachments = append(f.Attachments, title)
+			}
+		}
 		if text := clean(r.Conclusion); text != "" {
 			f.Entries[0].Value = &Value{Text: text, Answer: &Term{Label: text, Name: text, Lay: text}}
 		}
@@ -59,7 +64,9 @@ func (b *builder) addReports(reports []*fhir.DiagnosticReport) {
 func (b *builder) addImmunizations(immunizations []*fhir.Immunization) {
 	var events []event
 	for _, i := range immunizations {
-		f := newFact(Immunization, fhir.Immunizations, &i.Resource, b.named("vaccine", i.VaccineCode, terms.Vaccine), i.OccurrenceDateTime, "")
+		given := cmp.Or(i.OccurrenceDateTime, fhir.Date(i.OccurrenceString))
+		f := newFact(Immunization, fhir.Immunizations, &i.Resource, b.named("vaccine", i.VaccineCode, terms.Vaccine), given, "")
+		f.roughStart = roughDate(i.OccurrenceString, fhir.Quantity{})
 		events = append(events, event{f, i.Status, i.VaccineCode, &i.Resource})
 	}
 	b.addEvents(events)
@@ -68,9 +75,10 @@ func (b *builder) addImmunizations(immunizations []*fhir.Immunization) {
 func (b *builder) addProcedures(procedures []*fhir.Procedure) {
 	var events []event
 	for _, p := range procedures {
-		when := cmp.Or(p.PerformedDateTime, p.PerformedPeriod.Start, p.PerformedPeriod.End)
-		f := newFact(Procedure, fhir.Procedures, &p.Resource, b.named("procedure", p.Code, terms.Procedure, terms.Test), when, "")
-		f.Details, f.Reasons = b.sites(p.BodySite), b.reasons(p.ReasonCode, p.Reasons)
+		start := cmp.Or(p.PerformedDateTime, p.PerformedPeriod.Start, p.PerformedPeriod.End)
+		f := newFact(Procedure, fhir.Procedures, &p.Resource, b.named("procedure", p.Code, terms.Procedure, terms.Test), start, "")
+		f.Details, f.Reasons = b.sites(f, p.BodySite), b.reasons(f, p.ReasonCode, p.Reasons)
+		f.roughStart = roughDate(p.PerformedString, fhir.Quantity{})
 		events = append(events, event{f, p.Status, p.Code, &p.Resource})
 	}
 	b.addEvents(events)
@@ -96,7 +104,7 @@ func (b *builder) addEncounters(encounters []*fhir.Encounter) {
 		if e.Class.Code != "AMB" && class != f.Name {
 			f.Details = union(nil, class)
 		}
-		f.Reasons = b.reasons(e.ReasonCode, nil)
+		f.Reasons = b.reasons(f, e.ReasonCode, nil)
 		events = append(events, event{f, e.Status, kind, &e.Resource})
 	}
 	b.addEvents(events)

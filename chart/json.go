@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"encoding/json"
 	"slices"
 
@@ -38,11 +39,23 @@ type itemJSON struct {
 	Unconfirmed bool      `json:"unconfirmed,omitempty"`
 	Reactions   []string  `json:"reactions,omitempty"`
 	Value       string    `json:"value,omitempty"`
+	Standard    string    `json:"standard,omitempty"`
 	Flag        string    `json:"flag,omitempty"`
 	Range       string    `json:"range,omitempty"`
 	Date        fhir.Date `json:"date,omitempty"`
-	Fact        string    `json:"fact"`
-	Sources     []string  `json:"sources"`
+	sourceJSON
+}
+
+// sourceJSON says where an item came from.
+type sourceJSON struct {
+	Attribution []string `json:"attribution,omitempty"`
+	Attachments []string `json:"attachments,omitempty"`
+	Fact        string   `json:"fact"`
+	Sources     []string `json:"sources"`
+}
+
+func sourceOf(f *Fact) sourceJSON {
+	return sourceJSON{f.Attribution, f.Attachments, f.ID, f.Sources}
 }
 
 type medicineJSON struct {
@@ -59,8 +72,7 @@ type medicineJSON struct {
 	Directions    string    `json:"directions,omitempty"`
 	Codes         []string  `json:"codes,omitempty"`
 	Origin        string    `json:"origin,omitempty"`
-	Fact          string    `json:"fact"`
-	Sources       []string  `json:"sources"`
+	sourceJSON
 }
 
 // MarshalJSON writes the chart JSON that the commands and routes give.
@@ -79,9 +91,9 @@ func (c *Chart) MarshalJSON() ([]byte, error) {
 	for _, f := range c.Of(Medicine) {
 		u, e := f.Use, f.Latest()
 		m := medicineJSON{
-			Name: f.Label, Status: u.Status, Standing: u.standing, Start: e.Start, End: e.End,
+			Name: f.Label, Status: u.Status, Standing: cmp.Or(when(u.openAtDeath, openAtDeath), u.standing), Start: e.Start, End: e.End,
 			Dose: u.Dose, Frequency: u.Frequency, FrequencyText: u.FrequencyText, Instructions: u.Instructions,
-			Regimen: u.Regimen, Directions: u.Directions, Codes: u.Codes, Origin: e.Origin, Fact: f.ID, Sources: f.Sources,
+			Regimen: u.Regimen, Directions: u.Directions, Codes: u.Codes, Origin: e.Origin, sourceJSON: sourceOf(f),
 		}
 		if u.current {
 			out.Medicines.Current = append(out.Medicines.Current, m)
@@ -99,7 +111,7 @@ func (c *Chart) items(kinds ...Kind) []itemJSON {
 		if f.State == Denied || f.Kind == Allergy && !f.Current() {
 			continue
 		}
-		item := itemJSON{Name: f.Label, Unconfirmed: f.Unconfirmed, Date: f.Latest().Start, Fact: f.ID, Sources: f.Sources}
+		item := itemJSON{Name: f.Label, Unconfirmed: f.Unconfirmed, Date: f.Latest().Start, sourceJSON: sourceOf(f)}
 		if f.Section == fhir.Conditions || f.State == Unknown {
 			item.Status = map[State]string{Active: "active", Ended: "resolved", Unknown: "unknown"}[f.State]
 		}
@@ -107,7 +119,7 @@ func (c *Chart) items(kinds ...Kind) []itemJSON {
 			item.Reactions = append(item.Reactions, r.Label)
 		}
 		if v := f.Latest().Value; v != nil {
-			item.Value, item.Flag, item.Range = v.Text, v.Flag, v.Range
+			item.Value, item.Standard, item.Flag, item.Range = v.Text, f.standard(), v.Flag, v.Range
 		}
 		items = append(items, item)
 	}

@@ -2,7 +2,6 @@ package chart
 
 import (
 	"cmp"
-	"fmt"
 	"regexp"
 	"slices"
 	"strings"
@@ -54,7 +53,8 @@ func placeholder(c fhir.Coding) bool {
 
 // label is a concept's text, else its last display.
 func label(c fhir.CodeableConcept) string {
-	if text := tidy(c.Text); text != "" {
+	onlyMissing := len(c.Coding) == 1 && placeholder(c.Coding[0]) && strings.EqualFold(c.Text, c.Coding[0].Display)
+	if text := tidy(c.Text); text != "" && !onlyMissing {
 		return text
 	}
 	for _, coding := range slices.Backward(c.Coding) {
@@ -99,10 +99,10 @@ func codeNames(codings ...fhir.Coding) []string {
 	var names []string
 	for _, c := range codings {
 		if c.Code != "" && !placeholder(c) {
-			names = union(names, clean(cmp.Or(systemNames[c.System], c.System)+" "+c.Code))
+			names = append(names, clean(cmp.Or(systemNames[c.System], c.System)+" "+c.Code))
 		}
 	}
-	return names
+	return union(nil, names...)
 }
 
 // unnamed stands in for an entry with no name, which is never dropped for that.
@@ -116,9 +116,36 @@ func unnamed(noun string, c fhir.CodeableConcept) Term {
 	return t
 }
 
+// displays are a concept's other wordings.
+func displays(c fhir.CodeableConcept) []string {
+	var names []string
+	for _, coding := range c.Coding {
+		if !placeholder(coding) {
+			names = append(names, tidy(coding.Display))
+		}
+	}
+	return union(nil, names...)
+}
+
+// termKey finds a term that was made before, since records repeat their codes.
+type termKey struct{ kinds, text, codings string }
+
+func keyOf(c fhir.CodeableConcept, kinds []terms.Kind) termKey {
+	key := termKey{text: c.Text}
+	for _, kind := range kinds {
+		key.kinds += string(kind)
+	}
+	var parts []string
+	for _, coding := range c.Coding {
+		parts = append(parts, coding.System, coding.Code, coding.Display)
+	}
+	key.codings = strings.Join(parts, "\x00")
+	return key
+}
+
 // term names a concept, or gives the zero Term where the record has no name for it.
 func (b *builder) term(c fhir.CodeableConcept, kinds ...terms.Kind) Term {
-	key := fmt.Sprint(c, kinds)
+	key := keyOf(c, kinds)
 	t, ok := b.known[key]
 	if !ok {
 		t = b.newTerm(c, kinds)
@@ -135,13 +162,21 @@ func (b *builder) named(noun string, c fhir.CodeableConcept, kinds ...terms.Kind
 	return unnamed(noun, c)
 }
 
+var (
+	otherSpecimen = regexp.MustCompile(`(?i)\b(urin\w*|CSF|fluid|stool|dialysate)\b`)
+	// loincMarks say how a test is measured, which its value shows better.
+	loincMarks = regexp.MustCompile(`(?i) (\[(presence|interpretation|identifier|type|reported[.\w]*|#|[\w# ]+/volume)\]|\{[^}]*\})`)
+)
+
 func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
-	t := Term{Label: label(c)}
+	t := Term{Label: label(c), Aliases: displays(c)}
+	isTest := kinds[0] == terms.Test
+	// "Glucose" that is coded as a test of urine is not blood sugar.
+	if i := slices.IndexFunc(t.Aliases, otherSpecimen.MatchString); isTest && i >= 0 && !otherSpecimen.MatchString(t.Label) {
+		t.Label = t.Aliases[i]
+	}
 	exact := b.vocabulary.Exact(t.Label, kinds...)
 	for _, coding := range c.Coding {
-		if !placeholder(coding) {
-			t.Aliases = union(t.Aliases, tidy(coding.Display))
-		}
 		if coded := b.vocabulary.ByCode(coding.System, coding.Code); coded != nil && slices.Contains(kinds, coded.Kind) {
 			// The code decides only where the label is unknown, or says less.
 			if exact == nil || coded.Is(exact) {
@@ -155,56 +190,25 @@ func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
 		switch exact.Kind {
 		case terms.Ingredient, terms.Class, terms.Substance:
 			// An allergen is never renamed by a table.
-			t.Name = b.inSentence(t.Label)
+			t.Name = b.spelling(t.Label, exact)
 			t.Lay, t.exact = t.Name, nil
 		case terms.Condition:
 			// A clinician gets the record's own words, unless they are a code system's long form.
 			if len(t.Label) < 3*len(exact.Name) && !strings.ContainsAny(t.Label, ",+[") && !strings.EqualFold(t.Label, exact.Name) {
-				t.Name = b.inSentence(t.Label)
+				t.Name = b.spelling(t.Label, exact)
 			}
 		}
 		return t
 	}
 	t.Name = b.inSentence(t.Label)
+	if isTest {
+		t.Name = loincMarks.ReplaceAllString(t.Name, "")
+	}
 	t.Lay = t.Name
 	for _, name := range append([]string{t.Label}, t.Aliases...) {
 		t.Concepts = append(t.Concepts, b.vocabulary.Identify(name, kinds...)...)
 	}
 	return t
-}
-
-var wordPattern = regexp.MustCompile(`\pL[\pL\d'’]*`)
-
-// inSentence lowers the capitals that only mark a heading, and keeps those of
-// abbreviations, brands and eponyms.
-func (b *builder) inSentence(text string) string {
-	shouted := text == strings.ToUpper(text)
-	return wordPattern.ReplaceAllStringFunc(text, func(word string) string {
-		lower := strings.ToLower(word)
-		if c := b.vocabulary.Exact(word, terms.Ingredient); c != nil {
-			for _, name := range c.Names {
-				if strings.EqualFold(name, word) {
-					return name
-				}
-			}
-		}
-		switch {
-		case len(word) == 1, strings.ContainsAny(word, "0123456789'’"):
-			return word
-		case word == capitalise(lower), word == strings.ToUpper(word) && (len(word) > 5 || shouted && len(word) > 3):
-			return lower
-		}
-		return word
-	})
-}
-
-func capitalise(text string) string {
-	for i := range text {
-		if i > 0 {
-			return strings.ToUpper(text[:i]) + text[i:]
-		}
-	}
-	return strings.ToUpper(text)
 }
 
 // sameness is equal for two terms that name the same thing.
@@ -213,20 +217,4 @@ func (t Term) sameness() string {
 		return strings.ToLower(t.exact.Name)
 	}
 	return strings.ToLower(t.Name)
-}
-
-// reasons names why something was prescribed or done. A restricted condition
-// is left out, so that it does not show through an unrestricted entry.
-func (b *builder) reasons(codes []fhir.CodeableConcept, conditions []*fhir.Condition) []Term {
-	codes = slices.Clone(codes)
-	for _, c := range conditions {
-		if len(privacyLabels(&c.Resource)) == 0 && len(c.ModifierExtension) == 0 && verification(c.VerificationStatus) == confirmed {
-			codes = append(codes, c.Code)
-		}
-	}
-	var reasons []Term
-	for _, c := range codes {
-		reasons = addTerm(reasons, b.term(c, terms.Condition))
-	}
-	return reasons
 }

@@ -3,39 +3,24 @@ package chart
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/terms"
 )
 
-// Value is one reading.
-type Value struct {
-	// Text is the value with its comparator and unit, rounded for display.
-	Text string
-	// Numbers holds the value as recorded: two for blood pressure, and none
-	// for text, a range or a bound such as "<5".
-	Numbers []float64
-	// Unit is nil where there is none or it is unknown.
-	Unit *terms.Unit
-	// Answer is set for a coded or written value.
-	Answer *Term
-	// Flag is normal, high, low, abnormal, critically high, critically low or empty.
-	Flag string
-	// Range is the laboratory's own.
-	Range       string
-	Preliminary bool
-}
+// addressCode is the questionnaire item that holds where the patient lives.
+const addressCode = "56799-0"
 
-// Flagged reports whether the reading is marked as outside its range.
-func (v *Value) Flagged() bool { return v != nil && v.Flag != "" && v.Flag != "normal" }
+// question tells what a patient was asked from a score or a finding.
+var question = regexp.MustCompile(`^(?:How|What|Do|Have|Are) |\?$`)
 
 func (b *builder) addObservations(observations []*fhir.Observation) {
 	var readings []*Fact
 	for _, o := range observations {
-		if o.Status == enteredInError || o.Status == "cancelled" || o.Status == "registered" {
+		if o.Status == enteredInError || o.Status == "cancelled" || o.Status == "registered" || hasCode(o.Code, addressCode) {
 			continue
 		}
 		for _, f := range b.readings(o) {
@@ -53,6 +38,7 @@ func (b *builder) addObservations(observations []*fhir.Observation) {
 		if valued := slices.DeleteFunc(slices.Clone(f.Entries), func(e Entry) bool { return e.Value == nil }); len(valued) > 0 {
 			f.Entries = valued
 		}
+		f.showInOneUnit()
 		b.Facts = append(b.Facts, f)
 	}
 }
@@ -62,57 +48,75 @@ func (b *builder) readings(o *fhir.Observation) []*Fact {
 	in := func(categories ...string) bool {
 		return slices.ContainsFunc(o.Category, func(c fhir.CodeableConcept) bool { return hasCode(c, categories...) })
 	}
-	when := cmp.Or(o.EffectiveDateTime, o.EffectiveInstant, o.EffectivePeriod.Start, o.EffectivePeriod.End, o.Issued)
+	start := cmp.Or(o.EffectiveDateTime, o.EffectiveInstant, o.EffectivePeriod.Start, o.EffectivePeriod.End, o.Issued)
 	reading := func(term Term, r fhir.Result) *Fact {
-		f := newFact(Result, fhir.Observations, &o.Resource, term, when, "")
+		f := newFact(Result, fhir.Observations, &o.Resource, term, start, o.EffectivePeriod.End)
 		switch {
 		case term.Tagged("vital"):
 			f.Kind = Vital
-		case in("social-history", "sdoh"), term.Name == "smoking status":
+		case in("social-history", "sdoh"), term.Name == "smoking status", in("survey") && question.MatchString(term.Label):
 			f.Kind = Social
 		}
-		if v := b.value(r); v != nil {
+		if v := b.value(r, term); v != nil {
 			v.Preliminary = o.Status == "preliminary"
 			f.Entries[0].Value = v
 		}
 		return f
 	}
 	whole := reading(b.named("observation", o.Code, terms.Test), o.Result)
+	if whole.Latest().Value == nil && len(o.Component)+len(o.HasMember) == 0 && len(o.Interpretation) > 0 {
+		// "Positive" or "high" may be all that the laboratory gives.
+		whole = reading(whole.Term, fhir.Result{ValueCodeableConcept: o.Interpretation[0], Interpretation: o.Interpretation})
+	}
+	// A blood pressure's mark may be on the panel, and not on its two numbers.
+	marked := slices.ContainsFunc(o.Component, func(c fhir.Result) bool { return len(c.Interpretation) > 0 || c.ValueQuantity.Value == nil })
 	var parts []*Fact
 	for _, c := range o.Component {
 		term := b.named("component", c.Code, terms.Test)
-		if len(term.Concepts) == 0 {
-			// A questionnaire's answers hold addresses and the like, and no measurements.
-			if in("survey", "social-history", "sdoh") {
-				continue
-			}
-			name := whole.Name + ": " + term.Name
-			term = Term{Label: whole.Label + ": " + term.Label, Name: name, Lay: name}
+		// A questionnaire's answers hold addresses and the like, and no measurements.
+		if len(term.Concepts) == 0 && in("survey", "sdoh") {
+			continue
+		}
+		if label(c.Code) == "" && len(c.Code.Coding) > 0 && hasCode(o.Code, c.Code.Coding[0].Code) && term.exact == nil {
+			term = whole.Term
+		} else if len(term.Concepts) == 0 || otherSpecimen.MatchString(whole.Name) && !otherSpecimen.MatchString(term.Name) {
+			term = partOf(whole.Term, term)
+		}
+		if (term.Name == systolic || term.Name == diastolic) && !marked {
+			c.Interpretation = o.Interpretation
 		}
 		if part := reading(term, c); part.Latest().Value != nil {
 			parts = append(parts, part)
 		}
 	}
-	if whole.Latest().Value == nil && len(parts) > 0 {
+	// A panel's heading says nothing that its parts or members do not.
+	if whole.Latest().Value == nil && len(parts)+len(o.HasMember) > 0 {
 		return parts
 	}
 	return append(parts, whole)
 }
 
+// partOf names a component that means little without its observation.
+func partOf(whole, part Term) Term {
+	name := whole.Name + ": " + part.Name
+	return Term{Label: whole.Label + ": " + part.Label, Name: name, Lay: name}
+}
+
+const systolic, diastolic = "systolic blood pressure", "diastolic blood pressure"
+
 // pairPressures joins a systolic and a diastolic reading from one observation,
 // or else the only two taken at one moment.
 func (b *builder) pairPressures(readings []*Fact) []*Fact {
-	const systolic, diastolic = "systolic blood pressure", "diastolic blood pressure"
 	pressure := b.term(fhir.CodeableConcept{Text: "Blood pressure"}, terms.Test)
-	for _, keyOf := range []func(Entry) string{
+	for _, key := range []func(Entry) string{
 		func(e Entry) string { return e.Source },
-		func(e Entry) string { return string(e.Start) },
+		func(e Entry) string { return when(e.Start != "", string(e.Start+"/"+e.End)) },
 	} {
 		together := groups{}
 		for _, f := range readings {
 			e := f.Latest()
-			if (f.Name == systolic || f.Name == diastolic) && e.Value != nil && len(e.Value.Numbers) == 1 && keyOf(e) != "" {
-				together.add(f, keyOf(e))
+			if (f.Name == systolic || f.Name == diastolic) && e.Value != nil && len(e.Value.Numbers) == 1 && key(e) != "" {
+				together.add(f, key(e))
 			}
 		}
 		joined := map[*Fact]bool{}
@@ -147,85 +151,4 @@ func pressureValue(top, bottom *Value) *Value {
 		v.Flag = bottom.Flag
 	}
 	return v
-}
-
-func measured(q fhir.Quantity) string {
-	if q.Value != nil {
-		q.Value = new(rounded(*q.Value))
-	}
-	return amountText(q)
-}
-
-func (b *builder) value(r fhir.Result) *Value {
-	v := &Value{}
-	q := r.ValueQuantity
-	if r.ValueInteger != nil {
-		q = fhir.Quantity{Value: new(float64(*r.ValueInteger))}
-	}
-	answer := r.ValueCodeableConcept
-	switch {
-	case q.Value != nil:
-		v.Text, v.Unit = measured(q), unitOf(q)
-		if q.Comparator == "" {
-			v.Numbers = []float64{*q.Value}
-		}
-	case r.ValueRatio.Numerator.Value != nil && r.ValueRatio.Denominator.Value != nil:
-		v.Text = measured(r.ValueRatio.Numerator) + ":" + measured(r.ValueRatio.Denominator)
-	case r.ValueDateTime.Day() != "":
-		v.Text = DateText(r.ValueDateTime)
-	case r.ValueBoolean != nil:
-		answer.Text = strconv.FormatBool(*r.ValueBoolean)
-	case r.ValueString != "":
-		answer.Text = r.ValueString
-	default:
-		v.Text = rangeText(r.ValueRange, measured)
-	}
-	if v.Text == "" {
-		term := b.term(answer, terms.Condition)
-		if codes := codeNames(answer.Coding...); term.Name == "" && len(codes) > 0 {
-			term = unnamed("answer", answer)
-		}
-		if term.Name == "" {
-			return nil
-		}
-		v.Answer, v.Text = &term, term.Label
-	}
-	v.Flag, v.Range = flag(r, q)
-	return v
-}
-
-var flags = map[string]string{
-	"N": "normal", "H": "high", "HU": "high", "HH": "critically high", ">": "high",
-	"L": "low", "LU": "low", "LL": "critically low", "<": "low", "A": "abnormal", "AA": "abnormal",
-}
-
-// flag takes the laboratory's own mark, else holds the value against its one normal range.
-func flag(r fhir.Result, q fhir.Quantity) (mark, normalRange string) {
-	normal := slices.DeleteFunc(slices.Clone(r.ReferenceRange), func(rr fhir.ReferenceRange) bool {
-		return code(rr.Type) != "" && code(rr.Type) != "normal"
-	})
-	if len(normal) == 1 {
-		rr := normal[0]
-		normalRange = cmp.Or(rangeText(rr.Range, measured), clean(rr.Text))
-		sameUnit := func(bound fhir.Quantity) bool {
-			return bound.Value == nil || unitOf(bound) == unitOf(q) && (unitOf(q) != nil || bound.Unit == q.Unit) || bound.Unit+bound.Code == ""
-		}
-		switch low, high := rr.Low.Value, rr.High.Value; {
-		case q.Value == nil, q.Comparator != "", low == nil && high == nil, !sameUnit(rr.Low), !sameUnit(rr.High):
-		case low != nil && *q.Value < *low:
-			mark = "low"
-		case high != nil && *q.Value > *high:
-			mark = "high"
-		default:
-			mark = "normal"
-		}
-	}
-	for _, interpretation := range r.Interpretation {
-		for _, c := range interpretation.Coding {
-			if stated, ok := flags[c.Code]; ok {
-				return stated, normalRange
-			}
-		}
-	}
-	return mark, normalRange
 }

@@ -61,6 +61,9 @@ func (b *builder) addPatient(p *fhir.Patient) {
 	f.Name = who.description()
 	f.Lay = f.Name
 	b.Facts = append(b.Facts, f)
+	if len(p.ModifierExtension) > 0 {
+		b.Facts = append(b.Facts, warning("The patient's own entry has a modifier that this app does not understand. Check it in the source record."))
+	}
 }
 
 // description gives age and sex: "80-year-old man".

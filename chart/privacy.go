@@ -26,45 +26,16 @@ const notForPatient = "NOPAT"
 var sensitiveCodes = strings.Fields(`R V NOPAT ADOL B BH CEL COGN DIA DRGIS DVD EMOTDIS EMP EMPL ETH ETHUD GDIS GENDER HIV IDS
 	LIVARG MARST MH MST OPIOIDUD PDS PHY PREGNANT PRS PSY PSYTHPN RACE REL SCA SDV SEX SICKLE SOC SPI SSP STD SUD TBOO VIO`)
 
-// pkb reports whether url is the given path under Patients Know Best's base.
-func pkb(url, path string) bool {
-	_, rest, _ := strings.Cut(url, "://")
-	return rest == "fhir.patientsknowbest.com/"+path
-}
-
 // privacyLabels returns the labels that make a resource sensitive.
 func privacyLabels(r *fhir.Resource) []string {
 	var labels []string
 	for _, c := range r.Meta.Security {
 		hl7 := c.System == "" || strings.Contains(c.System, "hl7.org") || strings.HasPrefix(c.System, "urn:oid:2.16.840.1.113883.5.")
 		if pkb(c.System, "codesystem/privacy-label") && c.Code != "GENERAL_HEALTH" || hl7 && slices.Contains(sensitiveCodes, c.Code) {
-			labels = union(labels, cmp.Or(c.Code, "UNKNOWN"))
+			labels = append(labels, cmp.Or(c.Code, "UNKNOWN"))
 		}
 	}
-	return labels
-}
-
-// statedOrigin is where the resource itself says it came from.
-func statedOrigin(r *fhir.Resource) string {
-	for _, c := range r.Meta.Security {
-		if pkb(c.System, "codesystem/source-organization") {
-			return c.Code
-		}
-	}
-	// What follows "#" names one request to the server, not the server.
-	source, _, _ := strings.Cut(r.Meta.Source, "#")
-	return source
-}
-
-func origin(r *fhir.Resource) string { return clean(cmp.Or(statedOrigin(r), r.Origin)) }
-
-func accessRoute(r *fhir.Resource) string {
-	for _, e := range r.Meta.Extension {
-		if pkb(e.URL, "structuredefinition/access-route") {
-			return e.ValueCoding.Code
-		}
-	}
-	return ""
+	return sorted(labels)
 }
 
 // Sensitive reports whether a privacy label keeps the fact from models and proxies.
@@ -79,13 +50,19 @@ func (c *Chart) For(viewer Viewer) *Chart {
 		return c
 	}
 	const note = "This view may not show everything in the record."
-	view := &Chart{AsOf: c.AsOf, Patient: c.Patient, unread: c.unread, hidden: map[fhir.Section]bool{}}
+	view := &Chart{AsOf: c.AsOf, Patient: c.Patient, gaps: c.gaps, unread: map[fhir.Section]bool{}, hidden: map[fhir.Section]bool{}}
+	maps.Copy(view.unread, c.gaps)
 	maps.Copy(view.hidden, c.hidden)
 	for _, f := range c.Facts {
-		switch {
-		case slices.Contains(f.labels, notForPatient), viewer != ForPatient && f.Sensitive():
+		if slices.Contains(f.labels, notForPatient) || viewer != ForPatient && f.Sensitive() {
 			view.hidden[f.Section] = true
-		case f.Kind != Warning || f.Text != note:
+			continue
+		}
+		// A section is unread for the sake of one entry only where its warning shows.
+		if f.Kind == Warning && f.Section != "" {
+			view.unread[f.Section] = true
+		}
+		if f.Kind != Warning || f.Text != note {
 			shown := *f
 			view.Facts = append(view.Facts, &shown)
 		}

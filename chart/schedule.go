@@ -48,6 +48,7 @@ func frequencies(dosages []fhir.Dosage) (short, text string) {
 	plain := len(dosages) == 1 && r.Frequency == 1 && r.Period > 0 && r.Period == math.Trunc(r.Period) && (r.PeriodUnit == "h" || r.PeriodUnit == "d") &&
 		r.FrequencyMax == 0 && r.PeriodMax == 0 && r.Count == 0 && len(r.When)+len(r.DayOfWeek)+len(r.TimeOfDay) == 0
 	text = clean(d.Text)
+	plain = plain && !lacks(rarer, text+" "+clean(d.PatientInstruction), interval(r, inProse))
 	switch {
 	case asNeeded(d):
 		short = "Take as needed"
@@ -55,7 +56,7 @@ func frequencies(dosages []fhir.Dosage) (short, text string) {
 		short = "Take as directed"
 	case plain && r.Period == 1:
 		return "Every " + periodUnits[r.PeriodUnit], text
-	case plain && int(r.Period) < len(numberWords):
+	case plain && r.Period < float64(len(numberWords)):
 		return "Every " + numberWords[int(r.Period)] + " " + periodUnits[r.PeriodUnit] + "s", text
 	case plain:
 		return "Every " + exact(r.Period) + " " + periodUnits[r.PeriodUnit] + "s", text
@@ -69,16 +70,19 @@ func frequencies(dosages []fhir.Dosage) (short, text string) {
 // schedule spells out when a dose is taken, with every qualifier.
 func schedule(d fhir.Dosage, style wording) string {
 	r := d.Timing.Repeat
-	parts := union(nil, cmp.Or(interval(r, style), timingCode(d.Timing.Code)))
+	often, named := interval(r, style), timingCode(d.Timing.Code)
+	parts := union(nil, cmp.Or(often, named))
+	switch {
+	case often != "" && !asDirected.MatchString(named) && saysMore(named, often, ""):
+		parts = append(parts, "(also coded as "+named+")")
+	case often+named == "" && len(r.DayOfWeek) == 0 && unclear(r):
+		parts = append(parts, "(schedule unclear)")
+	}
 	if len(r.DayOfWeek) > 0 {
 		parts = append(parts, "on "+joinAnd(translate(r.DayOfWeek, weekdays)))
 	}
 	if len(r.When) > 0 {
-		times := joinAnd(translate(r.When, eventTimes))
-		if r.Offset != 0 {
-			times += fmt.Sprintf(" (offset %d minutes)", r.Offset)
-		}
-		parts = append(parts, times)
+		parts = append(parts, eventText(r))
 	}
 	if len(r.TimeOfDay) > 0 {
 		var times []string
@@ -96,10 +100,28 @@ func schedule(d fhir.Dosage, style wording) string {
 	return strings.Join(append(parts, limits(d)...), " ")
 }
 
+// unclear reports whether a schedule has a part of an interval, but not enough to read.
+func unclear(r fhir.Repeat) bool {
+	listed := len(r.When) + len(r.TimeOfDay)
+	return r.Period != 0 || r.PeriodUnit != "" || r.Frequency > max(listed, 1)
+}
+
+func eventText(r fhir.Repeat) string {
+	times := joinAnd(translate(r.When, eventTimes))
+	switch {
+	case r.Offset == 0:
+		return times
+	case len(r.When) == 1 && (strings.HasPrefix(times, "before") || strings.HasPrefix(times, "after")):
+		return counted(float64(r.Offset), 0, "minute") + " " + times
+	}
+	return fmt.Sprintf("%s (offset %d minutes)", times, r.Offset)
+}
+
 func limits(d fhir.Dosage) []string {
 	var parts []string
 	r := d.Timing.Repeat
-	if r.Count > 0 {
+	// A count with a period's unit and no period may be meant as "1 a day".
+	if r.Count > 0 && (r.PeriodUnit == "" || r.Period > 0 || r.Frequency > 0) {
 		parts = append(parts, "for "+counted(float64(r.Count), float64(r.CountMax), "dose"))
 	}
 	if length := duration(r.BoundsDuration); length != "" {
@@ -133,9 +155,12 @@ func interval(r fhir.Repeat, style wording) string {
 		adverb := map[string]string{"day": "daily", "week": "weekly", "month": "monthly"}[unit]
 		switch {
 		case unit == "day" && len(r.DayOfWeek) > 0 && once:
-			return "once" // "every day on Mondays" could be read as daily
+			// "Every day on Mondays" could be read as daily.
+			return when(len(r.TimeOfDay) < 2 && len(r.When) < 2, "once")
 		case unit == "day" && len(r.DayOfWeek) > 0:
 			return often
+		case once && (len(r.DayOfWeek) > 1 || len(r.TimeOfDay) > 1 || len(r.When) > 1):
+			// "Once" would contradict the days or times that follow.
 		case style == inProse && adverb != "":
 			return often + " " + adverb
 		}
@@ -156,7 +181,7 @@ func timingCode(c *fhir.CodeableConcept) string {
 			return text
 		}
 	}
-	if text := strings.ToLower(label(*c)); wordPattern.MatchString(text) {
+	if text := strings.TrimSuffix(strings.ToLower(label(*c)), "."); wordPattern.MatchString(text) {
 		return text
 	}
 	return ""

@@ -93,7 +93,7 @@ func (a *assembly) record(own []*entry) *Record {
 		a.link(e)
 		record.add(e.value)
 	}
-	a.noteDocuments(filled)
+	record.NoneKnown = a.readDocuments(filled)
 	record.Gaps = a.gaps.list()
 	return record
 }
@@ -164,15 +164,25 @@ func (a *assembly) reasons(from *entry, references []Reference) []*Condition {
 	return conditions
 }
 
-func (a *assembly) noteDocuments(filled sectionSet) {
+// readDocuments takes a gap from any document that may be this patient's, and a
+// "none known" only from one that surely is.
+func (a *assembly) readDocuments(filled sectionSet) []NoneKnown {
+	var none []NoneKnown
 	holder := sync.OnceValue(a.holder)
 	for _, e := range a.entries {
-		if document, ok := e.value.(*composition); ok {
-			if o := a.ownerOf(e); o == a.chosen || o.person == nil {
-				a.noteSections(document.Section, noSections, filled, holder())
-			}
+		document, ok := e.value.(*composition)
+		if !ok {
+			continue
+		}
+		o := a.ownerOf(e)
+		if o == a.chosen || o.person == nil {
+			a.noteSections(document.Section, noSections, filled, holder())
+		}
+		if o == a.chosen && !e.lostPart && len(e.ModifierExtension) == 0 && !e.retracted() {
+			none = append(none, document.noneKnown()...)
 		}
 	}
+	return none
 }
 
 func (r *Record) add(value resource) {

@@ -5,6 +5,7 @@ import "strings"
 // composition is a document's table of contents.
 type composition struct {
 	Resource
+	Date    Date                 `json:"date"`
 	Section []compositionSection `json:"section"`
 }
 
@@ -41,6 +42,27 @@ func (s *compositionSection) covers() sectionSet {
 		}
 	}
 	return noSections
+}
+
+// wholeLists are the sections that cover all that is current. An empty list of
+// past illnesses or of discharge medicines says nothing about that.
+var wholeLists = map[string]Section{"48765-2": Allergies, "10160-0": Medicines, "11450-4": Conditions}
+
+// noneKnown lists the sections that are empty because nothing is known to belong there.
+func (c *composition) noneKnown() []NoneKnown {
+	var found []NoneKnown
+	for _, s := range c.Section {
+		if !s.EmptyReason.hasCode("nilknown") || len(s.Entry)+len(s.Section) > 0 {
+			continue
+		}
+		for _, coding := range s.Code.Coding {
+			if section, ok := wholeLists[coding.Code]; ok {
+				found = append(found, NoneKnown{Section: section, Title: s.Title, Source: c.Source, Origin: c.Origin, Meta: c.Meta, Date: c.Date})
+				break
+			}
+		}
+	}
+	return found
 }
 
 // noteSections records what a document says it has but does not give as entries.

@@ -59,6 +59,13 @@ type Extension struct {
 	ValueCoding          Coding          `json:"valueCoding"`
 	ValueCodeableConcept CodeableConcept `json:"valueCodeableConcept"`
 	ValuePeriod          Period          `json:"valuePeriod"`
+	ValueString          string          `json:"valueString"`
+	ValueAttachment      *Attachment     `json:"valueAttachment"`
+}
+
+// Attachment is a document or an image, of which only the title is read.
+type Attachment struct {
+	Title string `json:"title"`
 }
 
 // Meta says where a resource came from and how it is labelled.
@@ -79,15 +86,18 @@ type Dosage struct {
 	Timing                  Timing            `json:"timing"`
 	AsNeededBoolean         bool              `json:"asNeededBoolean"`
 	AsNeededCodeableConcept *CodeableConcept  `json:"asNeededCodeableConcept"`
+	Site                    CodeableConcept   `json:"site"`
 	Route                   CodeableConcept   `json:"route"`
 	DoseAndRate             []DoseAndRate     `json:"doseAndRate"`
 	MaxDosePerPeriod        Ratio             `json:"maxDosePerPeriod"`
 }
 
-// DoseAndRate is the amount of one dose.
+// DoseAndRate is the amount of one dose, and how fast it is given.
 type DoseAndRate struct {
 	DoseQuantity Quantity `json:"doseQuantity"`
 	DoseRange    Range    `json:"doseRange"`
+	RateQuantity Quantity `json:"rateQuantity"`
+	RateRatio    Ratio    `json:"rateRatio"`
 }
 
 // Timing is a schedule.

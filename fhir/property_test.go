@@ -108,7 +108,7 @@ func TestBadSnapshotIsRefused(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, data := range []string{
-		"", string(good[:len(good)-1]), strings.Replace(string(good), "record 1", "record 0", 1), snapshotHeader + "{}",
+		"", string(good[:len(good)-1]), strings.Replace(string(good), snapshotHeader, "smartapp record 0\n", 1), snapshotHeader + "{}",
 		snapshotHeader + `{"Patient":{"Value":{}},"Medicines":[{"Value":{},"Medication":0}]}`,
 	} {
 		checkRefused(t, new(Record).UnmarshalBinary([]byte(data)), "snapshot")

@@ -15,7 +15,19 @@ type Record struct {
 	Procedures    []*Procedure
 	Encounters    []*Encounter
 
-	Gaps []Gap
+	NoneKnown []NoneKnown
+	Gaps      []Gap
+}
+
+// NoneKnown is a document's statement that a section has nothing to list.
+type NoneKnown struct {
+	Section Section
+	// Title is the document's heading, which may narrow it: "Drug allergies".
+	Title string
+	// Source, Origin, Meta and Date are the document's.
+	Source, Origin string
+	Meta           Meta
+	Date           Date
 }
 
 // Section is a part of the record that is read, or fails, as one.

@@ -83,6 +83,8 @@ type Condition struct {
 	BodySite           []CodeableConcept `json:"bodySite"`
 	OnsetDateTime      Date              `json:"onsetDateTime"`
 	OnsetPeriod        Period            `json:"onsetPeriod"`
+	OnsetAge           Quantity          `json:"onsetAge"`
+	OnsetString        string            `json:"onsetString"`
 	AbatementDateTime  Date              `json:"abatementDateTime"`
 	AbatementPeriod    Period            `json:"abatementPeriod"`
 	AbatementAge       Quantity          `json:"abatementAge"`
@@ -106,6 +108,8 @@ type MedicationUse struct {
 	ReasonReference           []Reference       `json:"reasonReference"`
 	DosageInstruction         []Dosage          `json:"dosageInstruction"`
 	Dosage                    []Dosage          `json:"dosage"`
+	SupportingInformation     []Reference       `json:"supportingInformation"`
+	DerivedFrom               []Reference       `json:"derivedFrom"`
 
 	// Medication is what MedicationReference points at, or nil if it was not found.
 	Medication *Medication `json:"-"`
@@ -161,21 +165,27 @@ type Observation struct {
 	EffectivePeriod   Period            `json:"effectivePeriod"`
 	Issued            Date              `json:"issued"`
 	Component         []Result          `json:"component"`
+	// HasMember only counts the members of a panel, which are entries of their own.
+	HasMember []struct{} `json:"hasMember"`
 }
 
 // Result is the code and value of an Observation or of one of its components.
 type Result struct {
-	Code                 CodeableConcept   `json:"code"`
-	ValueQuantity        Quantity          `json:"valueQuantity"`
-	ValueCodeableConcept CodeableConcept   `json:"valueCodeableConcept"`
-	ValueString          string            `json:"valueString"`
-	ValueBoolean         *bool             `json:"valueBoolean"`
-	ValueInteger         *int              `json:"valueInteger"`
-	ValueRange           Range             `json:"valueRange"`
-	ValueRatio           Ratio             `json:"valueRatio"`
-	ValueDateTime        Date              `json:"valueDateTime"`
-	Interpretation       []CodeableConcept `json:"interpretation"`
-	ReferenceRange       []ReferenceRange  `json:"referenceRange"`
+	Code                 CodeableConcept `json:"code"`
+	ValueQuantity        Quantity        `json:"valueQuantity"`
+	ValueCodeableConcept CodeableConcept `json:"valueCodeableConcept"`
+	ValueString          string          `json:"valueString"`
+	ValueBoolean         *bool           `json:"valueBoolean"`
+	ValueInteger         *int            `json:"valueInteger"`
+	ValueRange           Range           `json:"valueRange"`
+	ValueRatio           Ratio           `json:"valueRatio"`
+	ValueDateTime        Date            `json:"valueDateTime"`
+	ValueTime            string          `json:"valueTime"`
+	ValuePeriod          Period          `json:"valuePeriod"`
+	// ValueSampledData is set for a waveform, which is not read.
+	ValueSampledData *struct{}         `json:"valueSampledData"`
+	Interpretation   []CodeableConcept `json:"interpretation"`
+	ReferenceRange   []ReferenceRange  `json:"referenceRange"`
 }
 
 // ReferenceRange is the range that a laboratory expects.
@@ -195,6 +205,7 @@ type DiagnosticReport struct {
 	EffectivePeriod   Period            `json:"effectivePeriod"`
 	Issued            Date              `json:"issued"`
 	Conclusion        string            `json:"conclusion"`
+	PresentedForm     []Attachment      `json:"presentedForm"`
 }
 
 // Immunization is a vaccine given or not given.
@@ -203,6 +214,7 @@ type Immunization struct {
 	Status             string          `json:"status"`
 	VaccineCode        CodeableConcept `json:"vaccineCode"`
 	OccurrenceDateTime Date            `json:"occurrenceDateTime"`
+	OccurrenceString   string          `json:"occurrenceString"`
 }
 
 // Procedure is something done to or for the patient.
@@ -213,6 +225,7 @@ type Procedure struct {
 	BodySite          []CodeableConcept `json:"bodySite"`
 	PerformedDateTime Date              `json:"performedDateTime"`
 	PerformedPeriod   Period            `json:"performedPeriod"`
+	PerformedString   string            `json:"performedString"`
 	ReasonCode        []CodeableConcept `json:"reasonCode"`
 	ReasonReference   []Reference       `json:"reasonReference"`
 

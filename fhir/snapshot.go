@@ -10,7 +10,7 @@ import (
 
 // snapshotHeader starts a snapshot. Its number must change when the types or the
 // way of reading do, so that an old snapshot is pulled afresh and not misread.
-const snapshotHeader = "smartapp record 1\n"
+const snapshotHeader = "smartapp record 2\n"
 
 var errSnapshot = errors.New("the record's snapshot is damaged or from another version")
 
@@ -25,6 +25,7 @@ type snapshot struct {
 	Immunizations []stored[Immunization]
 	Procedures    []stored[Procedure]
 	Encounters    []stored[Encounter]
+	NoneKnown     []NoneKnown
 	Gaps          []Gap
 }
 
@@ -51,6 +52,7 @@ func (r *Record) MarshalBinary() ([]byte, error) {
 		Immunizations: store(r.Immunizations),
 		Procedures:    store(r.Procedures),
 		Encounters:    store(r.Encounters),
+		NoneKnown:     r.NoneKnown,
 		Gaps:          r.Gaps,
 	}
 	medicationAt, conditionAt := positions(medications), positions(r.Conditions)
@@ -88,6 +90,7 @@ func (r *Record) UnmarshalBinary(data []byte) error {
 		Immunizations: restore(s.Immunizations, &ok),
 		Procedures:    restore(s.Procedures, &ok),
 		Encounters:    restore(s.Encounters, &ok),
+		NoneKnown:     s.NoneKnown,
 		Gaps:          s.Gaps,
 	}
 	if !ok {

@@ -1,0 +1,76 @@
+package chart
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/smartapp/smartapp/fhir"
+)
+
+// admit reports whether a resource's fact belongs on the chart as it is. If
+// not, whatever the chart should say in its place has been noted.
+func (b *builder) admit(f *Fact, c fhir.CodeableConcept, modifiers []fhir.Extension) bool {
+	if len(modifiers) > 0 {
+		// An unknown modifier can reverse the meaning of an entry.
+		b.doubt(f, "has a modifier that this app does not understand, so it is left out")
+		return false
+	}
+	if a, ok := absenceIn(f, c); ok {
+		b.noteAbsence(f, a)
+		return false
+	}
+	// An allergy counts whatever its date, and a medicine may be about to start.
+	if f.Kind != Allergy && (f.Kind != Medicine || f.State == Ended) && b.AsOf.Before(f.Latest().Start) {
+		b.future.add(f, sorted(slices.Clone(f.labels))...)
+		return false
+	}
+	return true
+}
+
+func warning(text string) *Fact {
+	return &Fact{Kind: Warning, State: Active, Text: text, Sources: []string{}}
+}
+
+// doubt warns about one entry. The warning names it, and so carries its labels.
+func (b *builder) doubt(f *Fact, problem string) {
+	w := warning(fmt.Sprintf("The entry “%s” among the %s %s. Check it in the source record.", f.Label, f.Section, problem))
+	entry := f.Latest()
+	entry.Value = nil
+	w.Section, w.Sources, w.Entries, w.labels = f.Section, slices.Clone(f.Sources), []Entry{entry}, f.labels
+	b.Facts = append(b.Facts, w)
+	b.unread[f.Section] = true
+}
+
+func (b *builder) addGaps(gaps []fhir.Gap) {
+	filled := map[fhir.Section]bool{}
+	for _, f := range b.Facts {
+		filled[f.Section] = true
+	}
+	for _, gap := range gaps {
+		var empty []string
+		for _, section := range gap.Sections {
+			b.unread[section], b.gaps[section] = true, true
+			if !filled[section] {
+				empty = append(empty, string(section))
+			}
+		}
+		text := clean(gap.Reason)
+		if len(empty) > 0 && len(gap.Sections) < len(fhir.Sections()) {
+			text = capitalise(joinAnd(empty)) + " could not be read. " + text
+		}
+		b.Facts = append(b.Facts, warning(text))
+	}
+}
+
+// addFutureWarnings counts restricted entries apart, so that no count betrays them.
+func (b *builder) addFutureWarnings() {
+	for _, left := range b.future.folded() {
+		noun := "Entries"
+		if left.Sensitive() {
+			noun = "Restricted entries"
+		}
+		w := warning(fmt.Sprintf("%s dated after %s are left out (%d).", noun, DateText(b.AsOf), len(left.Sources)))
+		w.labels = left.labels
+		b.Facts = append(b.Facts, w)
+	}
+}

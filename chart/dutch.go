@@ -1,0 +1,46 @@
+package chart
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/fhir"
+)
+
+// Dutch records keep a medicine's dates, its stop and its directions in
+// extensions from Nictiz.
+
+func isDutch(e fhir.Extension, names ...string) bool {
+	return strings.Contains(e.URL, "://nictiz.nl/") && slices.ContainsFunc(names, func(name string) bool { return strings.HasSuffix(e.URL, "/"+name) })
+}
+
+// isStop does not tell a temporary stop from a final one, since published
+// records give words that contradict the code.
+func isStop(e fhir.Extension) bool { return isDutch(e, "ext-StopType", "zib-Medication-StopType") }
+
+func periodOfUse(m *fhir.MedicationUse) (fhir.Period, bool) {
+	for _, e := range m.Extension {
+		if isDutch(e, "zib-Medication-PeriodOfUse", "ext-TimeInterval.Period") {
+			return e.ValuePeriod, true
+		}
+	}
+	return fhir.Period{}, false
+}
+
+// indications leaves out the reason codes of a Dutch order, which say why it was
+// written or stopped ("lack of effect"), and not what it treats.
+func indications(m *fhir.MedicationUse) []fhir.CodeableConcept {
+	if _, dutch := periodOfUse(m); dutch && m.ResourceType == "MedicationRequest" {
+		return nil
+	}
+	return m.ReasonCode
+}
+
+func renderedDirections(m *fhir.MedicationUse) string {
+	for _, e := range m.Extension {
+		if isDutch(e, "ext-RenderedDosageInstruction") {
+			return e.ValueString
+		}
+	}
+	return ""
+}
