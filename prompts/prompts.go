@@ -42,6 +42,8 @@ type Options struct {
 	Type     Type
 	// ProseTokens is about how long the summary may be.
 	ProseTokens int
+	// ThirdPerson words a patient's summary for someone else, such as a carer.
+	ThirdPerson bool
 }
 
 // Validate names the first option that has no such value.

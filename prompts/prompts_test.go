@@ -42,7 +42,7 @@ func TestVersionFollowsTheTemplates(t *testing.T) {
 		digest.Write([]byte(strings.ReplaceAll(string(content), "\r\n", "\n")))
 	}
 	got := fmt.Sprintf("%s %.6x", build(t, fixture.Chart(t), brief).Version, digest.Sum(nil))
-	if want := "clinician-brief-1 68643c840b1d"; got != want {
+	if want := "clinician-brief-1 2716fea31ebd"; got != want {
 		t.Errorf("got %q, want %q: when the templates change, raise the version and put both here", got, want)
 	}
 }
@@ -57,6 +57,9 @@ func TestEachAudienceAndTypeHasItsOwnPrompt(t *testing.T) {
 			}
 			seen[p.Version], seen[p.System] = true, true
 		}
+	}
+	if p := build(t, ch, prompts.Options{Audience: prompts.Patient, Type: prompts.Brief, ThirdPerson: true}); !strings.Contains(p.System, `never "you"`) {
+		t.Error("a carer would be addressed as the patient")
 	}
 	for _, bad := range []prompts.Options{{Audience: "nurse", Type: prompts.Brief}, {Audience: prompts.Patient, Type: "long"}} {
 		if _, err := prompts.Build(ch, bad); err == nil {

@@ -71,6 +71,9 @@ func (w *rulesWriter) problems(facts []*chart.Fact) {
 	if len(active) < len(where(w.Chart.Of(chart.Condition), func(f *chart.Fact) bool { return f.State == chart.Active })) {
 		lead = w.pick("Active problems include", "Your health problems include")
 	}
+	if w.Chart.Patient.Deceased {
+		lead = "Problems at the time of death include"
+	}
 	w.list(lead, active, phrase)
 	w.list(w.pick("Problems listed with status unknown:", "Your record lists these problems with no status:"),
 		where(facts, func(f *chart.Fact) bool { return f.State == chart.Unknown }), phrase)
@@ -81,68 +84,6 @@ func these(facts []*chart.Fact, noun string) string {
 		return "this " + noun
 	}
 	return "these " + noun + "s"
-}
-
-// staleYears is the age at which an open order is given with its year.
-const staleYears = 2
-
-func (w *rulesWriter) isStale(f *chart.Fact) bool {
-	start := f.Latest().Start
-	return f.Use.Ordered && start != "" && start.Time().AddDate(staleYears, 0, 0).Before(w.Chart.AsOf.Time())
-}
-
-func (w *rulesWriter) medicine(f *chart.Fact) string {
-	u := f.Use
-	notes := []string{u.Regimen}
-	if w.lay() {
-		notes[0] = u.LayRegimen
-	}
-	notes = append(notes, when(u.Directions != "", "directions: “"+u.Directions+"”"))
-	if w.since.Before(f.Latest().Start) && f.State != chart.Planned {
-		notes = append(notes, cmp.Or(when(u.Ordered, "ordered "), "recorded ")+w.date(f.Latest().Start))
-	}
-	if f.State == chart.Planned {
-		notes = append(notes, f.Standing())
-	}
-	var reasons []string
-	for _, r := range f.Reasons {
-		reasons = append(reasons, w.name(r))
-	}
-	if reason := when(len(reasons) > 0, "for "+joinAnd(reasons)); !w.lay() && w.Type == prompts.Detailed {
-		notes = append(notes, reason)
-	} else if w.lay() && reason != "" && f.State == chart.Active && !w.isStale(f) && !w.Chart.Patient.Deceased {
-		return f.Lay + aside(notes...) + " " + reason
-	}
-	return w.name(f.Term) + aside(notes...)
-}
-
-func (w *rulesWriter) medicines(facts []*chart.Fact) {
-	inState := func(state chart.State) []*chart.Fact {
-		return where(facts, func(f *chart.Fact) bool { return f.State == state && (f.Current() || state == chart.OnHold) })
-	}
-	active := inState(chart.Active)
-	partial := len(active) < len(where(w.Chart.Of(chart.Medicine), func(f *chart.Fact) bool { return f.State == chart.Active }))
-	if w.Chart.Patient.Deceased {
-		w.list("Medicines "+when(partial, "also ")+"listed as active at the time of death:", active, w.medicine)
-		active = nil
-	}
-	fresh := where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
-	if w.lay() {
-		for _, f := range fresh {
-			w.say(w.pick("", "You "+when(partial, "also ")+"take ")+w.medicine(f)+".", f)
-		}
-	} else {
-		w.list(cmp.Or(when(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
-	}
-	year := func(f *chart.Fact) string { return string(f.Latest().Start[:len("2006")]) }
-	for i, group := range groupBy(where(active, w.isStale), year) {
-		also := i > 0 || partial || len(fresh) > 0
-		lead := w.pick(cmp.Or(when(also, "Also"), "Medicines")+" listed as active", "Your record "+when(also, "also ")+"lists "+these(group, "medicine")+" as active")
-		w.list(lead+", last ordered in "+year(group[0])+":", group, w.medicine)
-	}
-	w.list(w.pick("Medicines listed with status unknown:", "Your record lists these medicines with no status:"), inState(chart.Unknown), w.medicine)
-	w.list("Planned medicines:", inState(chart.Planned), w.medicine)
-	w.list("Medicines on hold:", inState(chart.OnHold), func(f *chart.Fact) string { return w.name(f.Term) })
 }
 
 // historyItems is how many of each kind a summary's history names, newest first.

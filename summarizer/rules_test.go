@@ -101,12 +101,12 @@ func TestRulesWording(t *testing.T) {
 	for audience, want := range map[prompts.Audience][]string{
 		prompts.Clinician: {
 			"72-year-old woman.", "Allergies: codeine (severe hives).", "Active problems: hypertension.",
-			"Current medicines: levothyroxine 50 mcg oral tablet (1 tablet once daily).",
+			"Current medicines: levothyroxine 50 mcg once daily.",
 			"Also listed as active, last ordered in 2004: doxycycline 100 mg.", "Results on 01-Jun-2026: potassium 5.91 mmol/L (high).",
 		},
 		prompts.Patient: {
 			"You are allergic to codeine, which has caused severe hives.", "Your record lists this health problem: high blood pressure.",
-			"You take levothyroxine 50 micrograms oral tablet (1 tablet once daily).",
+			"You take levothyroxine 50 micrograms once daily.",
 			"Your record also lists this medicine as active, last ordered in 2004: doxycycline 100 mg.",
 			"On June 1, 2026, your potassium was 5.91 mmol/L (above the normal range).", "This view may not show everything in the record.",
 		},

@@ -151,7 +151,7 @@ type job struct {
 // Summarize makes a summary and logs it as viewed. A model that fails costs
 // only its wording; a log that fails gives an error, and nothing to show.
 func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error) {
-	options := prompts.Options{Audience: r.Audience, Type: r.Type, ProseTokens: s.config.ProseTokens}
+	options := prompts.Options{Audience: r.Audience, Type: r.Type, ProseTokens: s.config.ProseTokens, ThirdPerson: r.ThirdPerson || r.Chart.Patient.Deceased}
 	if err := options.Validate(); err != nil {
 		return nil, err
 	}

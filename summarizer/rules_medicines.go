@@ -1,0 +1,94 @@
+package summarizer
+
+import (
+	"cmp"
+	"regexp"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/prompts"
+)
+
+// staleYears is the age at which an open order is given with its year.
+const staleYears = 2
+
+func (w *rulesWriter) isStale(f *chart.Fact) bool {
+	start := f.Latest().Start
+	return f.Use.Ordered && start != "" && start.Time().AddDate(staleYears, 0, 0).Before(w.Chart.AsOf.Time())
+}
+
+var (
+	plainTablet = regexp.MustCompile(`^(\D+ [\d.,]+ (?:mg|mcg|micrograms|g))(?: oral)? (tablet|capsule)$`)
+	plainDose   = regexp.MustCompile(`^1 (tablet|capsule)(?: by mouth)? ((?:once|twice|\d times) daily(?: in the morning| in the evening| at bedtime| with meals)?)$`)
+)
+
+// product writes a medicine with its dosage, as "metformin 500 mg twice daily"
+// where one plain tablet is the dose. Any other regimen is left for brackets.
+func (w *rulesWriter) product(f *chart.Fact) (text, regimen string) {
+	text, regimen = w.name(f.Term), f.Use.Regimen
+	if w.lay() {
+		regimen = f.Use.LayRegimen
+	}
+	tablet, dose := plainTablet.FindStringSubmatch(text), plainDose.FindStringSubmatch(regimen)
+	if tablet == nil || len(f.Concepts) != 1 || f.Use.Directions != "" {
+		return text, regimen
+	}
+	if regimen == "" {
+		// With no dose given, the amount is only the tablet's strength.
+		return tablet[1] + " " + tablet[2], ""
+	}
+	if dose == nil || dose[1] != tablet[2] {
+		return text, regimen
+	}
+	return tablet[1] + " " + dose[2], ""
+}
+
+func (w *rulesWriter) medicine(f *chart.Fact) string {
+	text, regimen := w.product(f)
+	notes := []string{regimen, when(f.Use.Directions != "", "directions: “"+f.Use.Directions+"”")}
+	if f.State == chart.Planned {
+		notes = append(notes, f.Standing())
+	} else if start := f.Latest().Start; w.since.Before(start) {
+		notes = append(notes, cmp.Or(when(f.Use.Ordered, "ordered "), "recorded ")+w.date(start))
+	}
+	var reasons []string
+	for _, r := range f.Reasons {
+		reasons = append(reasons, w.name(r))
+	}
+	switch reason := "for " + joinAnd(reasons); {
+	case len(reasons) == 0:
+	case w.lay() && f.State == chart.Active && !w.isStale(f) && !w.Chart.Patient.Deceased:
+		return text + aside(notes...) + " " + reason
+	case w.Type == prompts.Detailed:
+		notes = append(notes, reason)
+	}
+	return text + aside(notes...)
+}
+
+func (w *rulesWriter) medicines(facts []*chart.Fact) {
+	inState := func(state chart.State) []*chart.Fact {
+		return where(facts, func(f *chart.Fact) bool { return f.State == state && (f.Current() || state == chart.OnHold) })
+	}
+	active := inState(chart.Active)
+	partial := len(active) < len(where(w.Chart.Of(chart.Medicine), func(f *chart.Fact) bool { return f.State == chart.Active }))
+	if w.Chart.Patient.Deceased {
+		w.list("Medicines "+when(partial, "also ")+"listed as active at the time of death:", active, w.medicine)
+		active = nil
+	}
+	fresh := where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
+	if w.lay() {
+		for _, f := range fresh {
+			w.say(w.pick("", "You "+when(partial, "also ")+"take ")+w.medicine(f)+".", f)
+		}
+	} else {
+		w.list(cmp.Or(when(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
+	}
+	year := func(f *chart.Fact) string { return string(f.Latest().Start[:len("2006")]) }
+	for i, group := range groupBy(where(active, w.isStale), year) {
+		also := i > 0 || partial || len(fresh) > 0
+		lead := w.pick(cmp.Or(when(also, "Also"), "Medicines")+" listed as active", "Your record "+when(also, "also ")+"lists "+these(group, "medicine")+" as active")
+		w.list(lead+", last ordered in "+year(group[0])+":", group, w.medicine)
+	}
+	w.list(w.pick("Medicines listed with status unknown:", "Your record lists these medicines with no status:"), inState(chart.Unknown), w.medicine)
+	w.list("Planned medicines:", inState(chart.Planned), w.medicine)
+	w.list("Medicines on hold:", inState(chart.OnHold), func(f *chart.Fact) string { return w.name(f.Term) })
+}
