@@ -8,159 +8,88 @@ import (
 	"github.com/smartapp/smartapp/terms"
 )
 
-// claim is one thing that a sentence names, with all that it says about it.
-type claim struct {
+// member is one named thing in a clause, with the words that are its own.
+type member struct {
+	opener item
 	// head is a name, a death, or a noun that stands for a whole section.
 	head item
-	// frame holds the cues that it shares with the rest of its list.
-	frame []item
-	// said holds its own cues, values, dates and remarks, in order.
-	said []item
+	// lead and trail are the rest of its segment, and remarks what later segments add.
+	lead, trail, remarks []item
+	// dates is true where its dates are those of what follows, as a visit's are.
+	dates bool
 }
 
-func cuesOf(lists ...[]item) cues {
-	var all cues
-	for _, items := range lists {
-		for _, it := range items {
-			all |= it.cues
-		}
-	}
-	return all
+// clause is a list of members with one verb or heading between them.
+type clause struct {
+	heading []item
+	members []*member
 }
 
-func only(items []item, classes ...class) []item {
-	return slices.DeleteFunc(slices.Clone(items), func(it item) bool { return !slices.Contains(classes, it.class) })
+func (c *clause) hasVerb() bool {
+	return cuesOf(c.heading).has(cueVerb) || slices.ContainsFunc(c.members, func(m *member) bool { return cuesOf(m.lead, m.trail).has(cueVerb) })
 }
 
-// segment is the stretch between two breaks. It has at most one head.
-type segment struct {
-	opener item
-	items  []item
-	// heading is true where a colon follows.
-	heading bool
-}
-
-func segments(items []item) []segment {
-	all := []segment{{}}
-	for _, it := range items {
-		last := &all[len(all)-1]
-		switch {
-		case it.class == isBreak || it.class == isColon || it.cues.has(cueWith|cueClause|cueOr|cueBreak):
-			last.heading = last.heading || it.class == isColon
-			if len(last.items) > 0 {
-				all = append(all, segment{opener: it})
-			} else if !last.opener.cues.has(cueClause) {
-				last.opener = it
-			}
-			// Some openers say something too: "s/p", "treated with", "or".
-			if last = &all[len(all)-1]; it.cues&^(cueWith|cueClause) != 0 {
-				last.items = append(last.items, it)
-			}
-		case it.class != isConnector && it.class != isSex && it.class != isAge:
-			last.items = append(last.items, it)
-		}
-	}
-	for _, s := range all {
-		markRoles(s.items)
-	}
-	return all
-}
-
-// markRoles tells each date, amount and name what the cues before it make of it.
-func markRoles(items []item) {
-	var role cues
-	for i := range items {
-		it, next := &items[i], item{}
-		if i+1 < len(items) {
-			next = items[i+1]
-		}
-		if it.cues.has(dateRoles &^ cueLatest) {
-			role &^= dateRoles &^ cueLatest
-		}
-		role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange)
-		switch it.class {
-		case isName:
-			it.role = role & (cueLink | cueCauses)
-			if next.cues.has(cueMedicine) && next.cues.has(cueNoun) && isKind(*it, terms.Condition) {
-				it.role = cueLink // "asthma medicines"
-			}
-		case isAmount:
-			it.role = role & (dateRoles | cueBy | cueRange)
-			if next.cues.has(cueBy) && next.cues.has(cueFrom) {
-				it.role, items[i+1].cues = cueBy, next.cues&^cueBy // "3 pounds less than"
-			}
-			role &^= cueFrom | cueTo | cueBy | cueRange
-		case isDate:
-			it.role = role & dateRoles
-		case isAside:
-			markRoles(it.inner)
-		}
-	}
-}
-
-// binder turns a sentence's items into claims. Where a word could belong to
-// several claims it is given to all of them, so that doubt fails closed.
+// binder gathers a sentence's segments into clauses.
 type binder struct {
 	checker *Checker
-	claims  []*claim
-	counts  []*claim
-	// list is the index of the first claim of the current clause.
-	list    int
-	frame   []item
-	hasVerb bool
-	// opening is what came before a clause's first head, such as "On 3 May,".
-	opening []item
-	// pending is true while a heading has not yet been followed by a claim.
-	pending bool
+	clauses []*clause
+	// counts are claims such as the "two medicines" of "your two medicines are".
+	counts []*claim
+	// last is the member that a remark would be about.
+	last *member
 }
 
-// bind returns the claims, and whatever belongs to none of them.
-func (c *Checker) bind(items []item) (claims []*claim, loose []item) {
-	b := &binder{checker: c}
-	for _, s := range segments(items) {
-		if len(s.items) > 0 {
-			b.add(s)
+// bind returns the sentence's claims, and whatever belongs to none of them.
+func (c *Checker) bind(all []segment) (claims []*claim, loose []item) {
+	b := &binder{checker: c, clauses: []*clause{{}}}
+	for _, s := range all {
+		b.add(s)
+	}
+	if open := b.current(); len(open.members) == 0 {
+		if i := indexOf(open.heading, cueNoun); i >= 0 {
+			open.members = []*member{{head: open.heading[i]}}
+		} else {
+			loose = open.heading
 		}
 	}
-	b.claims = append(b.claims, b.counts...)
-	if !b.pending {
-		return b.claims, nil
+	return append(share(b.clauses), b.counts...), loose
+}
+
+func (b *binder) current() *clause { return b.clauses[len(b.clauses)-1] }
+
+// startClause keeps a heading that is still waiting for its list.
+func (b *binder) startClause() {
+	if len(b.current().members) > 0 {
+		b.clauses = append(b.clauses, &clause{})
 	}
-	loose = slices.Concat(b.frame, b.opening)
-	if i := slices.IndexFunc(loose, func(it item) bool { return it.cues.has(cueNoun) }); i >= 0 {
-		return append(b.claims, &claim{head: loose[i], said: loose}), nil
-	}
-	return b.claims, loose
 }
 
 func (b *binder) add(s segment) {
 	s.items = b.takeCount(s.items)
+	all, waiting := cuesOf(s.items), len(b.current().members) == 0
 	at := slices.IndexFunc(s.items, func(it item) bool { return it.class == isDeath || it.class == isName && it.role == 0 })
-	all := cuesOf(s.items)
-	if at < 0 && all.has(cueVisit) && hasDate(s.items) {
-		at = slices.IndexFunc(s.items, func(it item) bool { return it.cues.has(cueVisit) })
-	}
 	switch {
-	case at >= 0 && b.continues(s, at):
+	case at >= 0 && !waiting && b.continues(s, at):
 		b.remark(s)
 	case at >= 0:
-		b.newClaim(s, at)
-	case s.heading || len(b.claims) == 0 && !all.has(cueNoun) || b.pending && !all.has(cueNoun):
-		b.heading(s)
-	case all.has(cueNoun) && !all.has(cueRelative) && (len(b.claims) == 0 || all.has(cueNegation) || all.has(cueVerb) && !all.has(notCurrent) || b.pending):
-		if len(b.claims) == 0 && !all.has(cueVerb|cueNegation) {
-			b.heading(s) // "Current medicines, last ordered in May:"
-			return
-		}
-		b.newClaim(s, slices.IndexFunc(s.items, func(it item) bool { return it.cues.has(cueNoun) }))
+		b.addMember(s, at)
+	case all.has(cueVisit) && hasDate(s.items):
+		b.addMember(s, indexOf(s.items, cueVisit))
+	case !s.heading && all.has(cueNoun) && !all.has(cueRelative) && (all.has(cueNegation) || all.has(cueVerb) && (waiting || !all.has(notCurrent))):
+		b.addMember(s, indexOf(s.items, cueNoun))
+	case s.heading || waiting:
+		b.startClause()
+		b.current().heading = append(b.current().heading, s.items...)
 	default:
 		b.remark(s)
 	}
 }
 
-// takeCount makes a claim of its own from the "two medicines" of "your two medicines are".
 func (b *binder) takeCount(items []item) []item {
 	for i, it := range items {
+		if it.class == isName {
+			break
+		}
 		if it.class != isAmount || it.unit != nil {
 			continue
 		}
@@ -168,7 +97,7 @@ func (b *binder) takeCount(items []item) []item {
 			if next.class != isCue || next.cues.has(cueVerb) {
 				break
 			}
-			if next.cues.has(cueNoun) && !next.cues.has(cueResult|cueVaccine) && len(only(items[:i], isName)) == 0 {
+			if next.cues.has(cueNoun) && !next.cues.has(cueResult|cueVaccine) {
 				b.counts = append(b.counts, &claim{head: next, said: append(only(items, isCue), it)})
 				return slices.Delete(slices.Clone(items), i, i+1)
 			}
@@ -177,163 +106,90 @@ func (b *binder) takeCount(items []item) []item {
 	return items
 }
 
-// heading starts a clause whose words hold for every claim that follows.
-func (b *binder) heading(s segment) {
-	if !b.pending {
-		b.startClause()
-		b.opening = nil
+func (b *binder) addMember(s segment, at int) {
+	// In "her blood thinners are warfarin and apixaban" the class only leads the list.
+	if next := slices.IndexFunc(s.items[at+1:], isDrug); isDrugClass(s.items[at]) && next >= 0 && cuesOf(s.items[at:at+1+next]).has(cueVerb) {
+		at += 1 + next
 	}
-	b.pending = true
-	for _, it := range s.items {
-		if it.class == isCue {
-			b.frame = append(b.frame, it)
-		} else {
-			b.opening = append(b.opening, it)
-		}
-	}
-}
-
-func (b *binder) startClause() { b.list, b.frame, b.hasVerb = len(b.claims), nil, false }
-
-func (b *binder) newClaim(s segment, at int) {
-	lead, trail := s.items[:at], s.items[at+1:]
-	leadCues, trailCues := cuesOf(lead), cuesOf(trail)
-	head := s.items[at]
-	if !b.pending && (s.opener.cues.has(cueClause) || s.opener.text == ";" && cuesOf(b.frame).has(cueVerb) || leadCues.has(cueVerb) || head.class == isDeath ||
-		trailCues.has(cueVerb) && (b.hasVerb || s.opener.text == ";") || leadCues.has(cueTaking) || leadCues.has(cueBack)) {
-		b.startClause()
-	}
-	// A later "previously" or "allergic to" takes over from the list's own state or role.
-	if !b.pending {
-		for _, family := range []cues{states | tenses, roles} {
-			if leadCues.has(family) {
-				b.frame = slices.DeleteFunc(slices.Clone(b.frame), func(it item) bool { return it.cues.has(family) })
-			}
-		}
-	}
-	if (leadCues | trailCues).has(cueBack) {
-		reason := item{class: isWord, start: head.start, text: head.text}
-		if len(b.claims) > 0 {
-			reason = b.claims[len(b.claims)-1].head
-			reason.role, reason.cues = cueLink, 0
-		}
-		lead = append([]item{reason}, lead...)
-	}
-	opening := b.opening
-	if slices.ContainsFunc(only(s.items, isDate), func(it item) bool { return it.role&^cueLatest == 0 }) && !b.pending {
-		opening = slices.DeleteFunc(slices.Clone(opening), func(it item) bool { return it.class == isDate })
-	}
-	c := &claim{head: head, frame: b.frame, said: slices.Concat(opening, lead, trail)}
+	m := &member{opener: s.opener, head: s.items[at], lead: slices.Clip(s.items[:at]), trail: s.items[at+1:]}
 	// A head can carry cues of its own: "medicines", "weighed", "flu shot".
-	own := item{class: isCue, cues: head.cues, start: head.start, end: head.end, text: head.text}
-	c.said = append(c.said, own)
-	if head.cues.has(cueVerb) && head.class == isName {
+	own := item{class: isCue, cues: m.head.cues, start: m.head.start, end: m.head.end, text: m.head.text}
+	if own.cues.has(cueVerb) || m.head.class == isCue {
+		m.lead = append(m.lead, own)
+	} else if own.cues != 0 {
+		m.trail = slices.Insert(slices.Clone(m.trail), 0, own)
+	}
+	lead, trail, before := cuesOf(m.lead), cuesOf(m.trail), b.current()
+	if (lead | trail).has(cueBack) {
+		m.lead = append(m.lead, reasonsFrom(before, m)...)
+	}
+	m.dates = s.heading || b.last == nil && isOccasion(m.head) && !(lead|trail).has(cueVerb|cueHistory) && len(only(m.trail, isAmount)) == 0
+	if s.opener.cues.has(cueClause) || lead.has(cueVerb|cueTaking|cueBack) || m.head.class == isDeath || b.last != nil && b.last.dates && s.opener.text != "and" ||
+		trail.has(cueVerb) && (before.hasVerb() || s.opener.text == ";") || s.opener.text == ";" && isOtherKind(b.last, m) {
 		b.startClause()
-		c.frame, trailCues = nil, trailCues|cueVerb
-	} else if head.cues.has(cueVaccine) && strings.HasSuffix(head.text, "s") {
-		trail = append([]item{own}, trail...) // "polio and MMR vaccines"
 	}
-	b.share(s, c, trail)
-	for _, name := range only(lead, isName) {
-		b.frame = append(slices.Clip(b.frame), name) // a reason that leads holds for the whole list
-	}
-	// A date holds for what follows when it leads, or dates an occasion: "At your check-up on 3 May,".
-	dates := only(lead, isDate)
-	if s.heading || isOccasion(head) && len(b.claims) == 0 && !(leadCues|trailCues).has(cueVerb|cueHistory) && len(only(trail, isAmount)) == 0 {
-		dates = only(s.items, isDate)
-	}
-	if len(dates) > 0 {
-		b.opening = slices.Concat(opening, dates)
-	}
-	b.frame = slices.Concat(b.frame, slices.DeleteFunc(only(lead, isCue), func(it item) bool { return it.cues.has(cueLink | directions) }))
-	b.hasVerb = b.hasVerb || (leadCues | trailCues).has(cueVerb)
-	b.claims, b.pending = append(b.claims, c), false
+	b.current().members, b.last = append(b.current().members, m), m
 }
 
-// share gives the end of a list to its earlier members: "aspirin and warfarin were stopped".
-func (b *binder) share(s segment, last *claim, trail []item) {
-	trail = slices.DeleteFunc(slices.Clone(trail), func(it item) bool { return it.class == isAside })
-	verb := slices.IndexFunc(trail, func(it item) bool { return it.cues.has(cueVerb) })
-	if s.opener.cues.has(cueWith) && verb < 0 {
-		return
+// isOtherKind reports whether a reading follows something else, and so cannot be in its list.
+func isOtherKind(previous, m *member) bool {
+	isReading := func(m *member) bool { return isKind(m.head, terms.Test) && len(only(m.trail, isAmount)) > 0 }
+	return previous != nil && isReading(m) && !isReading(previous)
+}
+
+// reasonsFrom gives the names that "treated with" or "for it" points back at.
+func reasonsFrom(before *clause, m *member) []item {
+	if len(before.members) == 0 {
+		return []item{{class: isRefused, start: m.head.start, text: m.head.text}}
 	}
-	hasAmount := len(only(last.said, isAmount)) > 0
-	for _, c := range b.claims[b.list:] {
-		if (verb >= 0 || len(only(trail, isAmount)) > 0) && s.opener.text == "," && isOccasion(c.head) && len(only(c.said, isAmount)) == 0 && last.head.class == isName && isKind(last.head, terms.Test) {
-			continue
-		}
-		if verb >= 0 {
-			c.said = append(c.said, trail[verb:]...)
-			continue
-		}
-		bare, dated := len(only(c.said, isAmount, isDosing, isDate, isName)) == 0, hasDate(c.said)
-		for _, it := range trail {
-			switch {
-			case it.class == isDate, it.cues.has(dateRoles | cueLatest):
-				if !dated {
-					c.said = append(c.said, it)
-				}
-			case it.cues.has(cueNoun) && !strings.HasSuffix(it.text, "s"): // "asthma and a penicillin allergy"
-			case bare && !hasAmount && (it.class == isDosing || it.class == isCue || it.class == isFlag || it.role != 0):
-				c.said = append(c.said, it)
-			}
-		}
+	members := before.members
+	if last := members[len(members)-1]; before.hasVerb() && !cuesOf(m.lead, last.trail, last.remarks).has(cuePlural|cueAll) {
+		members = members[len(members)-1:]
 	}
+	var reasons []item
+	for _, earlier := range members {
+		reason := earlier.head
+		reason.role, reason.cues = cueLink, 0
+		reasons = append(reasons, reason)
+	}
+	return reasons
 }
 
-func namesAllergy(name item) bool { return strings.Contains(strings.ToLower(name.text), "allerg") }
-
-// isOccasion reports whether a head can be the visit or the test at which other things were found.
-func isOccasion(head item) bool {
-	return head.cues.has(cueVisit) || isKind(head, terms.Procedure, terms.Test)
-}
-
-func hasDate(items []item) bool {
-	return slices.ContainsFunc(items, func(it item) bool { return it.class == isDate || hasDate(it.inner) })
-}
-
-// remark adds a segment with no head of its own to the claim before it.
+// remark adds a segment with no head to the member before it, or to the whole
+// list where it speaks in the plural.
 func (b *binder) remark(s segment) {
-	targets := b.claims[len(b.claims)-1:]
-	if cuesOf(s.items).has(cueAll) || s.opener.text == "," && cuesOf(s.items).has(cueOrdered) && !cuesOf(s.items).has(cueRelative) {
-		targets = b.claims[min(b.list, len(b.claims)-1):]
+	members, said := b.current().members, cuesOf(s.items)
+	if !said.has(cueAll|cuePlural) && (s.opener.text != "," || !said.has(cueOrdered) || said.has(cueRelative)) {
+		members = members[len(members)-1:]
 	}
-	for _, c := range targets {
-		c.said = append(c.said, s.items...)
+	for _, m := range members {
+		m.remarks = append(m.remarks, s.items...)
 	}
 }
 
-// continues reports whether a segment's name says more about the claim before
-// it: another reaction or reason, or the same medicine by its class. It marks
+// continues reports whether a segment's name says more about the member before
+// it: another name for it, its finding, or one more reaction or reason. It marks
 // the name's role if so.
 func (b *binder) continues(s segment, at int) bool {
-	name, lead := &s.items[at], cuesOf(s.items[:at])
-	if len(b.claims) == 0 || b.pending || name.class != isName {
-		return false
-	}
-	previous := b.claims[len(b.claims)-1]
-	if lead.has(cueRelative) && lead.has(cueVerb) && !lead.has(cueTaking|cuePresent|tenses) {
-		return true // "warfarin, which is a blood thinner"
-	}
-	if cuesOf(s.items).has(cueVerb | roles) {
-		return false
-	}
-	if s.opener.text == "," && (isDrugClass(previous.head) && len(only(previous.said, isName)) == 0 && isDrug(*name) || isDrug(previous.head) && isDrugClass(*name)) &&
-		!cuesOf(previous.frame, previous.said).has(cueAllergy) {
-		return true
-	}
-	if s.opener.class == isColon && slices.ContainsFunc(b.checker.named(previous.head), func(f *fact) bool { return f.isAnswer(*name) }) {
-		return true // "the ECG showed sinus rhythm"
-	}
+	name, lead, previous := &s.items[at], cuesOf(s.items[:at]), b.last
+	said := slices.Concat(previous.lead, previous.trail, previous.remarks)
+	names := only(slices.Concat(previous.trail, previous.remarks), isName)
+	allergic := cuesOf(b.current().heading, b.current().members[0].lead, said).has(cueAllergy) || namesAllergy(previous.head)
 	kind, role := chart.Allergy, cueCauses
-	names := only(previous.said, isName)
 	switch {
-	case s.opener.text == ";":
+	case name.class != isName:
 		return false
+	case lead.has(cueAlias), lead.has(cueRelative) && lead.has(cueVerb) && !lead.has(cueTaking|tenses):
+		return true // "warfarin, which is a blood thinner"
+	case s.opener.class == isColon && !allergic:
+		return previous.head.class == isName && !isKind(*name, terms.Test) // "the ECG showed sinus rhythm"
+	case cuesOf(s.items).has(cueVerb | roles), s.opener.text == ";":
+		return false
+	case s.opener.text == "," && !allergic && (isDrugClass(previous.head) && len(names) == 0 && isDrug(*name) || isDrug(previous.head) && isDrugClass(*name)):
+		return true // "a blood thinner, warfarin"
 	case len(names) > 0 && names[len(names)-1].role.has(cueLink) && s.opener.class == isBreak && !isKind(*name, terms.Test, terms.Procedure):
 		kind, role = chart.Medicine, cueLink
-	case len(names) > 0 && names[len(names)-1].role.has(cueCauses):
-	case (s.opener.cues.has(cueWith) || s.opener.class == isColon) && (cuesOf(previous.frame, previous.said).has(cueAllergy) || namesAllergy(previous.head)):
+	case len(names) > 0 && names[len(names)-1].role.has(cueCauses), allergic && (s.opener.cues.has(cueWith) || s.opener.class == isColon):
 	default:
 		return false
 	}
@@ -342,4 +198,11 @@ func (b *binder) continues(s segment, at int) bool {
 	}
 	name.role = role
 	return true
+}
+
+func namesAllergy(name item) bool { return strings.Contains(strings.ToLower(name.text), "allerg") }
+
+// isOccasion reports whether a head can be the visit or the test at which other things were found.
+func isOccasion(head item) bool {
+	return head.cues.has(cueVisit) || isKind(head, terms.Procedure, terms.Test) || len(head.labels) > 0 && len(head.concepts) == 0
 }

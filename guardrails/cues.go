@@ -15,6 +15,10 @@ const (
 	cueClause
 	cueRelative
 	cueAll
+	cuePlural
+	cueAlias
+	cueOther // not the one just named
+	cueIntolerance
 	cueNoun // the role's own noun, which can stand for a whole section
 
 	cueListed
@@ -67,7 +71,7 @@ const (
 )
 
 const (
-	structure  = cueVerb | cueNow | cueBreak | cueBack | cueWith | cueClause | cueRelative | cueAll | cueNoun
+	structure  = cueVerb | cueNow | cueBreak | cueBack | cueWith | cueClause | cueRelative | cueAll | cuePlural | cueAlias | cueOther | cueNoun
 	tenses     = cuePresent | cuePast | cueHistory
 	notCurrent = cueEnded | cueOnHold | cuePlanned | cueDenied
 	states     = cueActive | cueCurrent | cueTaking | cueUnknown | notCurrent
@@ -77,7 +81,7 @@ const (
 )
 
 var cueNames = map[string]cues{
-	"verb": cueVerb, "now": cueNow, "or": cueOr, "back": cueBack, "break": cueBreak, "only": cueOnly, "by": cueBy, "range": cueRange, "with": cueWith, "clause": cueClause, "relative": cueRelative, "all": cueAll, "noun": cueNoun,
+	"verb": cueVerb, "now": cueNow, "or": cueOr, "back": cueBack, "break": cueBreak, "only": cueOnly, "by": cueBy, "range": cueRange, "with": cueWith, "clause": cueClause, "relative": cueRelative, "all": cueAll, "plural": cuePlural, "alias": cueAlias, "other": cueOther, "intolerance": cueIntolerance, "noun": cueNoun,
 	"listed": cueListed, "known": cueKnown, "negation": cueNegation,
 	"present": cuePresent, "past": cuePast, "history": cueHistory, "active": cueActive, "current": cueCurrent, "taking": cueTaking,
 	"ended": cueEnded, "done": cueDone, "onHold": cueOnHold, "planned": cuePlanned, "denied": cueDenied, "unknown": cueUnknown,
@@ -109,7 +113,7 @@ const (
 
 var profiles = map[chart.Kind]profile{
 	chart.Person:       {"the patient", 0, structure | tenses | cueListed},
-	chart.Allergy:      {"an allergy", cueAllergy, standing | cueUnconfirmed | cueCauses | cueDrugs | cueFoods},
+	chart.Allergy:      {"an allergy", cueAllergy, standing | cueUnconfirmed | cueCauses | cueIntolerance | cueDrugs | cueFoods},
 	chart.Medicine:     {"a medicine", cueMedicine, standing | states | dateRoles | cueLink},
 	chart.Condition:    {"a condition", cueCondition, standing | cueUnconfirmed | cueEndDate | cueTo | cueLink},
 	chart.Social:       {"a social finding", cueSocial | cueResult, standing | cueUnconfirmed | cueEndDate},

@@ -123,9 +123,15 @@ func days(tokens []terms.Token, i int) (first, last string, end int) {
 // relative dates and ages, and applies "early", "by" and "between".
 func resolveDates(items []item, ch *chart.Chart) []item {
 	var dates []*item
+	named := false
 	var gather func([]item)
 	gather = func(items []item) {
 		for i := range items {
+			// After something is named, "aged 50" is when it happened.
+			if it := &items[i]; it.class == isAge && it.when.relative != "" && named {
+				it.class = isDate
+			}
+			named = named || items[i].class == isName || items[i].cues.has(cueStart|cueSince)
 			if items[i].class == isDate {
 				dates = append(dates, &items[i])
 			}
@@ -205,6 +211,11 @@ func applyBounds(items []item) []item {
 	for i := len(items) - 1; i >= 0; i-- {
 		it := &items[i]
 		it.inner = applyBounds(it.inner)
+		if it.class == isBound && it.keys[0] == "near" {
+			if it.class = isRefused; i+1 < len(items) && items[i+1].class == isAmount {
+				it.class = isConnector
+			}
+		}
 		if it.class == isBound && (i+1 == len(items) || items[i+1].class != isDate || items[i+1].when.first == "") {
 			it.class = isWord
 			if it.keys[0] == "by" {
@@ -216,7 +227,6 @@ func applyBounds(items []item) []item {
 		}
 		date, used := items[i+1], 2
 		switch w := &date.when; it.keys[0] {
-		case "again":
 		case "by":
 			w.first = ""
 		case "between":

@@ -17,11 +17,11 @@ import (
 	"github.com/smartapp/smartapp/fhir"
 )
 
-// maxSentence is the longest sentence that is checked, in bytes.
-const maxSentence = 8000
-
-// commands are the words of the grammar that give an order when they open a sentence.
-var commands = []string{"take", "use", "inject", "give", "do", "don't", "start", "order", "increase", "decrease"}
+// A sentence past either limit is not checked, and so is not supported.
+const (
+	maxSentence = 8000 // bytes
+	maxItems    = 400  // words and phrases
+)
 
 // Finding is one reason why a sentence is not supported.
 type Finding struct {
@@ -117,17 +117,19 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 		}
 	}
 	items := resolveDates(tag(sentence, c.record), c.chart)
-	if len(items) > 0 && items[0].class != isName && slices.Contains(commands, strings.ToLower(items[0].text)) {
-		v.report(finding("advice", items[0], "the sentence gives an instruction"))
+	if len(flatten(items)) > maxItems {
+		v.Findings = []Finding{finding("unreadable", whole, "the sentence has more than %d words and phrases", maxItems)}
+		return *v
 	}
+	verifyMood(v, items)
 	c.verifyPerson(v, items)
-	claims, loose := c.bind(items)
+	claims, loose := c.bind(segments(items))
 	for _, cl := range claims {
 		c.verify(v, cl, allowed)
 	}
 	for _, it := range loose {
 		switch dead := c.chart.Patient.Deceased; {
-		case it.class == isWord:
+		case it.class == isWord || it.class == isRefused:
 			v.report(unknownWord(it))
 		case it.cues.has(cueNow|cuePresent) && dead:
 			v.report(finding("person", it, "the patient has died"))
@@ -140,6 +142,21 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 	}
 	slices.SortStableFunc(v.Findings, func(a, b Finding) int { return a.Offset - b.Offset })
 	return *v
+}
+
+// commands are the words of the grammar that give an order where they have no subject.
+var commands = []string{"take", "use", "give", "do", "don't", "start", "order", "increase", "decrease"}
+
+func verifyMood(v *Verdict, items []item) {
+	for i, it := range items {
+		text := strings.ToLower(it.text)
+		if text == "you" || strings.HasPrefix(text, "you ") {
+			return
+		}
+		if opens := i == 0 || items[i-1].class == isBreak || items[i-1].class == isColon || items[i-1].cues.has(cueClause); opens && it.class != isName && slices.Contains(commands, text) {
+			v.report(finding("advice", it, "the sentence gives an instruction"))
+		}
+	}
 }
 
 func (v *Verdict) support(f *fact, stated bool) {

@@ -85,9 +85,10 @@ func TestTheDeadTakeNothing(t *testing.T) {
 		medicine("Warfarin", "active", ""), condition("Hypertension", "active", ""))
 	expect(t, guardrails.New(ch),
 		example{"ok", "He died on 3 February 2020 at age 70."}, example{"ok", "Warfarin was listed as active."}, example{"ok", "He had hypertension."},
-		example{"status", "He takes warfarin."}, example{"status", "Current medicines: warfarin."}, example{"date", "He died in 2021."},
+		example{"status", "He takes warfarin."}, example{"person", "Current medicines: warfarin."}, example{"date", "He died in 2021."},
 		example{"any", "He died of hypertension."}, example{"any", "He has not died."}, example{"person", "He is a 70-year-old man."},
-		example{"any", "He is living with hypertension."})
+		example{"any", "He is living with hypertension."}, example{"any", "He is a 70-year-old man with hypertension."},
+		example{"any", "His hypertension is ongoing."}, example{"any", "The record shows he is still prescribed warfarin."}, example{"any", "He nearly died in 2020."})
 }
 
 func factID(t *testing.T, ch *chart.Chart, name string) string {
@@ -115,10 +116,10 @@ func TestCitations(t *testing.T) {
 }
 
 func TestOmittedWantsEachFactByName(t *testing.T) {
-	ch := fixture.Chart(t, medicine("Warfarin", "active", ""), medicine("Metformin", "active", ""), medicine("Glipizide", "stopped", ""),
+	ch := fixture.Chart(t, medicine("Warfarin", "active", `,"authoredOn":"2025-01-02"`), medicine("Metformin", "active", ""), medicine("Glipizide", "stopped", ""),
 		medicine("Acetaminophen / Oxycodone", "active", ""), allergy("Peanut", ""), allergy("Latex", ""))
 	checker := guardrails.New(ch)
-	verdicts, err := checker.CheckText("Takes a blood thinner, metformin and oxycodone. Takes metformin. Allergic to peanuts. Allergic to latex and codeine.")
+	verdicts, err := checker.CheckText("Takes a blood thinner and oxycodone. Was on warfarin in 2025. Takes metformin. Allergic to peanuts. Allergic to latex and codeine.")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -126,7 +127,7 @@ func TestOmittedWantsEachFactByName(t *testing.T) {
 	for _, f := range checker.Omitted(verdicts) {
 		got = append(got, f.Label)
 	}
-	if diff := cmp.Diff([]string{"Latex", "Acetaminophen / Oxycodone", "Warfarin"}, got); diff != "" {
+	if diff := cmp.Diff([]string{"Latex", "Warfarin", "Acetaminophen / Oxycodone"}, got); diff != "" {
 		t.Error(diff)
 	}
 }
@@ -156,7 +157,8 @@ func TestTextIsSplitWithoutLoss(t *testing.T) {
 			t.Errorf("%.10q was checked", bad)
 		}
 	}
-	expect(t, checker, example{"unreadable", "Takes war\u200bfarin."}, example{"unreadable", strings.Repeat("Takes warfarin, ", 600)})
+	expect(t, checker, example{"unreadable", "Takes war\u200bfarin."}, example{"unreadable", strings.Repeat("Takes warfarin, ", 600)},
+		example{"unreadable", strings.Repeat("DM all,", 500)})
 }
 
 func TestVerdictJSON(t *testing.T) {

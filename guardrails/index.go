@@ -47,7 +47,7 @@ func (c *Checker) index(source *chart.Fact) *fact {
 	f.findConcepts()
 	f.wording = newWording(f.Term, f.concepts, f.Details)
 	if f.Use != nil {
-		f.dosage = readDosage(f.Fact) // a product's words are never taken out of order
+		f.dosage = readDosage(f) // a product's words are never taken out of order
 	} else {
 		c.record.addWording(f.wording)
 	}

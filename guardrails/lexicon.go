@@ -15,7 +15,8 @@ import (
 type class int
 
 const (
-	isWord class = iota // in no table: only a fact's own label can account for it
+	isWord    class = iota // in no table: only a fact's own label can account for it
+	isRefused              // reads as harmless words, but says something that cannot be checked
 	isConnector
 	isBreak
 	isColon
@@ -152,7 +153,7 @@ var language = sync.OnceValue(func() *lexicon {
 func parseMeaning(text string) *item {
 	name, value, _ := strings.Cut(text, ":")
 	classes := map[string]class{
-		"connector": isConnector, "pause": isBreak, "colon": isColon, "death": isDeath, "dosing": isDosing,
+		"connector": isConnector, "pause": isBreak, "refused": isRefused, "colon": isColon, "death": isDeath, "dosing": isDosing,
 		"flag": isFlag, "sex": isSex, "number": isAmount, "month": isMonth, "bound": isBound, "date": isDate,
 	}
 	if c, ok := classes[name]; ok {

@@ -115,8 +115,12 @@ func (t tagger) age(tokens []terms.Token) (item, int) {
 		return item{}, 0
 	}
 	it := item{class: isAge, numbers: []float64{count}, keys: []string{"year"}}
+	if i > 0 {
+		it.when.relative = "age"
+	}
 	if i > 1 {
-		return item{class: isDate, numbers: it.numbers, when: when{relative: "age"}}, skip(tokens, i+1, "year old")
+		it.class, it.keys = isDate, nil
+		return it, skip(tokens, i+1, "year old")
 	}
 	end := skip(tokens, i+1, "year old", "month old", "day old", "year of age", "y / o", "yo")
 	if unit := keyAt(tokens, i+1); end > i+1 && (unit == "month" || unit == "day") {

@@ -46,6 +46,9 @@ var fillers = strings.Fields(`a an the your of in on to into through that which 
 // reversed is where a label's words stop being true of the patient.
 var reversed = regexp.MustCompile(`(?i)\b(without|w/o|except|excluding|non|no|not|never)\b.*`)
 
+// compares marks a definition whose words turn false when some are left out: "higher than normal".
+var compares = regexp.MustCompile(`\b(than|normal\w*|enough|almost|nearly|risk)\b`)
+
 // allergyTo is left to the grammar, which carries it along a list.
 var allergyTo = regexp.MustCompile(`(?i)^allerg(?:y|ic) to `)
 
@@ -117,7 +120,9 @@ func phrasesOf(c *terms.Concept) *phraseSet {
 		set.add(name, true, false)
 	}
 	for _, phrase := range append(c.Gloss(), kindWords[c.Kind]) {
-		set.add(phrase, false, false)
+		if !compares.MatchString(phrase) {
+			set.add(phrase, false, false)
+		}
 	}
 	conceptPhrases.Store(c, set)
 	return set
@@ -153,19 +158,26 @@ func readWords(tokens []terms.Token) []word {
 	for i, t := range tokens {
 		root, n := rootAt(tokens[i:])
 		meaning, length := language().grammar.longest(tokens[i:])
-		plain := meaning.class == isConnector || meaning.class == isCue && meaning.cues&^(cueNoun|roles&^(cueMedicine|cueAllergy)) == 0
+		plain := meaning.class == isConnector || meaning.class == isCue && meaning.cues&^(cueAlias|cueNoun|roles&^(cueMedicine|cueAllergy)) == 0
 		words[i] = word{root, n, t.IsNumber() || length >= n && !plain}
 	}
 	return words
 }
 
+// longestSpan bounds a paraphrase, in tokens.
+const longestSpan = 30
+
 // span returns how many tokens, from the first, are a wording of the term.
 func (w *wording) span(text string, tokens []terms.Token, words []word) int {
+	// A severity or a side that is not part of the name may be about a whole list.
+	if next := words[0].length; terms.Builtin().IsModifier(tokens[0]) && (next == len(words) || !w.hasPair(words[0].root, words[next].root)) {
+		return 0
+	}
 	var seen []string
 	length, open, previous := 0, 0, ""
 	// A doubtful word stays only if it is paired with the next one.
 	quoted, doubtful, mayEnd := false, false, false
-	for i := 0; i < len(tokens) && open >= 0; i += words[i].length {
+	for i := 0; i < min(len(tokens), longestSpan) && open >= 0; i += words[i].length {
 		t, it := tokens[i], words[i]
 		paired := w.hasPair(previous, it.root)
 		if doubtful && !paired {

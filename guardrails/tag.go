@@ -44,8 +44,9 @@ func (t tagger) items(tokens []terms.Token, depth int) []item {
 	// "On" means taking only before a name: "on 5 mg of warfarin", but not "on 3 May".
 	for i, it := range items {
 		if strings.EqualFold(it.text, "on") {
-			rest := slices.DeleteFunc(slices.Clone(items[i+1:]), func(it item) bool { return it.class == isConnector || it.class == isAmount || it.class == isDosing })
-			if len(rest) == 0 || rest[0].class != isName && !rest[0].cues.has(cueMedicine) {
+			rest := items[i+1:]
+			next := slices.IndexFunc(rest, func(it item) bool { return it.class != isConnector && it.class != isAmount && it.class != isDosing })
+			if next < 0 || rest[next].class != isName && !rest[next].cues.has(cueMedicine) {
 				items[i].class, items[i].cues = isConnector, 0
 			}
 		}

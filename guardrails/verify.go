@@ -14,7 +14,7 @@ import (
 // reports what is wrong with the closest one.
 func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
 	candidates := c.named(cl.head)
-	said := cuesOf(cl.frame, cl.said)
+	said := cuesOf(cl.said)
 	if said.has(cueNegation) && (said.has(cueListed|cueKnown) || cl.head.class == isCue) {
 		c.verifyAbsence(v, cl, candidates)
 		return
@@ -28,6 +28,9 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
 	for _, f := range candidates {
 		t := c.newTrial(cl, f, candidates, v.day)
 		t.run()
+		if said.has(cueOther) && slices.Contains(v.Facts, f.ID) && cl.head.class != isCue {
+			t.fail("invented", cl.head, "the record has no other “%s”", cl.head.text)
+		}
 		switch {
 		case len(t.findings) > 0:
 			if closest == nil || closest.wrongRole && !t.wrongRole || !t.wrongRole && len(t.findings) < len(closest.findings) {
@@ -36,7 +39,7 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
 		case !allowed(f) && f.Kind != chart.Person:
 			uncited = f
 		default:
-			v.support(f, f.Kind == chart.Person || f.spells(append(only(t.items, isName), cl.head)))
+			v.support(f, f.Kind == chart.Person || t.speaksOfNow() && f.spells(append(only(t.items, isName), cl.head)))
 			v.day = t.day
 			for _, other := range t.also {
 				v.support(other, false)
@@ -74,7 +77,7 @@ type trial struct {
 
 func (c *Checker) newTrial(cl *claim, f *fact, peers []*fact, day fhir.Date) *trial {
 	t := &trial{Checker: c, f: f, head: cl.head, peers: peers, day: day}
-	t.unfold(slices.Concat(cl.frame, cl.said), false)
+	t.unfold(cl.said, false)
 	t.cues = cuesOf(t.items)
 	if t.cues.has(cueDone) && f.Use != nil {
 		t.cues |= cueEnded
@@ -103,6 +106,10 @@ func (t *trial) unfold(items []item, inAside bool) {
 			}
 		case isConnector, isBreak, isColon, isSex, isAge:
 		default:
+			// Outside brackets, "the range" would say that the value lies in it.
+			if it.cues.has(cueRange) && !inAside {
+				it.class, it.cues = isRefused, 0
+			}
 			if inAside && it.class == isName && it.role == 0 {
 				it.role = cueRelative
 			}
@@ -145,6 +152,8 @@ func (t *trial) run() {
 	var values []item
 	for i, it := range t.items {
 		switch {
+		case it.class == isRefused, it.cues.has(cueAll) && it.end+len(" of the ") >= t.head.start && it.end < t.head.start && !t.f.spells([]item{t.head}):
+			t.findings = append(t.findings, unknownWord(it)) // "all antibiotics"
 		case it.class == isCue:
 		case it.class == isWord:
 			t.checkWord(i)
@@ -181,8 +190,9 @@ func (t *trial) checkRole() bool {
 		t.fail("role", t.cue(wrong), "the record has “%s” as %s, which “%s” does not fit", t.head.text, p.noun, t.cue(wrong).text)
 	case !t.cues.has(p.roles) && (t.f.Kind == chart.Allergy || t.f.Kind == chart.Immunization && !slices.Contains(t.f.names, terms.Key(t.head.text)) || onlyDisease && t.f.Kind != chart.Condition && t.f.Kind != chart.Social):
 		t.fail("role", t.head, "the record has “%s” only as %s", t.head.text, p.noun)
-	case t.cues.has(cueDrugs) && !slices.Contains(t.f.Details, "drug"), t.cues.has(cueFoods) && !slices.Contains(t.f.Details, "food"):
-		t.fail("role", t.cue(cueDrugs|cueFoods), "the record does not have “%s” as that kind of allergy", t.head.text)
+	case t.cues.has(cueDrugs) && !slices.Contains(t.f.Details, "drug"), t.cues.has(cueFoods) && !slices.Contains(t.f.Details, "food"),
+		t.cues.has(cueIntolerance) && !slices.Contains(t.f.Details, "intolerance"):
+		t.fail("role", t.cue(cueDrugs|cueFoods|cueIntolerance), "the record does not have “%s” as that kind of allergy", t.head.text)
 	default:
 		for _, it := range t.items {
 			if it.cues&^(p.bears|p.roles) != 0 {

@@ -2,6 +2,7 @@ package guardrails
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
@@ -20,7 +21,7 @@ var conceptSections = map[terms.Kind]fhir.Section{
 
 // verifyAbsence checks "none known" and "none recorded", against the whole chart.
 func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
-	items := slices.Concat(cl.frame, cl.said)
+	items := cl.said
 	said := cuesOf(items)
 	const plain = structure | cueOr | roles | cuePresent | cueHistory | cueListed | cueKnown | cueNegation | cueActive | cueCurrent | cueTaking | cueDrugs | cueFoods
 	negations := 0
@@ -28,7 +29,7 @@ func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 		if it.cues.has(cueNegation) {
 			negations++
 		}
-		if it.class != isCue || it.cues&^plain != 0 || negations > 1 {
+		if it.class != isCue || it.cues&^plain != 0 || negations > 1 || strings.EqualFold(it.text, "never") && !said.has(cueListed) {
 			v.report(finding("negation", it, "an absence cannot be checked together with “%s”", it.text))
 			return
 		}
@@ -58,11 +59,29 @@ func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 		v.report(finding("negation", cl.head, "the record has %s", present[0].Name))
 	case cl.head.class == isCue:
 		c.supportEmpty(v, section)
-	case slices.ContainsFunc(c.facts, func(f *fact) bool {
-		return f.hasWords(cl.head.text) || f.Section == section && f.Name != "" && len(f.concepts) == 0
-	}):
+	case slices.ContainsFunc(c.facts, func(f *fact) bool { return f.couldBe(cl.head, section) }):
 		v.report(finding("negation", cl.head, "the record has entries that could be “%s” under another name", cl.head.text))
 	}
+}
+
+// couldBe reports whether a fact stands in the way of saying that a name is not recorded.
+func (f *fact) couldBe(name item, section fhir.Section) bool {
+	if f.hasWords(name.text) || f.isAnswer(name) || f.Section == section && f.Name != "" && len(f.concepts) == 0 ||
+		slices.ContainsFunc(f.Reasons, func(r chart.Term) bool { return namesTerm(name, r) }) ||
+		slices.ContainsFunc(f.Reactions, func(r chart.Reaction) bool { return namesTerm(name, r.Term) }) {
+		return true
+	}
+	// The record's word may be broader, and an allergy reaches to its whole class.
+	for _, own := range f.concepts {
+		reach := []*terms.Concept{own}
+		if f.Kind == chart.Allergy {
+			reach = own.Lineage()
+		}
+		if f.Section == section && covers(item{concepts: reach}, name.concepts) {
+			return true
+		}
+	}
+	return false
 }
 
 // verifyNoneKnown needs an entry that says so. An empty list is not one.

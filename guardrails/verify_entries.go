@@ -14,6 +14,15 @@ func (t *trial) alike() []*fact {
 	})
 }
 
+// sameDose is alike, less the orders of a medicine that have another dose than the stated one.
+func (t *trial) sameDose() []*fact {
+	return slices.DeleteFunc(t.alike(), func(p *fact) bool { return p != t.f && t.differsInDose(p) })
+}
+
+func (t *trial) differsInDose(p *fact) bool {
+	return p.dosage != nil && slices.ContainsFunc(t.items, func(a item) bool { return a.class == isAmount && a.unit != nil && !p.dosage.hasAmount(a) })
+}
+
 // checkEntries checks the dates and counts of anything but a reading.
 func (t *trial) checkEntries(values []item) {
 	// "Latest" speaks of the date that it stands before, else of the first.
@@ -21,6 +30,9 @@ func (t *trial) checkEntries(values []item) {
 	for _, it := range values {
 		switch it.class {
 		case isDate:
+			if len(only(values, isDate)) == 1 && it.role&^cueLatest == 0 {
+				it.role |= t.soleDateRole(it)
+			}
 			t.checkDate(it, newest || it.role.has(cueLatest))
 			newest = false
 		case isAmount:
@@ -35,9 +47,20 @@ func (t *trial) checkEntries(values []item) {
 			}
 		}
 	}
-	if newest && t.f.Use == nil && !t.isNewest(t.f.Latest()) {
+	if newest && !t.isNewest(t.f.Latest()) {
 		t.fail("date", t.cue(cueLatest), "the record has a later entry than %s", t.f.Name)
 	}
+}
+
+// soleDateRole lets a verb reach the claim's only date from another segment, as
+// in "In May, it was stopped". In "pneumonia in May, which resolved" it does not.
+func (t *trial) soleDateRole(date item) cues {
+	const dating = cueEndDate | cueDone | cueStart | cueOrdered
+	verb := t.cue(dating)
+	if t.head.start < date.start && date.start < verb.start {
+		return 0
+	}
+	return verb.cues & dating
 }
 
 // occasions counts the entries on the stated dates, or all of them where the
@@ -60,15 +83,21 @@ func (t *trial) onStatedDay(e chart.Entry, values []item) bool {
 }
 
 func (t *trial) isNewest(e chart.Entry) bool {
-	return !slices.ContainsFunc(t.alike(), func(p *fact) bool {
-		// Another dose of a medicine has its own latest order.
-		return (p.Use == nil || p == t.f) && e.Start.Before(p.Latest().Start)
+	rivals := t.alike()
+	switch {
+	case t.f.Use != nil && t.cues.has(cueOrdered):
+		rivals = []*fact{t.f} // another dose has its own latest order
+	case t.cues.has(cueNoun):
+		rivals = t.facts // "the latest diagnosis"
+	}
+	return !slices.ContainsFunc(rivals, func(p *fact) bool {
+		return p.Kind == t.f.Kind && e.Start.Before(p.Latest().Start)
 	})
 }
 
 // isOldest looks through past orders too, since a renewal is not a start.
 func (t *trial) isOldest(e chart.Entry) bool {
-	for _, p := range t.alike() {
+	for _, p := range t.sameDose() {
 		if slices.ContainsFunc(p.Entries, func(o chart.Entry) bool { return o.Start.Before(e.Start) }) {
 			return false
 		}
@@ -86,7 +115,7 @@ func (t *trial) checkDate(said item, newest bool) {
 	// A date may be that of another fact of the same name, unless more is said that ties it to this one.
 	facts := []*fact{t.f}
 	if first || len(only(t.items, isDate)) > 1 && len(only(t.items, isName, isWord, isDosing)) == 0 && t.f.Use == nil {
-		facts = append(facts, t.alike()...)
+		facts = append(facts, t.sameDose()...)
 	}
 	for _, f := range facts {
 		for _, e := range f.Entries {
@@ -106,7 +135,7 @@ func (t *trial) checkDate(said item, newest bool) {
 	case isEnd:
 		recorded = t.f.Latest().End
 	case first:
-		for _, p := range t.alike() {
+		for _, p := range t.sameDose() {
 			for _, e := range p.Entries {
 				if e.Start.Before(recorded) {
 					recorded = e.Start
@@ -142,7 +171,7 @@ func (t *trial) checkSection(values []item) {
 	}
 	counted := slices.DeleteFunc(t.alike(), func(p *fact) bool { return !p.Current() })
 	for _, it := range values {
-		if !t.f.isListed() || t.cues.has(cueDrugs|cueFoods) || t.cues.has(cueTaking) && slices.ContainsFunc(counted, func(p *fact) bool { return p.State != chart.Active }) {
+		if !t.f.isListed() || t.cues.has(cueDrugs|cueFoods) || slices.ContainsFunc(counted, func(p *fact) bool { return p.State != chart.Active || p.Unconfirmed }) {
 			t.fail("number", it, "the record does not bear out a count of these")
 			continue
 		}

@@ -49,11 +49,11 @@ func (t *trial) points(values []item) []*point {
 			if it.role.has(cueBy) {
 				continue
 			}
-			if it.role.has(cueRange) || it.sep == "to" {
+			if afterRange := len(last.flags) > 0 && strings.HasSuffix(last.flags[len(last.flags)-1].text, "range"); it.role.has(cueRange) || it.sep == "to" && afterRange {
 				last.flags = append(last.flags, it)
 				continue
 			}
-			if last.value != nil && it.role == last.value.role && it.unit != nil && last.value.unit != nil && it.unit != last.value.unit && last.again == nil {
+			if last.value != nil && it.role&cueFrom == last.value.role&cueFrom && it.unit != nil && last.value.unit != nil && it.unit != last.value.unit && last.again == nil {
 				last.again = &it
 				continue
 			}
@@ -75,10 +75,16 @@ func (t *trial) points(values []item) []*point {
 func (t *trial) checkReadings(values []item) {
 	points := t.points(values)
 	before := len(t.findings)
-	for i, p := range points {
-		// With no date, a value is the latest one, unless it is what something changed from.
-		mustBeLatest := !p.isEarlier() && (p.date == nil || i == 0 && t.cues.has(cueLatest|cueCurrent))
-		t.place(p, mustBeLatest)
+	marked := func(p *point) bool { return p.value != nil && p.value.role.has(cueLatest|cueNow) }
+	// With no date, a value is the latest one, unless it is what something changed from.
+	ofNow := t.cues.has(cueLatest|cueCurrent|cueNow) && !slices.ContainsFunc(points, marked)
+	for _, p := range points {
+		if p.isEarlier() {
+			t.place(p, false)
+			continue
+		}
+		t.place(p, p.date == nil || ofNow || marked(p))
+		ofNow = false
 	}
 	if len(t.findings) > before {
 		return
@@ -226,6 +232,12 @@ func (t *trial) checkChange(points []*point, steps []item) {
 		entries = append(entries, 0)
 	} else if len(points) == 1 {
 		entries = append(entries, only.entry+1)
+	}
+	// "Falling" has to hold at every step, up to the latest reading.
+	if strings.HasSuffix(t.cue(directions).text, "ing") || direction == cueSame {
+		for i := range slices.Max(entries) {
+			entries = append(entries, i)
+		}
 	}
 	slices.Sort(entries)
 	entries = slices.Compact(entries)

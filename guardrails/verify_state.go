@@ -27,8 +27,8 @@ func (t *trial) checkState() {
 		}
 		return
 	}
-	if t.cues.has(cuePresent) && t.chart.Patient.Deceased && !t.cues.has(cueListed) {
-		t.fail("person", t.cue(cuePresent), "the patient has died")
+	if t.chart.Patient.Deceased && (t.cues.has(cueCurrent) || t.cues.has(cuePresent|cueNow) && !t.cues.has(cueListed|cueAtDeath|cuePast)) {
+		t.fail("person", t.cue(cueCurrent|cuePresent|cueNow), "the patient has died")
 	}
 	if t.cues.has(cueAtDeath) && !t.chart.Patient.Deceased {
 		t.fail("person", t.cue(cueAtDeath), "the record does not say that the patient has died")
@@ -71,11 +71,13 @@ func (t *trial) stateFits() bool {
 		return said.has(cueHistory|cuePast) && !hasDate(t.items) // its date is the label's, not the event's
 	}
 	dated := hasDate(t.items) || said.has(cueStart|cueOrdered)
-	orderedThen := said.has(cueOrdered) && hasDate(t.items) && !said.has(cueNow|cuePresent)
+	// A bare dated statement is history. With "is", "has" or "include" it speaks of now.
+	then := hasDate(t.items) && !said.has(cueVerb|cueNoun|cuePresent|cueNow)
+	orderedThen := said.has(cueOrdered) && then
 	switch f.State {
 	case chart.Active:
 		if f.Use != nil && dead {
-			return (said.has(cuePast|cueListed|cueAtDeath) || orderedThen) && !said.has(cueCurrent) && (!said.has(cueTaking) || said.has(cuePast))
+			return (said.has(cuePast|cueListed|cueAtDeath) || orderedThen) && (!said.has(cueTaking) || said.has(cuePast))
 		}
 		// "Was allergic to" and "has had warfarin" say that it is over.
 		over := said.has(cuePast) && !said.has(cueListed) || said.has(cueHistory) && f.Kind != chart.Condition && f.Kind != chart.Social
@@ -83,9 +85,15 @@ func (t *trial) stateFits() bool {
 	case chart.Unknown:
 		return said.has(cueUnknown|cueListed) || said.has(cueOrdered) && !said.has(cueNow) || f.Kind == chart.Condition && !said.has(cuePresent)
 	case chart.Ended:
-		return said.has(cueEnded|cuePast|cueHistory) || orderedThen || f.Kind == chart.Condition && hasDate(t.items) && !said.has(cuePresent)
+		return said.has(cueEnded) || !said.has(cuePresent) && said.has(cuePast|cueHistory) || said.has(cueHistory) && !said.has(cueSince) ||
+			orderedThen || f.Kind == chart.Condition && then
 	}
 	return said.has(notCurrent)
+}
+
+// speaksOfNow reports whether the claim tells the reader how the fact stands today.
+func (t *trial) speaksOfNow() bool {
+	return t.chart.Patient.Deceased || t.cues.has(cueActive|cueCurrent) || !t.cues.has(cuePast|cueHistory) && (!t.cues.has(cueOrdered) || t.cues.has(cueVerb|cueNoun))
 }
 
 // stillHolds reports whether a past entry has a current twin, such as a renewal.
@@ -98,7 +106,7 @@ func (t *trial) stillHolds() bool {
 			return false
 		}
 		// Another dose is another medicine: "warfarin 2 mg was stopped".
-		return p.dosage == nil || !slices.ContainsFunc(only(t.items, isAmount), func(a item) bool { return a.unit != nil && !p.dosage.hasAmount(a) })
+		return !t.differsInDose(p)
 	})
 }
 

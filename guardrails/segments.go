@@ -1,0 +1,111 @@
+package guardrails
+
+import (
+	"slices"
+
+	"github.com/smartapp/smartapp/terms"
+)
+
+// segment is the stretch between two breaks. It has at most one head.
+type segment struct {
+	opener item
+	items  []item
+	// heading is true where a colon follows.
+	heading bool
+}
+
+// segments cuts a sentence at its breaks. Connectors, age and sex are left out:
+// the first mean nothing, and the others are checked on their own.
+func segments(items []item) []segment {
+	all := []segment{{}}
+	for _, it := range items {
+		last := &all[len(all)-1]
+		switch {
+		case it.class == isBreak || it.class == isColon || it.cues.has(cueWith|cueClause|cueOr|cueBreak):
+			last.heading = last.heading || it.class == isColon
+			if len(last.items) > 0 {
+				all = append(all, segment{opener: it})
+			} else if !last.opener.cues.has(cueClause) && last.opener.text != ";" {
+				last.opener = it
+			}
+			// Some openers say something too: "s/p", "treated with", "or".
+			if last = &all[len(all)-1]; it.cues&^(cueWith|cueClause) != 0 {
+				last.items = append(last.items, it)
+			}
+		case it.class != isConnector && it.class != isSex && it.class != isAge:
+			last.items = append(last.items, it)
+		}
+	}
+	for _, s := range all {
+		markRoles(s.items)
+	}
+	return slices.DeleteFunc(all, func(s segment) bool { return len(s.items) == 0 })
+}
+
+// markRoles tells each date, amount and name what the cues before it make of it.
+func markRoles(items []item) {
+	var role cues
+	for i := range items {
+		it, next := &items[i], item{}
+		if i+1 < len(items) {
+			next = items[i+1]
+		}
+		if it.cues.has(dateRoles &^ cueLatest) {
+			role &^= dateRoles &^ cueLatest
+		}
+		role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange | cueNow)
+		if it.cues.has(directions) && !it.cues.has(cueFrom) && next.class == isAmount {
+			role |= cueBy // "up 2 kg"
+		}
+		switch it.class {
+		case isName:
+			it.role = role & (cueLink | cueCauses)
+			if next.cues.has(cueMedicine) && next.cues.has(cueNoun) && isKind(*it, terms.Condition) {
+				it.role = cueLink // "asthma medicines"
+			}
+		case isAmount:
+			it.role = role & (dateRoles | cueBy | cueRange | cueNow)
+			if next.cues.has(cueBy) && next.cues.has(cueFrom) {
+				it.role, items[i+1].cues = cueBy, next.cues&^cueBy // "3 pounds less than"
+			}
+			role &^= cueFrom | cueTo | cueBy | cueRange
+		case isDate:
+			it.role = role & dateRoles
+		case isAside:
+			markRoles(it.inner)
+		}
+	}
+}
+
+func cuesOf(lists ...[]item) cues {
+	var all cues
+	for _, items := range lists {
+		for _, it := range items {
+			all |= it.cues
+		}
+	}
+	return all
+}
+
+func where(items []item, keep func(item) bool) []item {
+	var kept []item
+	for _, it := range items {
+		if keep(it) {
+			kept = append(kept, it)
+		}
+	}
+	return kept
+}
+
+func only(items []item, classes ...class) []item {
+	return where(items, func(it item) bool { return slices.Contains(classes, it.class) })
+}
+
+// indexOf finds the first item that carries one of the cues, or gives -1.
+func indexOf(items []item, some cues) int {
+	return slices.IndexFunc(items, func(it item) bool { return it.cues.has(some) })
+}
+
+func hasDate(items []item) bool {
+	return slices.ContainsFunc(items, func(it item) bool { return it.class == isDate || hasDate(it.inner) })
+}

@@ -1,0 +1,148 @@
+package guardrails
+
+import (
+	"slices"
+	"strings"
+)
+
+// claim is one thing that a sentence names, with all that it says about it.
+type claim struct {
+	head item
+	// said holds cues, values, dates and remarks: the member's own, and those that it shares.
+	said []item
+}
+
+// family is a sort of thing that is said. A member that has its own takes no
+// other of that family from its list.
+type family uint
+
+const (
+	ofState family = 1 << iota
+	ofRole
+	ofDate
+	ofJudgement
+	ofAmount
+	ofDosing
+	ofName
+	ofWord
+)
+
+var (
+	classFamilies = map[class]family{isDate: ofDate, isFlag: ofJudgement, isAmount: ofAmount, isQuote: ofAmount, isDosing: ofDosing, isName: ofName, isWord: ofWord}
+	cueFamilies   = []struct {
+		cues cues
+		of   family
+	}{{states | cueUnconfirmed, ofState}, {roles, ofRole}, {dateRoles &^ cueLatest, ofDate}, {directions, ofJudgement}, {cueLink | cueCauses, ofName}}
+)
+
+func familyOf(it item) family {
+	f := classFamilies[it.class]
+	for _, c := range cueFamilies {
+		if it.cues.has(c.cues) {
+			f |= c.of
+		}
+	}
+	return f
+}
+
+func familiesOf(items []item) family {
+	var all family
+	for _, it := range items {
+		// "Down from 8 in May" is about another reading, and leaves this one's date open.
+		if it.role&cueFrom == 0 && !it.cues.has(cueFrom) {
+			all |= familyOf(it)
+		}
+	}
+	return all
+}
+
+func lacking(items []item, own family) []item {
+	return where(items, func(it item) bool { return familyOf(it)&own == 0 })
+}
+
+// share makes a claim of each member. Words that could be about several members
+// are given to all of them, so that doubt fails closed.
+func share(clauses []*clause) []*claim {
+	var claims []*claim
+	// occasion holds dates that lead the sentence: "On 3 May, ...".
+	var occasion []item
+	for _, c := range clauses {
+		if hasDate(c.heading) {
+			occasion = only(c.heading, isDate)
+		}
+		var carried []item
+		for i, m := range c.members {
+			own := slices.Concat(m.lead, m.trail)
+			if m.opener.text != "and" {
+				carried = lacking(carried, ofWord)
+			}
+			// A lead such as "previously" or "allergic to" takes over from the list's, but not from a heading.
+			said := append(lacking(carried, familiesOf(m.lead)|familiesOf(m.trail)&^(ofState|ofRole)), m.lead...)
+			carried = where(said, func(it item) bool { return it.class != isAmount && it.class != isAside && !it.cues.has(cueOnly|cueOr) })
+			said = slices.Concat(c.heading, said, m.trail, m.remarks)
+			said = append(said, lacking(predicateBefore(c.members[:i]), familiesOf(said[len(c.heading):]))...)
+			said = append(said, sharedBack(m, c.members[i+1:])...)
+			if dates := only(m.lead, isDate); len(dates) > 0 {
+				occasion = dates
+			} else if familiesOf(only(said, isDate))&ofDate == 0 && m.head.class != isDeath {
+				said = slices.Concat(occasion, said)
+			}
+			if m.dates && hasDate(own) {
+				occasion = only(own, isDate)
+			}
+			claims = append(claims, &claim{head: m.head, said: said})
+		}
+	}
+	return claims
+}
+
+// predicate is what a member's verb says of it, where the verb comes after it.
+func (m *member) predicate() []item {
+	i := indexOf(m.trail, cueVerb)
+	if i < 0 {
+		return nil
+	}
+	return where(m.trail[i:], func(it item) bool { return it.class != isAside })
+}
+
+// predicateBefore carries "was stopped" on in "furosemide was stopped along with aspirin".
+func predicateBefore(earlier []*member) []item {
+	for _, m := range slices.Backward(earlier) {
+		if predicate := m.predicate(); predicate != nil {
+			return predicate
+		}
+	}
+	return nil
+}
+
+// sharedBack gives the end of a list to an earlier member: "aspirin and warfarin were stopped".
+func sharedBack(m *member, later []*member) []item {
+	own := slices.Concat(m.lead, m.trail, m.remarks)
+	bare := len(only(own, isAmount, isDosing, isDate, isName, isQuote)) == 0 && !strings.ContainsAny(m.head.text, "0123456789")
+	var shared []item
+	for _, next := range later {
+		predicate := next.predicate()
+		if next.opener.text == ";" || next.opener.cues.has(cueWith) && predicate == nil {
+			break
+		}
+		for _, it := range next.trail {
+			inPredicate := len(predicate) > 0 && it.start >= predicate[0].start
+			switch {
+			case it.class == isAside:
+				if cuesOf(it.inner).has(cueAll) {
+					shared = append(shared, it)
+				}
+			case inPredicate:
+				shared = append(shared, it)
+			case familyOf(it)&ofDate != 0 || it.cues.has(cueLatest):
+				if !hasDate(own) && !hasDate(shared) {
+					shared = append(shared, it)
+				}
+			case it.cues.has(roles) && !strings.HasSuffix(it.text, "s"): // "asthma and a penicillin allergy"
+			case bare && (it.class == isDosing || it.class == isCue || it.class == isFlag && len(only(next.trail, isAmount)) == 0 || it.class == isName && it.role != 0):
+				shared = append(shared, it)
+			}
+		}
+	}
+	return shared
+}
