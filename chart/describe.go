@@ -70,12 +70,16 @@ func (f *Fact) Standing() string {
 // Notes are what the fact's line says after its name.
 func (f *Fact) Notes() []string { return f.notes(func(t Term) string { return t.Name }, DateText) }
 
+var layNotes = strings.NewReplacer(highCriticality, "can be serious", "onset ", "began ")
+
 // LayNotes are Notes for a patient.
 func (f *Fact) LayNotes() []string {
 	notes := f.notes(func(t Term) string { return t.Lay }, LayDateText)
 	for i, note := range notes {
-		if !strings.Contains(note, "“") {
-			notes[i] = strings.Replace(layWording(note), highCriticality, "can be serious", 1)
+		if note == drugAllergy && f.Kind == Allergy {
+			notes[i] = "medicine"
+		} else if !strings.Contains(note, "“") {
+			notes[i] = layNotes.Replace(layWording(note))
 		}
 	}
 	return notes

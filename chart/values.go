@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -30,6 +31,13 @@ type Value struct {
 
 // Flagged reports whether the reading is marked as outside its range.
 func (v *Value) Flagged() bool { return v != nil && v.Flag != "" && v.Flag != "normal" }
+
+var positive = regexp.MustCompile(`(?i)^(detected|positive|reactive|present)\b`)
+
+// StandsOut reports whether the reading is flagged, or is a test that found what it looked for.
+func (v *Value) StandsOut() bool {
+	return v.Flagged() || v != nil && v.Answer != nil && positive.MatchString(v.Text)
+}
 
 func measured(q fhir.Quantity) string {
 	if q.Value != nil {

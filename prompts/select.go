@@ -43,7 +43,7 @@ func Select(c *chart.Chart, typ Type) []*chart.Fact {
 
 func isKeyResult(f *chart.Fact, from fhir.Date) bool {
 	latest := f.Latest()
-	return latest.Value != nil && !latest.Start.Before(from) && (f.Tagged("key") || latest.Value.Flagged())
+	return latest.Value != nil && !latest.Start.Before(from) && (f.Tagged("key") || latest.Value.StandsOut())
 }
 
 // isRenewed reports whether a past medicine is only an older order of a current one.
@@ -72,7 +72,7 @@ func fit(facts []*chart.Fact, tokens int) []*chart.Fact {
 		switch {
 		case f.MustMention(), f.Kind == chart.Person:
 			return 0
-		case f.Kind == chart.Condition && f.Current(), f.Latest().Value.Flagged():
+		case f.Kind == chart.Condition && f.Current(), f.Latest().Value.StandsOut():
 			return 1
 		case f.Kind == chart.Vital, f.Tagged("key"):
 			return 2

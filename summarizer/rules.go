@@ -97,7 +97,13 @@ func (w *rulesWriter) list(lead string, facts []*chart.Fact, phrase func(*chart.
 		for _, f := range some {
 			phrases = append(phrases, phrase(f))
 		}
-		w.say(lead+" "+joinAnd(phrases)+".", some...)
+		text := joinAnd(phrases)
+		// After "aspirin and metformin 500 mg daily", a reader could take both to be
+		// daily. A name with a comma in it could be read as two.
+		if some[0].Use != nil || slices.ContainsFunc(some, func(f *chart.Fact) bool { return strings.Contains(w.name(f.Term), ",") }) {
+			text = strings.Join(phrases, "; ")
+		}
+		w.say(lead+" "+text+".", some...)
 	}
 }
 

@@ -2,12 +2,15 @@ package summarizer
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/prompts"
 )
+
+var plural = regexp.MustCompile(`[^isu]s$`)
 
 func (w *rulesWriter) allergies(facts []*chart.Fact) {
 	current := where(facts, (*chart.Fact).Current)
@@ -29,7 +32,11 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 			case w.Chart.Patient.Deceased:
 				lead = "Your record lists an allergy to "
 			}
-			w.say(w.pick("", lead)+f.Lay+when(len(f.Reactions) > 0, ", which has caused "+joinAnd(reactions(f)))+".", f)
+			caused := ", which has caused "
+			if plural.MatchString(f.Lay) {
+				caused = ", which have caused "
+			}
+			w.say(w.pick("", lead)+f.Lay+when(len(f.Reactions) > 0, caused+joinAnd(reactions(f)))+".", f)
 		}
 	} else {
 		lead := "Allergies:"
@@ -52,7 +59,7 @@ func (w *rulesWriter) withStanding(f *chart.Fact) string {
 const briefProblems = perList
 
 func (w *rulesWriter) problems(facts []*chart.Fact) {
-	facts = where(facts, (*chart.Fact).Current)
+	facts = where(facts, func(f *chart.Fact) bool { return f.Current() && len(f.Name) <= longestPhrase })
 	phrase := func(f *chart.Fact) string {
 		notes := []string{when(f.Unconfirmed, "unconfirmed")}
 		if !w.lay() {

@@ -8,12 +8,16 @@ import (
 	"github.com/smartapp/smartapp/prompts"
 )
 
-// staleYears is the age at which an open order is given with its year.
-const staleYears = 2
+var shortCourse = regexp.MustCompile(`\bfor \d+ (dose|day|week)`)
 
+// isStale reports whether an open entry is too old to be worded as "takes": an
+// order after two years, and a short course after six months.
 func (w *rulesWriter) isStale(f *chart.Fact) bool {
 	start := f.Latest().Start
-	return f.Use.Ordered && start != "" && start.Time().AddDate(staleYears, 0, 0).Before(w.Chart.AsOf.Time())
+	olderThan := func(months int) bool {
+		return start != "" && start.Time().AddDate(0, months, 0).Before(w.Chart.AsOf.Time())
+	}
+	return f.Use.Ordered && olderThan(24) || shortCourse.MatchString(f.Use.Regimen) && olderThan(6)
 }
 
 var (
@@ -47,7 +51,7 @@ func (w *rulesWriter) medicine(f *chart.Fact) string {
 	notes := []string{regimen, when(f.Use.Directions != "", "directions: “"+f.Use.Directions+"”")}
 	if f.State == chart.Planned {
 		notes = append(notes, f.Standing())
-	} else if start := f.Latest().Start; w.since.Before(start) {
+	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" {
 		notes = append(notes, cmp.Or(when(f.Use.Ordered, "ordered "), "recorded ")+w.date(start))
 	}
 	var reasons []string
@@ -82,11 +86,13 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 	} else {
 		w.list(cmp.Or(when(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
 	}
-	year := func(f *chart.Fact) string { return string(f.Latest().Start[:len("2006")]) }
+	year := func(f *chart.Fact) string {
+		return cmp.Or(when(f.Use.Ordered, "last ordered in "), "recorded in ") + string(f.Latest().Start[:len("2006")])
+	}
 	for i, group := range groupBy(where(active, w.isStale), year) {
 		also := i > 0 || partial || len(fresh) > 0
 		lead := w.pick(cmp.Or(when(also, "Also"), "Medicines")+" listed as active", "Your record "+when(also, "also ")+"lists "+these(group, "medicine")+" as active")
-		w.list(lead+", last ordered in "+year(group[0])+":", group, w.medicine)
+		w.list(lead+", "+year(group[0])+":", group, w.medicine)
 	}
 	w.list(w.pick("Medicines listed with status unknown:", "Your record lists these medicines with no status:"), inState(chart.Unknown), w.medicine)
 	w.list("Planned medicines:", inState(chart.Planned), w.medicine)

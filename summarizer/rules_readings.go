@@ -13,7 +13,7 @@ var usualOrder = []string{"blood pressure", "heart rate", "temperature", "oxygen
 
 func readingRank(f *chart.Fact) int {
 	switch i := slices.Index(usualOrder, f.Name); {
-	case f.Latest().Value.Flagged():
+	case f.Latest().Value.StandsOut():
 		return -1
 	case i >= 0:
 		return i
@@ -23,10 +23,12 @@ func readingRank(f *chart.Fact) int {
 	return len(usualOrder) + 1
 }
 
+// longestPhrase leaves a paragraph of free text to the lists, in bytes.
+const longestPhrase = 120
+
 // readings gives the latest value of each measure, a sentence for each day.
 func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
-	// A report's worth of text belongs in the lists.
-	facts = where(facts, func(f *chart.Fact) bool { return len(f.Latest().Value.Text) <= 100 })
+	facts = where(facts, func(f *chart.Fact) bool { return len(f.Latest().Value.Text) <= longestPhrase })
 	most := 6
 	if w.Type != prompts.Brief {
 		most = perList
@@ -39,7 +41,7 @@ func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
 		}
 	}
 	// A flagged reading is worth more room than an ordinary one.
-	flagged := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.Flagged() }))
+	flagged := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.StandsOut() }))
 	facts = facts[:min(len(facts), max(most, min(flagged, 2*most)))]
 	day := func(f *chart.Fact) string { return string(f.Latest().Start.Day()) }
 	days := groupBy(facts, day)

@@ -68,7 +68,8 @@ func newFactView(f *chart.Fact, w wording) factView {
 		detail("Instructions", u.Instructions)
 		detail("Codes", w.pick(strings.Join(u.Codes, ", "), ""))
 	}
-	detail("From", latest.Origin)
+	detail("From", strings.Join(slices.Concat([]string{latest.Origin}, f.Attribution), "; "))
+	detail("Attachments, not shown here", strings.Join(f.Attachments, "; "))
 	v.addSources(f, w)
 	return v
 }

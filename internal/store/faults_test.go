@@ -55,7 +55,8 @@ func throughProxy(t *testing.T, s site) (site, *proxy) {
 			if err != nil {
 				return
 			}
-			server, err := net.Dial(pgconn.NetworkAddress(config.Host, config.Port))
+			network, address := pgconn.NetworkAddress(config.Host, config.Port)
+			server, err := net.Dial(network, address)
 			if err != nil {
 				client.Close()
 				continue

@@ -60,7 +60,10 @@ func (p *page) fact(f *chart.Fact) {
 	}
 	p.line(fmt.Sprintf("  %-4s ", f.ID), f.Text)
 	if sources != "" {
-		p.line("         from ", sources)
+		p.line("         from ", strings.Join(append([]string{sources}, f.Attribution...), "; "))
+	}
+	if len(f.Attachments) > 0 {
+		p.line("         attached, not read: ", strings.Join(f.Attachments, "; "))
 	}
 }
 
