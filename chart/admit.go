@@ -3,6 +3,7 @@ package chart
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
 )
@@ -56,6 +57,10 @@ func (b *builder) addGaps(gaps []fhir.Gap) {
 		}
 		text := clean(gap.Reason)
 		if len(empty) > 0 && len(gap.Sections) < len(fhir.Sections()) {
+			// "May be incomplete" is too weak where nothing at all was read.
+			if cause, _, ok := strings.Cut(text, ", so the "); ok && len(empty) == len(gap.Sections) {
+				text = cause + "."
+			}
 			text = capitalise(joinAnd(empty)) + " could not be read. " + text
 		}
 		b.Facts = append(b.Facts, warning(text))

@@ -21,7 +21,7 @@ func (w *rulesWriter) isStale(f *chart.Fact) bool {
 }
 
 var (
-	plainTablet = regexp.MustCompile(`^(\D+ [\d.,]+ (?:mg|mcg|micrograms|g))(?: oral)? (tablet|capsule)$`)
+	plainTablet = regexp.MustCompile(`^(\D+ [\d.,]+ (?:mg|mcg|micrograms|g)(?: extended-release)?)(?: oral)? (tablet|capsule)$`)
 	plainDose   = regexp.MustCompile(`^1 (tablet|capsule)(?: by mouth)? ((?:once|twice|\d times) daily(?: in the morning| in the evening| at bedtime| with meals)?)$`)
 )
 
