@@ -159,8 +159,24 @@ func reasonsFrom(before *clause, m *member) []item {
 // list where it speaks in the plural.
 func (b *binder) remark(s segment) {
 	members, said := b.current().members, cuesOf(s.items)
-	if !said.has(cueAll|cuePlural) && (s.opener.text != "," || !said.has(cueOrdered) || said.has(cueRelative)) {
+	switch {
+	case said.has(cueAll|cuePlural) && len(members) == 1:
+		members = nil
+		for _, c := range b.clauses {
+			members = append(members, c.members...)
+		}
+	case said.has(cueAll | cuePlural), s.opener.class == isColon:
+	case s.opener.text != "," || said.has(cueRelative):
 		members = members[len(members)-1:]
+	case !said.has(cueOrdered):
+		members = slices.DeleteFunc(slices.Clone(members), func(m *member) bool {
+			return m != b.last && (!m.isBare() || len(only(s.items, isName, isAmount, isDate)) > 0)
+		})
+	}
+	// "Daily and as needed" is more than either.
+	if adds := s.opener.text == "and" || s.opener.text == "plus"; adds && slices.ContainsFunc(s.items, func(it item) bool { return slices.Contains(it.keys, "prn") }) {
+		s.opener.class = isRefused
+		s.items = append(s.items, s.opener)
 	}
 	for _, m := range members {
 		m.remarks = append(m.remarks, s.items...)

@@ -14,6 +14,8 @@ type dosage struct {
 	// strengths come from the name. Each has the concepts of the ingredient before it.
 	strengths []item
 	dose      *item
+	// unread is true where the record gives a dose that cannot be taken apart.
+	unread bool
 	// keys are its schedule, times and route.
 	keys []string
 }
@@ -21,7 +23,7 @@ type dosage struct {
 func readDosage(f *fact) *dosage {
 	d, u := &dosage{}, f.Use
 	d.readName(f.Fact)
-	if u.Stepped {
+	if d.unread = u.Stepped; d.unread {
 		return d // one step of a taper is not the dose
 	}
 	coded, _, _ := strings.Cut(u.Regimen, "(at most")
@@ -29,6 +31,8 @@ func readDosage(f *fact) *dosage {
 	for _, text := range []string{u.Directions, u.Instructions} {
 		if items := tag(text, &recordNames{}); isPlain(items, f) {
 			d.read(items)
+		} else if text == u.Directions {
+			d.unread = true
 		}
 	}
 	return d
@@ -73,7 +77,7 @@ func isPlain(items []item, f *fact) bool {
 			}
 		}
 	}
-	return len(only(items, isAmount)) <= 1 && len(slices.Compact(frequencies(keys))) <= 1
+	return len(only(items, isAmount)) <= 1 && len(frequencies(keys)) <= 1 && len(slices.DeleteFunc(keys, func(k string) bool { return !isTimeOfDay(k) })) <= 1
 }
 
 // read takes from a text what is not known yet.
@@ -96,6 +100,10 @@ func flatten(items []item) []item {
 }
 
 func isFrequency(key string) bool { return strings.Contains(key, "/") }
+
+func isTimeOfDay(key string) bool {
+	return key == "morning" || key == "evening" || key == "night"
+}
 
 func frequencies(keys []string) []string {
 	return slices.DeleteFunc(slices.Clone(keys), func(k string) bool { return !isFrequency(k) })

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/terms"
@@ -14,8 +15,9 @@ import (
 // labels, of its concepts' names and of their definitions. Words are compared
 // by root, so "broke a rib" is a wording of "fracture of rib".
 type wording struct {
-	label string
-	parts []*phraseSet
+	label    string
+	concepts []*terms.Concept
+	parts    []*phraseSet
 }
 
 // phraseSet is the words of some phrases.
@@ -84,7 +86,7 @@ func (w *phraseSet) add(phrase string, isName, dropModifiers bool) {
 	previous := ""
 	eachRoot(terms.Split(kept), func(root string, first terms.Token) {
 		w.pairs[[2]string{previous, root}], previous = true, root
-		if slices.Contains(fillers, first.Key) && !isCapital(kept, first) || first.IsMark() {
+		if slices.Contains(fillers, first.Key) && !isLetter(kept, first) || first.IsMark() {
 			return
 		}
 		w.words[root] = true
@@ -100,8 +102,10 @@ func (w *phraseSet) add(phrase string, isName, dropModifiers bool) {
 	}
 }
 
-// isCapital tells the "A" of "hepatitis A" from the article.
-func isCapital(text string, t terms.Token) bool { return t.Start > 0 && text[t.Start:t.End] == "A" }
+// isLetter tells the letter of "hepatitis A" and "stage 3a" from the article.
+func isLetter(text string, t terms.Token) bool {
+	return t.Key == "a" && t.Start > 0 && (text[t.Start] == 'A' || unicode.IsDigit(rune(text[t.Start-1])))
+}
 
 // kindWords say no more than what kind of thing a term is.
 var kindWords = map[terms.Kind]string{
@@ -136,7 +140,7 @@ func newWording(t chart.Term, concepts []*terms.Concept, details []string) *word
 	for _, detail := range details {
 		own.add(detail, false, false)
 	}
-	w := &wording{label: t.Label, parts: []*phraseSet{own}}
+	w := &wording{label: t.Label, concepts: concepts, parts: []*phraseSet{own}}
 	for _, concept := range concepts {
 		for _, c := range concept.Lineage() {
 			w.parts = append(w.parts, phrasesOf(c))
@@ -192,7 +196,7 @@ func (w *wording) span(text string, tokens []terms.Token, words []word) int {
 				return length
 			}
 			doubtful, mayEnd = true, false
-		case slices.Contains(fillers, t.Key) && it.length == 1 && !isCapital(text, t):
+		case slices.Contains(fillers, t.Key) && it.length == 1 && !isLetter(text, t):
 			if i == 0 && t.Key != `"` {
 				return 0
 			}
@@ -201,15 +205,35 @@ func (w *wording) span(text string, tokens []terms.Token, words []word) int {
 		case w.hasWord(it.root):
 			// A weighty word counts only beside a word that it stands beside in a name.
 			seen, doubtful = append(seen, it.root), it.weighty && !paired
-			mayEnd = !it.weighty || paired && (t.IsNumber() || isCapital(text, t))
+			mayEnd = !it.weighty || paired && (t.IsNumber() || isLetter(text, t))
 		default:
 			return length
 		}
-		if previous = it.root; mayEnd && open == 0 && !quoted && w.isNamedBy(seen) {
+		if previous = it.root; mayEnd && open == 0 && !quoted && w.isNamedBy(seen) && !w.namesAnother(tokens[:i+it.length]) {
 			length = i + it.length
 		}
 	}
 	return length
+}
+
+// namesAnother reports whether the words, though each is the term's own, spell
+// the name of something else: the "stroke" of "mini-stroke" does when it stands alone.
+func (w *wording) namesAnother(tokens []terms.Token) bool {
+	root := func(i int) string {
+		if i < 0 || i >= len(tokens) || tokens[i].IsMark() || slices.Contains(fillers, tokens[i].Key) {
+			return ""
+		}
+		r, _ := rootAt(tokens[i : i+1])
+		return r
+	}
+	for i := 0; i < len(tokens) && len(w.concepts) > 0; {
+		name, n := language().names.longest(tokens[i:])
+		if n > 0 && isKind(name, w.concepts[0].Kind) && !covers(name, w.concepts) && !w.hasPair(root(i-1), root(i)) && !w.hasPair(root(i+n-1), root(i+n)) {
+			return true
+		}
+		i += max(n, 1)
+	}
+	return false
 }
 
 func (w *wording) isNamedBy(roots []string) bool {
@@ -223,7 +247,7 @@ func (w *wording) isNamedBy(roots []string) bool {
 func (w *wording) has(text string) bool {
 	found, all, previous := false, true, ""
 	eachRoot(terms.Split(text), func(root string, first terms.Token) {
-		if !slices.Contains(fillers, first.Key) || isCapital(text, first) || text == "A" {
+		if !slices.Contains(fillers, first.Key) || isLetter(text, first) || text == "A" {
 			found, all = true, all && w.hasWord(root) && (!first.IsNumber() || w.hasPair(previous, root))
 		}
 		previous = root

@@ -68,6 +68,7 @@ var resources = []string{
 	medicine("Metoprolol 50 MG Oral Tablet", "active", `,"dosageInstruction":[{"text":"Take half a tablet twice daily"}]`),
 	medicine("Tramadol 50 MG Oral Tablet", "active", `,"dosageInstruction":[{"text":"1 tablet every 6 hours when in severe pain"}]`),
 	medicine("Gabapentin 300 MG Oral Capsule", "active", `,"dosageInstruction":[{"text":"Take 1 capsule by mouth three times a day."}]`),
+	medicine("Carvedilol 6.25 MG Oral Tablet", "active", `,"dosageInstruction":[{"text":"Take 1 tablet every morning and every evening"}]`),
 	medicine("200 ACTUAT Albuterol 0.09 MG/ACTUAT Inhaler", "active", `,"dosageInstruction":[{"asNeededBoolean":true}]`),
 	medicine("Warfarin Sodium 2 MG Oral Tablet", "stopped", `,"authoredOn":"2020-01-05"`),
 

@@ -81,6 +81,9 @@ func share(clauses []*clause) []*claim {
 			carried = where(said, func(it item) bool { return it.class != isAmount && it.class != isAside && !it.cues.has(cueOnly|cueOr) })
 			said = slices.Concat(c.heading, said, m.trail, m.remarks)
 			said = append(said, lacking(predicateBefore(c.members[:i]), familiesOf(said[len(c.heading):]))...)
+			if i > 0 && m.opener.class == isBreak && strings.HasSuffix(m.opener.text, " with") {
+				said = append(said, lacking(only(c.members[i-1].trail, isDate, isDosing), familiesOf(own))...) // "along with"
+			}
 			said = append(said, sharedBack(m, c.members[i+1:])...)
 			if dates := only(m.lead, isDate); len(dates) > 0 {
 				occasion = dates
@@ -94,6 +97,11 @@ func share(clauses []*clause) []*claim {
 		}
 	}
 	return claims
+}
+
+// isBare reports whether a member is no more than a name.
+func (m *member) isBare() bool {
+	return len(only(slices.Concat(m.lead, m.trail, m.remarks), isAmount, isDosing, isDate, isName, isQuote)) == 0 && !strings.ContainsAny(m.head.text, "0123456789")
 }
 
 // predicate is what a member's verb says of it, where the verb comes after it.
@@ -118,7 +126,7 @@ func predicateBefore(earlier []*member) []item {
 // sharedBack gives the end of a list to an earlier member: "aspirin and warfarin were stopped".
 func sharedBack(m *member, later []*member) []item {
 	own := slices.Concat(m.lead, m.trail, m.remarks)
-	bare := len(only(own, isAmount, isDosing, isDate, isName, isQuote)) == 0 && !strings.ContainsAny(m.head.text, "0123456789")
+	bare := m.isBare()
 	var shared []item
 	for _, next := range later {
 		predicate := next.predicate()

@@ -146,6 +146,11 @@ func (t *trial) run() {
 		return
 	}
 	t.checkState()
+	for _, name := range append(only(t.items, isName), t.head) {
+		if name.role&(cueLink|cueCauses) == 0 && t.f.isOtherProduct(name) {
+			t.fail("invented", name, "record says %s, which need not be %s", t.f.Name, name.text)
+		}
+	}
 	if t.cues.has(cueOnly) {
 		t.checkOnly()
 	}
@@ -210,11 +215,13 @@ func (t *trial) checkRole() bool {
 // checkWord accepts a word from the fact's own label, or a reaction's own severity.
 func (t *trial) checkWord(i int) {
 	it := t.items[i]
-	// With no reaction beside it, a severity speaks of the worst one.
+	// With no reaction after it, a severity speaks of the worst one.
 	reactions := t.f.Reactions[:min(len(t.f.Reactions), 1)]
-	for _, j := range []int{i - 1, i + 1} {
-		if j >= 0 && j < len(t.items) && t.items[j].class == isName && t.items[j].role != 0 {
-			reactions = slices.DeleteFunc(slices.Clone(t.f.Reactions), func(r chart.Reaction) bool { return !namesTerm(t.items[j], r.Term) })
+	if rest := t.items[i+1:]; len(rest) > 0 && rest[0].class == isName && rest[0].role != 0 {
+		reactions = slices.DeleteFunc(slices.Clone(t.f.Reactions), func(r chart.Reaction) bool { return !namesTerm(rest[0], r.Term) })
+		// "Mild nausea and anaphylaxis" calls both mild.
+		if worst := t.f.Reactions[:min(len(t.f.Reactions), 1)]; len(rest) > 1 && len(worst) > 0 && rest[1].class == isName && namesTerm(rest[1], worst[0].Term) {
+			reactions = worst
 		}
 	}
 	if t.head.class != isCue && slices.ContainsFunc(reactions, func(r chart.Reaction) bool { return strings.EqualFold(r.Severity, it.text) }) {
@@ -245,7 +252,7 @@ func (t *trial) labelGivesCause(name item) bool {
 func (t *trial) checkName(name item) {
 	isReason := slices.ContainsFunc(t.f.Reasons, func(r chart.Term) bool { return namesTerm(name, r) })
 	isReaction := slices.ContainsFunc(t.f.Reactions, func(r chart.Reaction) bool { return namesTerm(name, r.Term) })
-	isSame := namesTerm(name, t.f.Term) || t.f.hasWords(name.text)
+	isSame := namesTerm(name, t.f.Term) || t.f.hasWords(name.text) && !t.f.wording.namesAnother(terms.Split(name.text))
 	switch {
 	case name.role.has(cueCauses):
 		if !isReaction {

@@ -37,22 +37,49 @@ func (t *trial) checkDosage(values []item) (rest []item) {
 			rest = append(rest, it)
 		}
 	}
-	often := slices.IndexFunc(schedule, func(it item) bool { return slices.ContainsFunc(it.keys, isFrequency) })
-	if often < 0 || t.wholeRegimen {
-		return rest
-	}
-	for _, key := range d.keys {
-		limits := key == "prn" || slices.Contains([]string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}, key) && !slices.Contains(schedule[often].keys, "1/168")
-		if limits && !slices.ContainsFunc(schedule, func(it item) bool { return slices.Contains(it.keys, key) }) {
-			t.fail("schedule", schedule[often], "record says %s, and the sentence leaves part of that out", recorded)
+	if !t.wholeRegimen {
+		t.checkWholeSchedule(schedule, recorded)
+		if !gaveDose {
+			t.checkStrengthAsDose(only(values, isAmount), schedule, recorded)
 		}
 	}
-	// "500 mg twice daily" is wrong for two 500 mg tablets twice daily.
-	gaveStrength := len(only(values, isAmount)) > 0 || slices.ContainsFunc(terms.Split(t.head.text), terms.Token.IsNumber)
-	if d.dose != nil && gaveStrength && !gaveDose && !d.isDose(item{numbers: []float64{1}}) {
-		t.fail("number", schedule[often], "record says %s, and the sentence gives the strength as the dose", recorded)
-	}
 	return rest
+}
+
+// checkWholeSchedule refuses a part of a schedule that is false without the rest.
+func (t *trial) checkWholeSchedule(schedule []item, recorded string) {
+	var said []string
+	for _, it := range schedule {
+		said = append(said, it.keys...)
+	}
+	often := slices.ContainsFunc(said, isFrequency)
+	for _, key := range t.f.dosage.keys {
+		weekday := slices.Contains([]string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}, key)
+		needed := often && (key == "prn" || weekday && !slices.Contains(said, "1/168")) || isTimeOfDay(key) && slices.ContainsFunc(said, isTimeOfDay)
+		if needed && !slices.Contains(said, key) {
+			t.fail("schedule", schedule[0], "record says %s, and the sentence leaves part of that out", recorded)
+		}
+	}
+}
+
+// checkStrengthAsDose refuses "500 mg" for two 500 mg tablets, unless the
+// sentence names the tablet and no schedule.
+func (t *trial) checkStrengthAsDose(amounts, schedule []item, recorded string) {
+	d := t.f.dosage
+	if d.dose == nil && !d.unread || d.isDose(item{numbers: []float64{1}}) {
+		return
+	}
+	namesForm := slices.ContainsFunc(t.items, func(it item) bool { return it.class == isWord && terms.UnitOf(it.text) != nil })
+	often := slices.IndexFunc(schedule, func(it item) bool { return slices.ContainsFunc(it.keys, isFrequency) })
+	const message = "record says %s, and the sentence gives the strength as the dose"
+	switch i := slices.IndexFunc(amounts, func(a item) bool {
+		return a.unit != nil && a.unit.Dimension == "mass" && !strings.Contains(a.unit.Symbol, "/")
+	}); {
+	case often >= 0 && (len(amounts) > 0 || slices.ContainsFunc(terms.Split(t.head.text), terms.Token.IsNumber)):
+		t.fail("number", schedule[often], message, recorded)
+	case i >= 0 && !namesForm:
+		t.fail("number", amounts[i], message, recorded)
+	}
 }
 
 func (t *trial) checkAmount(said item, recorded string) {

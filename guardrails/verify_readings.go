@@ -69,6 +69,18 @@ func (t *trial) points(values []item) []*point {
 			t.findings = append(t.findings, unknownWord(it))
 		}
 	}
+	// In "normal in February and May", and in "both normal", each reading is meant.
+	for _, p := range points {
+		shares := p.value == nil && !p.isEarlier() && !t.cues.has(directions|cueBetween)
+		for _, other := range points {
+			if shares && p.value == nil && !other.isEarlier() {
+				p.value = other.value
+			}
+		}
+		if shares && len(p.flags) == 0 || t.cues.has(cueAll) {
+			p.flags = only(values, isFlag)
+		}
+	}
 	return points
 }
 

@@ -56,6 +56,9 @@ func (t *trial) standing() string {
 func (t *trial) stateFits() bool {
 	f, dead := t.f, t.chart.Patient.Deceased
 	said := t.cues
+	if f.State == chart.Ended && t.assertsNow() {
+		return false
+	}
 	if said.has(cueEnded) || said.has(cuePast) && f.State == chart.Ended {
 		said &^= cueTaking // "no longer taking"
 	}
@@ -89,6 +92,20 @@ func (t *trial) stateFits() bool {
 			orderedThen || f.Kind == chart.Condition && then
 	}
 	return said.has(notCurrent)
+}
+
+// assertsNow reports whether the claim has a "takes", "allergic to" or "now" that
+// no "was" or "no longer" governs. Another verb's tense does not excuse it.
+func (t *trial) assertsNow() bool {
+	var before cues
+	for _, it := range only(t.items, isCue) {
+		holds := it.cues.has(cueTaking) || it.cues == cueAllergy
+		if holds && !(before|it.cues).has(cuePast|cueHistory|cueEnded) || it.cues == cueNow && !t.cues.has(cueEnded) {
+			return true
+		}
+		before = it.cues
+	}
+	return false
 }
 
 // speaksOfNow reports whether the claim tells the reader how the fact stands today.
@@ -155,7 +172,7 @@ func (c *Checker) verifyPerson(v *Verdict, items []item) {
 // checkOnly holds "the only allergy" against the whole list.
 func (t *trial) checkOnly() {
 	others := slices.ContainsFunc(t.facts, func(p *fact) bool { return p != t.f && p.Kind == t.f.Kind && p.Current() })
-	if others || !t.cues.has(roles) || !t.chart.Complete(t.f.Section) {
+	if others || len(only(t.items, isName)) > 0 || !t.cues.has(roles) || !t.chart.Complete(t.f.Section) {
 		t.fail("number", t.cue(cueOnly), "the record does not have %s as the only one", t.f.Name)
 	}
 }

@@ -1,0 +1,30 @@
+package guardrails
+
+import (
+	_ "embed"
+	"slices"
+	"strings"
+	"unicode"
+
+	"github.com/smartapp/smartapp/terms"
+)
+
+//go:embed brands.txt
+var narrowBrands string
+
+// isOtherProduct reports whether a name is a brand that says more than the
+// record does: OxyContin is not every oxycodone, nor any combination with it.
+func (f *fact) isOtherProduct(name item) bool {
+	key := terms.Key(name.text)
+	if f.Use == nil || slices.ContainsFunc(f.names, func(own string) bool { return strings.Contains(" "+own+" ", " "+key+" ") }) {
+		return false
+	}
+	for _, c := range name.concepts {
+		for _, brand := range c.Names[1:] {
+			if c.Kind == terms.Ingredient && terms.Key(brand) == key && unicode.IsUpper(rune(brand[0])) && brand != strings.ToUpper(brand) {
+				return len(f.Concepts) > 1 || slices.Contains(strings.FieldsFunc(narrowBrands, unicode.IsControl), brand)
+			}
+		}
+	}
+	return false
+}
