@@ -31,7 +31,7 @@ var absenceCodes = map[string]absence{
 }
 
 var (
-	noAllergyText = regexp.MustCompile(`^(?:no known|no)(?: active| current)?(?: (\pL+))? allerg(?:y|ies)(?: known| to (\pL+))?$`)
+	noAllergyText = regexp.MustCompile(`^(?:no known|no|nil known|(?:patient |pt )?denies(?: any)?(?: known)?)(?: active| current)?(?: (\pL+))? allerg(?:y|ies)(?: known| to (\pL+))?$`)
 	noneKnownText = regexp.MustCompile(`^(?:no known|no)(?: active| current)? (medic(?:ation|ine)|problem)s?(?: known)?$`)
 	noInfoText    = regexp.MustCompile(`^(?:none|n/a|not on file|not asked|no information(?: (?:about|on|available)[\pL ]*)?|unable to (?:assess|obtain)|patient not asked)$`)
 	negationWord  = regexp.MustCompile(`(?i)^(?:no|not|nil|none|denies)\b`)
@@ -45,8 +45,11 @@ func absenceIn(f *Fact, c fhir.CodeableConcept) (absence, bool) {
 		return absence{}, false
 	}
 	text := strings.TrimSuffix(strings.ToLower(f.Label), ".")
-	if a, ok := absenceInWords(text, f.Section); ok {
+	if a, ok := absenceInParts(text, f.Section); ok {
 		return a, true
+	}
+	if text == "unknown" && f.Kind == Allergy && len(f.Reactions) == 0 {
+		return absence{}, true
 	}
 	if len(f.Concepts) > 0 && !negationWord.MatchString(text) {
 		return absence{}, false // it names something real, whatever its code
@@ -57,6 +60,23 @@ func absenceIn(f *Fact, c fhir.CodeableConcept) (absence, bool) {
 		}
 	}
 	return absence{}, noInfoText.MatchString(text)
+}
+
+var labelParts = regexp.MustCompile(` ?[():] ?| - `)
+
+// absenceInParts reads "No known drug allergies (NKDA)". Every part has to say
+// "none", and the narrowest decides.
+func absenceInParts(text string, within fhir.Section) (whole absence, ok bool) {
+	for _, part := range union(nil, labelParts.Split(text, -1)...) {
+		a, isAbsence := absenceInWords(part, within)
+		if !isAbsence {
+			return absence{}, false
+		}
+		if !ok || a.scope != "" {
+			whole, ok = a, true
+		}
+	}
+	return whole, ok
 }
 
 func absenceInWords(text string, within fhir.Section) (absence, bool) {

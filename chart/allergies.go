@@ -38,6 +38,7 @@ func (b *builder) addAllergies(allergies []*fhir.AllergyIntolerance) {
 			}
 		}
 	}
+	b.noteConflicts(same)
 	b.Facts = append(b.Facts, same.folded()...)
 }
 

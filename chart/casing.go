@@ -9,6 +9,7 @@ import (
 
 var (
 	wordPattern = regexp.MustCompile(`\pL[\pL\d'’]*`)
+	eponym      = regexp.MustCompile(`^\p{Lu}\p{Ll}+(-\p{Lu}\p{Ll}+)* (disease|syndrome)$`)
 	sentenceEnd = regexp.MustCompile(`\p{Ll}{3}[.?!]( \pL|$)`)
 )
 
@@ -18,7 +19,7 @@ func isProse(text string) bool { return sentenceEnd.MatchString(text) }
 // inSentence lowers the capitals that only mark a heading, and keeps those of
 // abbreviations, brands, eponyms and prose.
 func (b *builder) inSentence(text string) string {
-	if isProse(text) {
+	if isProse(text) || eponym.MatchString(text) {
 		return text
 	}
 	shouted := text == strings.ToUpper(text)

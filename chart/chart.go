@@ -60,6 +60,7 @@ func Build(record *fhir.Record, asOf time.Time) *Chart {
 	b.addGaps(record.Gaps)
 	b.addFutureWarnings()
 	b.addAbsences(record.NoneKnown)
+	b.restrictAll(privacyLabels(&record.Patient.Resource))
 	for _, f := range b.Facts {
 		if f.Text == "" {
 			f.Text = b.describe(f)

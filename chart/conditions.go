@@ -86,6 +86,7 @@ func (b *builder) addConditions(conditions []*fhir.Condition) {
 			same.add(f, string(f.Kind), f.sameness(), strings.Join(sites, ","), strconv.FormatBool(f.Unconfirmed), strconv.FormatBool(f.State == Denied))
 		}
 	}
+	b.noteConflicts(same)
 	b.Facts = append(b.Facts, same.folded()...)
 }
 

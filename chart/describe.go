@@ -1,6 +1,7 @@
 package chart
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -142,7 +143,7 @@ func (f *Fact) datedNotes(date func(fhir.Date) string) []string {
 		notes = append(notes, note)
 	}
 	if notes = slices.Compact(notes); len(notes) > 1 {
-		notes[1] = "earlier " + notes[1]
+		notes[1] = cmp.Or(when(f.Entries[1].Start.Time().Before(f.Entries[0].Start.Time()), "earlier "), "also ") + notes[1]
 	}
 	if len(f.Entries) > len(notes) {
 		notes = append(notes, fmt.Sprintf("%d entries in all", len(f.Entries)))

@@ -42,6 +42,14 @@ func stepNumber(d fhir.Dosage) int {
 	return d.Sequence
 }
 
+func instructions(d fhir.Dosage) string {
+	texts := []string{clean(d.PatientInstruction)}
+	for _, extra := range d.AdditionalInstruction {
+		texts = append(texts, tidy(extra.Text))
+	}
+	return joinSentences(union(nil, texts...))
+}
+
 func readDosages(dosages []fhir.Dosage, product string) *Use {
 	u := &Use{Stepped: len(dosages) > 1}
 	if len(dosages) == 0 {
@@ -50,11 +58,7 @@ func readDosages(dosages []fhir.Dosage, product string) *Use {
 	primary := dosages[0]
 	u.Dose = doseText(primary)
 	u.Frequency, u.FrequencyText = frequencies(dosages)
-	instructions := []string{clean(primary.PatientInstruction)}
-	for _, extra := range primary.AdditionalInstruction {
-		instructions = append(instructions, tidy(extra.Text))
-	}
-	u.Instructions = joinSentences(union(nil, instructions...))
+	u.Instructions = instructions(primary)
 	if unit := doseUnit(primary); unit != nil {
 		u.Codes = codeNames(unit.Coding...)
 	} else if q := doseQuantity(primary); q.System != "" {
@@ -79,16 +83,21 @@ func regimen(dosages []fhir.Dosage, product string) (coded, directions string) {
 	for _, d := range dosages {
 		dose, often := countedDose(d, product), schedule(d, inProse)
 		text := dispensing.ReplaceAllString(clean(d.Text), "")
-		if text == "" || dose == "" || often == "" {
-			text = joinSentences(union(nil, text, clean(d.PatientInstruction)))
+		extra := instructions(d)
+		if text == "" && (dose == "" || often == "") {
+			text, extra = extra, ""
 		}
-		if text != "" && asDirected.MatchString(often) {
+		// An instruction such as "on Mondays only" overrules the coded schedule.
+		if text+extra != "" && asDirected.MatchString(often) || lacks(rarer, extra, often) && len(intervalsIn(often)) > 0 {
 			often = ""
 		}
 		step := strings.Join(union(nil, dose, route(d.Route), side(d.Site), rate(d), often, when(len(dosages) > 1, stepDates(d))), " ")
 		if text != "" {
 			adds = adds || saysMore(text, step, product)
 			disagrees = disagrees || otherSchedule(text, often) || otherDose(text, dose, product)
+		}
+		if saysMore(extra, step+" "+text, product) {
+			adds, text = true, joinSentences(union(nil, when(disagrees || saysMore(text, step, product), text), extra))
 		}
 		steps, texts = append(steps, step), append(texts, cmp.Or(text, step))
 	}

@@ -1,8 +1,10 @@
 package chart
 
 import (
+	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/smartapp/smartapp/fhir"
 )
@@ -25,6 +27,21 @@ func periodOfUse(m *fhir.MedicationUse) (fhir.Period, bool) {
 		}
 	}
 	return fhir.Period{}, false
+}
+
+// endByDuration is the last day of a period that is given as a start and a length.
+func endByDuration(p fhir.Period) fhir.Date {
+	for _, e := range p.Extension {
+		length := e.ValueDuration.Value
+		if !isDutch(e, "ext-TimeInterval.Duration") || length == nil || *length < 1 || *length > 1e4 || len(p.Start.Day()) != len(time.DateOnly) {
+			continue
+		}
+		n := int(math.Ceil(*length))
+		if span, ok := map[string][3]int{"d": {0, 0, n}, "wk": {0, 0, 7 * n}, "mo": {0, n, 0}, "a": {n, 0, 0}}[e.ValueDuration.Code]; ok {
+			return fhir.Date(p.Start.Day().Time().AddDate(span[0], span[1], span[2]-1).Format(time.DateOnly))
+		}
+	}
+	return ""
 }
 
 // indications leaves out the reason codes of a Dutch order, which say why it was

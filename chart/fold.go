@@ -81,11 +81,12 @@ func closedness(f *Fact) int {
 	return 0
 }
 
-// compareMembers puts the newest first. Rival versions of one entry share a
+// compareMembers puts the newest first, and the more alarming of two at one time.
+// Rival versions of one entry share a
 // source, so their content decides, and never their order in the file.
 func compareMembers(a, b *Fact) int {
 	x, y := a.Latest(), b.Latest()
-	if order := cmp.Or(y.Start.Time().Compare(x.Start.Time()), compareEnds(x.End, y.End), strings.Compare(x.Source, y.Source)); order != 0 {
+	if order := cmp.Or(y.Start.Time().Compare(x.Start.Time()), compareEnds(x.End, y.End), y.Value.alarm()-x.Value.alarm(), strings.Compare(x.Source, y.Source)); order != 0 {
 		return order
 	}
 	return cmp.Or(strings.Compare(a.Label, b.Label), slices.Compare(a.Notes(), b.Notes()), strings.Compare(x.Origin, y.Origin))

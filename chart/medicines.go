@@ -52,6 +52,7 @@ func (b *builder) addMedicines(uses []*fhir.MedicationUse) {
 	for i, product := range productKeys(facts, products) {
 		same.add(facts[i], product, keys[i])
 	}
+	b.noteConflicts(same)
 	b.Facts = append(b.Facts, same.folded()...)
 }
 
@@ -82,6 +83,10 @@ func (b *builder) medicine(m *fhir.MedicationUse) *Fact {
 	f.Reasons = b.reasons(f, indications(m), m.Reasons)
 	if !b.admit(f, product, modifiers) {
 		return nil
+	}
+	if f.Use.current && hasUnreadableEnd(m, dosages) {
+		f.State, f.Use.standing = Unknown, "status unknown"
+		b.doubt(f, "has an end date that could not be read")
 	}
 	if f.State == Unknown && !f.Use.current {
 		b.doubt(f, "has a status that FHIR does not define, so it is listed as past")
@@ -124,7 +129,7 @@ func medicineDates(m *fhir.MedicationUse, dosages []fhir.Dosage) (start, end fhi
 	if !ok {
 		period = m.EffectivePeriod
 	}
-	start, end = valid(cmp.Or(period.Start, m.EffectiveDateTime)), valid(period.End)
+	start, end = valid(cmp.Or(period.Start, m.EffectiveDateTime)), cmp.Or(valid(period.End), endByDuration(period))
 	if start == "" && m.AuthoredOn != "" {
 		start, ordered = m.AuthoredOn, true
 	}
@@ -132,6 +137,15 @@ func medicineDates(m *fhir.MedicationUse, dosages []fhir.Dosage) (start, end fhi
 		end = last
 	}
 	return start, end, ordered
+}
+
+func hasUnreadableEnd(m *fhir.MedicationUse, dosages []fhir.Dosage) bool {
+	period, _ := periodOfUse(m)
+	ends := []fhir.Date{period.End, m.EffectivePeriod.End}
+	for _, d := range dosages {
+		ends = append(ends, d.Timing.Repeat.BoundsPeriod.End)
+	}
+	return slices.ContainsFunc(ends, func(end fhir.Date) bool { return end != valid(end) })
 }
 
 // firstDose is the later of a medicine's start and its earliest step's.

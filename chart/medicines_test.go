@@ -47,7 +47,7 @@ func TestCurrentOrPast(t *testing.T) {
 		{ending("2026-06"), true, ""},
 		{ending("2025"), false, "ended"},
 		{ending("2026"), true, ""},
-		{ending("last week"), true, ""},
+		{ending("last week"), true, "status unknown"},
 		{`"status":"unknown","effectivePeriod":{"end":"2020"}`, false, "ended"},
 		{`"status":"active","dosage":[` + step(`"end":"2026-06-01"`) + `]`, false, "ended"},
 		{ending("2027") + `,"dosage":[` + step(`"end":"2026-06-01"`) + `]`, false, "ended"},

@@ -50,7 +50,13 @@ func (b *builder) readings(o *fhir.Observation) []*Fact {
 	}
 	start := cmp.Or(o.EffectiveDateTime, o.EffectiveInstant, o.EffectivePeriod.Start, o.EffectivePeriod.End, o.Issued)
 	reading := func(term Term, r fhir.Result) *Fact {
+		// A fetus's heart rate is not its mother's.
+		if len(o.Focus) > 0 {
+			about := " (about " + cmp.Or(tidy(o.Focus[0].Display), "someone or something other than the patient") + ")"
+			term = Term{Label: term.Label + about, Name: term.Name + about, Lay: term.Lay + about}
+		}
 		f := newFact(Result, fhir.Observations, &o.Resource, term, start, o.EffectivePeriod.End)
+		f.labels = privacyLabels(&o.Resource, o.InheritedLabels...)
 		switch {
 		case term.Tagged("vital"):
 			f.Kind = Vital
@@ -66,7 +72,7 @@ func (b *builder) readings(o *fhir.Observation) []*Fact {
 	whole := reading(b.named("observation", o.Code, terms.Test), o.Result)
 	if whole.Latest().Value == nil && len(o.Component)+len(o.HasMember) == 0 && len(o.Interpretation) > 0 {
 		// "Positive" or "high" may be all that the laboratory gives.
-		whole = reading(whole.Term, fhir.Result{ValueCodeableConcept: o.Interpretation[0], Interpretation: o.Interpretation})
+		whole = reading(b.named("observation", o.Code, terms.Test), fhir.Result{ValueCodeableConcept: o.Interpretation[0], Interpretation: o.Interpretation})
 	}
 	// A blood pressure's mark may be on the panel, and not on its two numbers.
 	marked := slices.ContainsFunc(o.Component, func(c fhir.Result) bool { return len(c.Interpretation) > 0 || c.ValueQuantity.Value == nil })

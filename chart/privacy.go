@@ -20,22 +20,38 @@ const (
 	ForModel     Viewer = "model"
 )
 
-const notForPatient = "NOPAT"
+// ViewNote is the warning that every patient's and proxy's view carries.
+const ViewNote = "This view may not show everything in the record."
+
+const (
+	notForPatient = "NOPAT"
+	// Silence about allergies would be read as an all-clear.
+	allergiesNotShown = "This view does not say whether there are allergies."
+)
 
 // sensitiveCodes are HL7's restricted confidentiality levels and its sensitivity codes.
 var sensitiveCodes = strings.Fields(`R V NOPAT ADOL B BH CEL COGN DIA DRGIS DVD EMOTDIS EMP EMPL ETH ETHUD GDIS GENDER HIV IDS
 	LIVARG MARST MH MST OPIOIDUD PDS PHY PREGNANT PRS PSY PSYTHPN RACE REL SCA SDV SEX SICKLE SOC SPI SSP STD SUD TBOO VIO`)
 
 // privacyLabels returns the labels that make a resource sensitive.
-func privacyLabels(r *fhir.Resource) []string {
+func privacyLabels(r *fhir.Resource, inherited ...fhir.Coding) []string {
 	var labels []string
-	for _, c := range r.Meta.Security {
+	for _, c := range slices.Concat(r.Meta.Security, inherited) {
 		hl7 := c.System == "" || strings.Contains(c.System, "hl7.org") || strings.HasPrefix(c.System, "urn:oid:2.16.840.1.113883.5.")
 		if pkb(c.System, "codesystem/privacy-label") && c.Code != "GENERAL_HEALTH" || hl7 && slices.Contains(sensitiveCodes, c.Code) {
 			labels = append(labels, cmp.Or(c.Code, "UNKNOWN"))
 		}
 	}
 	return sorted(labels)
+}
+
+// restrictAll spreads the labels on the Patient over the whole chart.
+func (b *builder) restrictAll(labels []string) {
+	for _, f := range b.Facts {
+		if f.Kind != Person && (f.Section != "" || len(f.Sources) > 0) && len(labels) > 0 {
+			f.labels = sorted(slices.Concat(f.labels, labels))
+		}
+	}
 }
 
 // Sensitive reports whether a privacy label keeps the fact from models and proxies.
@@ -49,7 +65,6 @@ func (c *Chart) For(viewer Viewer) *Chart {
 	if viewer == ForClinician {
 		return c
 	}
-	const note = "This view may not show everything in the record."
 	view := &Chart{AsOf: c.AsOf, Patient: c.Patient, gaps: c.gaps, unread: map[fhir.Section]bool{}, hidden: map[fhir.Section]bool{}}
 	maps.Copy(view.unread, c.gaps)
 	maps.Copy(view.hidden, c.hidden)
@@ -62,13 +77,17 @@ func (c *Chart) For(viewer Viewer) *Chart {
 		if f.Kind == Warning && f.Section != "" {
 			view.unread[f.Section] = true
 		}
-		if f.Kind != Warning || f.Text != note {
+		if f.Kind != Warning || f.Text != ViewNote && f.Text != allergiesNotShown {
 			shown := *f
 			view.Facts = append(view.Facts, &shown)
 		}
 	}
 	if viewer != ForModel {
-		view.Facts = slices.Insert(view.Facts, 1+len(view.Of(Warning)), warning(note))
+		notes := []*Fact{warning(ViewNote)}
+		if view.AllergyState() == "unavailable" && !view.unread[fhir.Allergies] {
+			notes = []*Fact{warning(allergiesNotShown), notes[0]}
+		}
+		view.Facts = slices.Insert(view.Facts, 1+len(view.Of(Warning)), notes...)
 		view.number()
 	}
 	return view

@@ -37,7 +37,7 @@ var publicCharts = map[string]struct{ day, state, allergies, medicines, problems
 		"hartfalen, colostoma, gewicht, laterale, artrose, zwanger, interacties, multiple, boezem, presby, dementie, voogdij"},
 	"ips-uk-nhs.json":              {"2019-03-28", "present", "sesame", "metformin, sertraline", "anxiety, legs, cough, infection"},
 	"meditech-ips-sandbox.json":    {"2024-04-29", "present", "ampicillin, penicillin", "darbepoetin, 55513003201", "sickness, year old, rejection, hypertension, hypothyroidism, fever"},
-	"nictiz-zib-medication.json":   {"2016-09-08", "not-recorded", "", "methotrexaat, paracetamol, pantoprazol", "artritis?"},
+	"nictiz-zib-medication.json":   {"2016-09-08", "not-recorded", "", "methotrexaat, pantoprazol", "artritis?"},
 	"phr-john-doe.phr":             {"2018-09-16", "not-recorded", "", "lisinopril", ""},
 	"phr-synthea-broken-lines.phr": {"2022-04-07", "not-recorded", "", "", ""},
 	"phr-william-sim.sphr":         {"2021-03-02", "not-recorded", "", "", "bruising, appetite, pallor, fever"},

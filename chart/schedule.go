@@ -48,7 +48,7 @@ func frequencies(dosages []fhir.Dosage) (short, text string) {
 	plain := len(dosages) == 1 && r.Frequency == 1 && r.Period > 0 && r.Period == math.Trunc(r.Period) && (r.PeriodUnit == "h" || r.PeriodUnit == "d") &&
 		r.FrequencyMax == 0 && r.PeriodMax == 0 && r.Count == 0 && len(r.When)+len(r.DayOfWeek)+len(r.TimeOfDay) == 0
 	text = clean(d.Text)
-	plain = plain && !lacks(rarer, text+" "+clean(d.PatientInstruction), interval(r, inProse))
+	plain = plain && !lacks(rarer, text+" "+instructions(d), interval(r, inProse))
 	switch {
 	case asNeeded(d):
 		short = "Take as needed"

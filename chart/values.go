@@ -32,6 +32,19 @@ type Value struct {
 // Flagged reports whether the reading is marked as outside its range.
 func (v *Value) Flagged() bool { return v != nil && v.Flag != "" && v.Flag != "normal" }
 
+// Critical reports whether the laboratory marked the reading as dangerous.
+func (v *Value) Critical() bool { return v != nil && strings.HasPrefix(v.Flag, "critically") }
+
+func (v *Value) alarm() int {
+	switch {
+	case v.Critical():
+		return 2
+	case v.StandsOut():
+		return 1
+	}
+	return 0
+}
+
 var positive = regexp.MustCompile(`(?i)^(detected|positive|reactive|present)\b`)
 
 // StandsOut reports whether the reading is flagged, or is a test that found what it looked for.
@@ -65,7 +78,7 @@ func (b *builder) value(r fhir.Result, measure Term) *Value {
 		v.Text = DateText(r.ValueDateTime)
 	case r.ValueBoolean != nil:
 		answer.Text = cmp.Or(when(*r.ValueBoolean, "yes"), "no")
-	case r.ValuePeriod != fhir.Period{}:
+	case r.ValuePeriod.Start+r.ValuePeriod.End != "":
 		v.Text = DateText(r.ValuePeriod.Start) + " to " + DateText(r.ValuePeriod.End)
 	case r.ValueSampledData != nil:
 		v.Text = "waveform, not shown"

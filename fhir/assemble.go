@@ -93,6 +93,7 @@ func (a *assembly) record(own []*entry) *Record {
 		a.link(e)
 		record.add(e.value)
 	}
+	a.inheritLabels(kept)
 	record.NoneKnown = a.readDocuments(filled)
 	record.Gaps = a.gaps.list()
 	return record

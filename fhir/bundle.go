@@ -62,6 +62,7 @@ func (c *collector) addBundle(s scanner, at place) error {
 	c.seen++
 	inside := place{scope: &scope{file: at.scope.outermost(), origin: at.scope.origin}, depth: at.depth}
 	var page searchPage
+	var meta Meta
 	addEntry := func() error {
 		page.entries++
 		return c.addBundleEntry(s, inside)
@@ -74,6 +75,8 @@ func (c *collector) addBundle(s scanner, at place) error {
 			return addEntry()
 		case name == "type":
 			return readMember(c, s, &page.Type)
+		case name == "meta":
+			return readMember(c, s, &meta)
 		case name == "total":
 			return readMember(c, s, &page.Total)
 		case name == "link":
@@ -83,6 +86,9 @@ func (c *collector) addBundle(s scanner, at place) error {
 	})
 	inside.scope.document = page.Type == "document"
 	page.outcomes = inside.scope.outcomes
+	if (CodeableConcept{Coding: meta.Security}).hasCode("REDACTED") {
+		page.outcomes = append(page.outcomes, issuePartial)
+	}
 	c.searches = append(c.searches, page)
 	if err != nil {
 		return err

@@ -49,8 +49,9 @@ type Ratio struct {
 
 // Period lies between two dates, either of which may be absent.
 type Period struct {
-	Start Date `json:"start"`
-	End   Date `json:"end"`
+	Start     Date        `json:"start"`
+	End       Date        `json:"end"`
+	Extension []Extension `json:"extension"`
 }
 
 // Extension holds the value types that a chart reads.
@@ -59,6 +60,7 @@ type Extension struct {
 	ValueCoding          Coding          `json:"valueCoding"`
 	ValueCodeableConcept CodeableConcept `json:"valueCodeableConcept"`
 	ValuePeriod          Period          `json:"valuePeriod"`
+	ValueDuration        Quantity        `json:"valueDuration"`
 	ValueString          string          `json:"valueString"`
 	ValueAttachment      *Attachment     `json:"valueAttachment"`
 }

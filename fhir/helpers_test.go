@@ -182,6 +182,13 @@ func meaning(t testing.TB, r *Record) []string {
 		var extra []string
 		var reasons []*Condition
 		switch v := value.(type) {
+		case *Observation:
+			copied := *v
+			copied.HasMember, copied.Focus, value = make([]Reference, len(v.HasMember)), make([]Reference, len(v.Focus)), &copied
+			extra = append(extra, fmt.Sprint(v.InheritedLabels))
+		case *DiagnosticReport:
+			copied := *v
+			copied.Result, value = nil, &copied
 		case *Procedure:
 			copied := *v
 			copied.ReasonReference, reasons, value = nil, v.Reasons, &copied

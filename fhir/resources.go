@@ -165,8 +165,11 @@ type Observation struct {
 	EffectivePeriod   Period            `json:"effectivePeriod"`
 	Issued            Date              `json:"issued"`
 	Component         []Result          `json:"component"`
-	// HasMember only counts the members of a panel, which are entries of their own.
-	HasMember []struct{} `json:"hasMember"`
+	HasMember         []Reference       `json:"hasMember"`
+	Focus             []Reference       `json:"focus"`
+
+	// InheritedLabels are the security labels of the reports and panels that list it.
+	InheritedLabels []Coding `json:"-"`
 }
 
 // Result is the code and value of an Observation or of one of its components.
@@ -205,6 +208,7 @@ type DiagnosticReport struct {
 	EffectivePeriod   Period            `json:"effectivePeriod"`
 	Issued            Date              `json:"issued"`
 	Conclusion        string            `json:"conclusion"`
+	Result            []Reference       `json:"result"`
 	PresentedForm     []Attachment      `json:"presentedForm"`
 }
 

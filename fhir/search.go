@@ -87,6 +87,7 @@ func (p *puller) search(ctx context.Context, c *collector, resourceType, paramet
 	address.RawQuery = strings.Trim(p.base.RawQuery+"&patient="+url.QueryEscape(p.patientID)+"&"+parameters, "&")
 	asksInclude := strings.Contains(parameters, "_include")
 	visited := map[string]bool{}
+	firstPage, firstEntry := len(c.searches), len(c.entries)
 	for address != nil {
 		switch {
 		case !sameOrigin(address, p.base) || address.User.String() != p.base.User.String():
@@ -107,13 +108,27 @@ func (p *puller) search(ctx context.Context, c *collector, resourceType, paramet
 		if failed != nil {
 			c.gaps.add(failed.why, c.atStake)
 		}
-		address = next
+		if address = next; failed == nil && address == nil && fallsShort(c.searches[firstPage:], c.entries[firstEntry:], resourceType) {
+			c.gaps.add(fewerThanCounted, c.atStake)
+		}
 	}
 	return nil
 }
 
-// addPage returns the address of the next page, if any. Bundle.total is not
-// used, since servers count in different ways.
+var fewerThanCounted = cause{one: "The EHR sent fewer results than it said it had"}
+
+// fallsShort uses Bundle.total only as a lower bound, since servers count in different ways.
+func fallsShort(pages []searchPage, entries []*entry, resourceType string) bool {
+	sent := 0
+	for _, page := range pages {
+		sent += page.entries
+	}
+	total := pages[0].Total
+	onlyOthers := len(entries) > 0 && !slices.ContainsFunc(entries, func(e *entry) bool { return e.ResourceType == resourceType })
+	return total > sent || total > 0 && onlyOthers
+}
+
+// addPage returns the address of the next page, if any.
 func (p *puller) addPage(ctx context.Context, c *collector, address *url.URL, asksInclude bool) (*url.URL, *failure) {
 	got, failed := p.get(ctx, address)
 	if failed != nil {

@@ -165,9 +165,9 @@ func (v *versionVotes) count(marks []mark, value resource) {
 	case *MedicationUse:
 		notOlder, notNewer = len(r.DosageInstruction) > 0 && len(r.DosageInstruction[0].DoseAndRate) > 0, true
 	case *Procedure:
-		notNewer = r.PerformedDateTime != "" || r.PerformedPeriod != Period{}
+		notNewer = r.PerformedDateTime != "" || r.PerformedPeriod.Start+r.PerformedPeriod.End != ""
 	case *Encounter:
-		notNewer = r.Period != Period{}
+		notNewer = r.Period.Start+r.Period.End != ""
 	}
 	if notOlder {
 		v.notOlder++

@@ -100,7 +100,7 @@ func Build(c *chart.Chart, opts Options) (Prompt, error) {
 		return Prompt{}, err
 	}
 	c = c.For(chart.ForModel)
-	p := Prompt{Version: fmt.Sprintf("%s-%s-%s", opts.Audience, opts.Type, version), redactor: newRedactor(c.Patient)}
+	p := Prompt{Version: fmt.Sprintf("%s-%s-%s", opts.Audience, opts.Type, version), redactor: newRedactor(c)}
 	p.data.Today = p.redactor.redact(chart.DateText(c.AsOf))
 	if since, ok := c.PreviousVisit(); ok && opts.Type == Changes {
 		p.data.PreviousVisit = p.redactor.redact(chart.DateText(since))

@@ -93,6 +93,20 @@ func TestNothingThatIdentifiesThePatientIsSent(t *testing.T) {
 	}
 }
 
+func TestRedactionKnowsOtherSpellingsAndSparesClinicalWords(t *testing.T) {
+	dates := []string{"4th March 1960", "3/4/60", "4-Mar-1960", "March 4 1960", "03-04-1960", "1960/03/04", "4th of March, 1960", "1960-03-04T08:00", "04MAR1960"}
+	user := build(t, fixture.Chart(t, `{"resourceType":"Patient","id":"p","birthDate":"1960-03-04","name":[{"family":"Parkinson","given":["May","José","Rene"]}]}`,
+		fixture.Resource("Condition", "c", `"code":{"text":"Parkinson's disease"},"onsetDateTime":"2026-05-02"`),
+		fixture.Resource("MedicationStatement", "m", `"status":"active","medicationCodeableConcept":{"text":"Levodopa"},
+			"dosage":[{"text":"Jose René Parkinson, May; `+strings.Join(dates, "; ")+`; 3/4 tablet from 4 March 2026"}]`)), brief).User
+	if want := "[removed] [removed] [removed], [removed]" + strings.Repeat("; [removed]", 7) + "; [removed]08:00; [removed]; 3/4 tablet from 4 March 2026"; !strings.Contains(user, want) {
+		t.Errorf("want %q in %s", want, user)
+	}
+	if !strings.Contains(user, "Parkinson's disease") || !strings.Contains(user, "02-May-2026") {
+		t.Errorf("a fact was damaged: %s", user)
+	}
+}
+
 func TestSensitiveFactsStayOut(t *testing.T) {
 	ch := chart.Build(fixture.DemoRecords(t)["lindqvist"], fixture.Today)
 	user := strings.ToLower(build(t, ch, prompts.Options{Audience: prompts.Clinician, Type: prompts.Detailed}).User)

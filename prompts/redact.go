@@ -1,59 +1,114 @@
 package prompts
 
 import (
+	"fmt"
 	"regexp"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
+
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/smartapp/smartapp/chart"
 )
 
 const removed = "[removed]"
 
-var contactDetails = regexp.MustCompile(`[\w.+-]+@[\w-]+\.[\w.-]+|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b|\b\d{3}-\d\d-\d{4}\b`)
+var (
+	contactDetails = regexp.MustCompile(`[\w.+-]+@[\w-]+\.[\w.-]+|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b|\b\d{3}-\d\d-\d{4}\b`)
+	chartDate      = regexp.MustCompile(`\b[A-Z][a-z]{2}-\d{4}\b`)
+)
 
 // redactor removes what identifies the patient from record text. The facts have
 // no field for such things, but free text can hold them, and an entry made on
 // the day of birth gives that date away.
-type redactor struct{ known *regexp.Regexp }
+type redactor struct {
+	birthDate, known *regexp.Regexp
+	// clinical are names from the vocabulary, which stay even for a Mrs Parkinson.
+	clinical []string
+}
 
-func newRedactor(p chart.Patient) redactor {
-	items := slices.Clone(p.Identifying)
-	if born := p.BirthDate; len(born) == len("2006-01-02") {
-		for _, layout := range []string{"2006-01-02", "02-Jan-2006", "January 2, 2006", "Jan 2, 2006", "2 January 2006", "2 Jan 2006", "1/2/2006", "01/02/2006", "2/1/2006", "02/01/2006", "02.01.2006", "20060102"} {
-			items = append(items, born.Time().Format(layout))
+func newRedactor(c *chart.Chart) redactor {
+	var r redactor
+	if born := c.Patient.BirthDate; len(born) == len(time.DateOnly) {
+		r.birthDate = anySpelling(born.Time())
+	}
+	for _, f := range c.Facts {
+		for _, concept := range f.Concepts {
+			r.clinical = append(r.clinical, slices.DeleteFunc(slices.Clone(concept.Names), func(name string) bool { return !strings.Contains(name, " ") })...)
 		}
 	}
 	// An initial or a short number identifies nobody, and would take doses with it.
-	items = slices.DeleteFunc(items, func(item string) bool {
+	items := slices.DeleteFunc(slices.Clone(c.Patient.Identifying), func(item string) bool {
 		return len(item) < 2 || len(item) < 5 && !strings.ContainsFunc(item, unicode.IsLetter)
 	})
-	if len(items) == 0 {
-		return redactor{}
-	}
 	slices.SortFunc(items, func(a, b string) int { return len(b) - len(a) })
 	for i, item := range items {
-		items[i] = regexp.QuoteMeta(item)
+		items[i] = anyAccents(item)
 	}
-	return redactor{regexp.MustCompile(`(?i)` + strings.Join(items, "|"))}
+	if len(items) > 0 {
+		// It fails only past the size limit of a pattern, and then all text goes.
+		var err error
+		if r.known, err = regexp.Compile(`(?i)` + strings.Join(items, "|")); err != nil {
+			r.known = regexp.MustCompile(`.+`)
+		}
+	}
+	return r
+}
+
+// anySpelling matches a date in any of the usual orders, in digits or in English.
+func anySpelling(t time.Time) *regexp.Regexp {
+	day := fmt.Sprintf(`0?%d(?:st|nd|rd|th)?`, t.Day())
+	month := fmt.Sprintf(`(?:0?%d|%.3s[a-z]*)`, t.Month(), t.Month())
+	year, short := t.Format("2006"), fmt.Sprintf(`(?:%d|%s)`, t.Year(), t.Format("06"))
+	const gap = `(?:[ ./,-]+|(?: of ))`
+	return regexp.MustCompile(`(?i)\b(?:` + day + gap + month + gap + short + `|` + month + gap + day + gap + short + `|` +
+		year + gap + month + gap + day + `|` + t.Format("20060102|02Jan2006") + `)(?:\b|T)`)
+}
+
+// anyAccents matches decomposed text with or without accents.
+func anyAccents(text string) string {
+	var pattern strings.Builder
+	for _, r := range norm.NFD.String(text) {
+		if !unicode.Is(unicode.Mn, r) {
+			pattern.WriteString(regexp.QuoteMeta(string(r)) + `\p{Mn}*`)
+		}
+	}
+	return pattern.String()
 }
 
 func (r redactor) redact(text string) string {
 	text = contactDetails.ReplaceAllString(text, removed)
+	if r.birthDate != nil {
+		text = r.birthDate.ReplaceAllString(text, removed)
+	}
 	if r.known == nil {
 		return text
 	}
+	text = norm.NFD.String(text)
 	var out strings.Builder
 	done := 0
 	for _, at := range r.known.FindAllStringIndex(text, -1) {
-		if !joined(text, at[0]) && !joined(text, at[1]) {
+		if !joined(text, at[0]) && !joined(text, at[1]) && !r.isClinical(text, at[0], at[1]) {
 			out.WriteString(text[done:at[0]] + removed)
 			done = at[1]
 		}
 	}
-	return out.String() + text[done:]
+	return norm.NFC.String(out.String() + text[done:])
+}
+
+// isClinical reports whether a match is the month of a date, or part of a clinical name.
+func (r redactor) isClinical(text string, start, end int) bool {
+	if at := chartDate.FindStringIndex(text[start:]); at != nil && at[0] == 0 {
+		return true
+	}
+	return slices.ContainsFunc(r.clinical, func(name string) bool {
+		i := strings.Index(strings.ToLower(name), strings.ToLower(text[start:end]))
+		from := start - i
+		return i >= 0 && len(name) > end-start && from >= 0 && from+len(name) <= len(text) && strings.EqualFold(text[from:from+len(name)], name)
+	})
 }
 
 // joined reports whether position i is inside a word or a number. Scripts

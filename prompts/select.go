@@ -30,7 +30,7 @@ func Select(c *chart.Chart, typ Type) []*chart.Fact {
 		case f.Kind == chart.Medicine:
 			wanted = f.State == chart.OnHold
 		case f.Kind == chart.Vital:
-			wanted = !latest.Start.Before(vitalsFrom)
+			wanted = !latest.Start.Before(vitalsFrom) || f.Name == "blood pressure" || f.Name == "weight"
 		case f.Kind == chart.Result:
 			wanted = isKeyResult(f, resultsFrom) || !hasKeyResult && !latest.Start.Before(resultsFrom)
 		}
@@ -43,7 +43,8 @@ func Select(c *chart.Chart, typ Type) []*chart.Fact {
 
 func isKeyResult(f *chart.Fact, from fhir.Date) bool {
 	latest := f.Latest()
-	return latest.Value != nil && !latest.Start.Before(from) && (f.Tagged("key") || latest.Value.StandsOut())
+	// An abnormal key result that was never repeated still matters.
+	return latest.Value != nil && (!latest.Start.Before(from) && (f.Tagged("key") || latest.Value.StandsOut()) || f.Tagged("key") && latest.Value.Flagged())
 }
 
 // isRenewed reports whether a past medicine is only an older order of a current one.
@@ -70,7 +71,7 @@ func yearsBeforeNewest(facts []*chart.Fact, years int) fhir.Date {
 func fit(facts []*chart.Fact, tokens int) []*chart.Fact {
 	urgency := func(f *chart.Fact) int {
 		switch {
-		case f.MustMention(), f.Kind == chart.Person:
+		case f.MustMention(), f.Kind == chart.Person, f.Latest().Value.Critical():
 			return 0
 		case f.Kind == chart.Condition && f.Current(), f.Latest().Value.StandsOut():
 			return 1

@@ -28,7 +28,7 @@ func (j *job) complete(d draft) verdictEntry {
 		}
 		// What was kept from the model is the rules' to state.
 		facts = slices.DeleteFunc(facts, func(f *chart.Fact) bool { return j.modelSees(f) && !slices.Contains(omitted, f) })
-		j.summary.ReusedFrom = entry.ReusedFrom
+		j.summary.ReusedFrom, j.summary.Written = entry.ReusedFrom, d.Written
 		j.summary.Writer, w.adding = ByModel, true
 		w.paragraph = d.kept[len(d.kept)-1].Paragraph + 1
 	}

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/smartapp/smartapp/guardrails"
 	"github.com/smartapp/smartapp/internal/model"
@@ -19,7 +20,8 @@ const replyFactor = 4
 // changed. The exported fields are what is stored for reuse.
 type draft struct {
 	// Request is the one under which the log has the prompt and the response.
-	Request string `json:"request"`
+	Request string    `json:"request"`
+	Written time.Time `json:"written"`
 	// Passed are the sentences that passed, with the facts that they cited.
 	Passed   []Sentence `json:"passed"`
 	Withheld int        `json:"withheld"`
@@ -51,7 +53,7 @@ func (j *job) modelDraft(ctx context.Context) (draft, error) {
 			return stored, nil
 		}
 		d, err := j.write(ctx, prompt, checker)
-		d.Request = j.id
+		d.Request, d.Written = j.id, now()
 		if d.failure != "" {
 			j.config.Logger.Warn("the model failed", "request", j.id, "cause", d.failure)
 		} else if err == nil {
@@ -64,7 +66,7 @@ func (j *job) modelDraft(ctx context.Context) (draft, error) {
 	}
 	// Another request's text is shown only as it stands against this one's chart.
 	own := check(d.Passed, checker)
-	own.Request, own.Withheld = d.Request, own.Withheld+d.Withheld
+	own.Request, own.Written, own.Withheld = d.Request, d.Written, own.Withheld+d.Withheld
 	return own, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: own.verdicts, ReusedFrom: d.Request})
 }
 
@@ -123,7 +125,9 @@ func check(sentences []Sentence, checker *guardrails.Checker) draft {
 		switch {
 		case !verdict.Supported():
 			d.Withheld++
-		case !slices.ContainsFunc(d.kept, func(k Sentence) bool { return strings.EqualFold(k.Text, s.Text) }):
+		case !slices.ContainsFunc(d.kept, func(k Sentence) bool {
+			return strings.EqualFold(strings.TrimRight(k.Text, "."), strings.TrimRight(s.Text, "."))
+		}):
 			d.Passed = append(d.Passed, s)
 			// The reader gets the facts that bore the sentence out, not whatever it cited.
 			s.Facts = append([]string{}, verdict.Facts...)

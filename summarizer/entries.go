@@ -17,6 +17,11 @@ type promptEntry struct {
 	model.Request
 }
 
+type viewEntry struct {
+	Launch string `json:"launch,omitempty"`
+	*Summary
+}
+
 type verdictEntry struct {
 	Writer    Writer               `json:"writer"`
 	Sentences []guardrails.Verdict `json:"sentences"`
@@ -56,7 +61,7 @@ func (l exchangeLog) Received(ctx context.Context, response model.Response) erro
 
 // record writes one entry, even if the reader has gone: what was sent or
 // received stays on the record.
-func record[Content promptEntry | model.Response | verdictEntry | *Summary](ctx context.Context, j *job, action audit.Action, outcome string, content Content) error {
+func record[Content promptEntry | model.Response | verdictEntry | viewEntry](ctx context.Context, j *job, action audit.Action, outcome string, content Content) error {
 	encoded, err := json.Marshal(content)
 	if err != nil {
 		return err

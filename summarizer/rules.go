@@ -36,11 +36,11 @@ func (w *rulesWriter) write(facts []*chart.Fact) {
 	for _, f := range of(chart.Person) {
 		w.person(f)
 	}
-	// What could not be read comes first, and remarks that cost the reader nothing last.
-	incomplete := len(w.Chart.Unread()) > 0
-	if incomplete {
-		w.quote(of(chart.Warning))
+	// What is unread or in doubt comes first, and remarks that cost the reader nothing last.
+	matters := func(f *chart.Fact) bool {
+		return f.Text != chart.ViewNote && (len(w.Chart.Unread()) > 0 || len(f.Sources) > 0)
 	}
+	w.quote(where(of(chart.Warning), matters))
 	empty(fhir.Allergies)
 	w.allergies(of(chart.Allergy))
 	if w.since == "" {
@@ -55,9 +55,8 @@ func (w *rulesWriter) write(facts []*chart.Fact) {
 	w.readings("results", of(chart.Result))
 	w.paragraph++
 	w.history(facts)
-	if w.paragraph++; !incomplete {
-		w.quote(of(chart.Warning))
-	}
+	w.paragraph++
+	w.quote(where(of(chart.Warning), func(f *chart.Fact) bool { return !matters(f) }))
 }
 
 // say adds a sentence about some facts. If the guardrails cannot account for it,

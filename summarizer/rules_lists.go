@@ -36,7 +36,7 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 			if plural.MatchString(f.Lay) {
 				caused = ", which have caused "
 			}
-			w.say(w.pick("", lead)+f.Lay+when(len(f.Reactions) > 0, caused+joinAnd(reactions(f)))+".", f)
+			w.say(w.pick("", lead)+f.Lay+when(len(f.Reactions) > 0, caused+joinAnd(reactions(f)))+aside(w.ifNew(f))+".", f)
 		}
 	} else {
 		lead := "Allergies:"
@@ -45,10 +45,15 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 		}
 		w.list(lead, current, func(f *chart.Fact) string {
 			notes := slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return d != "high criticality" && d != "intolerance" })
-			return f.Name + aside(slices.Concat([]string{when(f.Unconfirmed, "unconfirmed")}, notes, []string{strings.Join(reactions(f), ", ")})...)
+			return f.Name + aside(slices.Concat([]string{when(f.Unconfirmed, "unconfirmed")}, notes, []string{strings.Join(reactions(f), ", "), w.ifNew(f)})...)
 		})
 	}
 	w.list(w.pick("Allergy history:", "Your allergy history includes"), where(facts, func(f *chart.Fact) bool { return !f.Current() }), w.withStanding)
+}
+
+// ifNew dates an allergy that a summary of changes has to mark.
+func (w *rulesWriter) ifNew(f *chart.Fact) string {
+	return when(w.since.Before(f.Latest().Start), "recorded "+w.date(f.Latest().Start))
 }
 
 func (w *rulesWriter) withStanding(f *chart.Fact) string {
@@ -125,7 +130,7 @@ func (w *rulesWriter) history(facts []*chart.Fact) {
 	} {
 		w.list(w.pick(list.clinical, list.lay), some(func(f *chart.Fact) bool { return f.Kind == list.kind && f.State == list.state }), dated)
 	}
-	w.list(w.pick("Social findings include", "Your record also lists"), some(func(f *chart.Fact) bool { return f.Kind == chart.Social }), func(f *chart.Fact) string {
+	w.list(w.pick("Social findings include", "Your record also lists"), some(func(f *chart.Fact) bool { return f.Kind == chart.Social && len(f.Name) <= longestPhrase/2 }), func(f *chart.Fact) string {
 		if v := f.Latest().Value; v != nil {
 			return w.name(f.Term) + " " + w.value(v) + aside(when(f.Latest().Start != "", w.date(f.Latest().Start)))
 		}

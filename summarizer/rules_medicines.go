@@ -3,21 +3,29 @@ package summarizer
 import (
 	"cmp"
 	"regexp"
+	"strconv"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/prompts"
 )
 
-var shortCourse = regexp.MustCompile(`\bfor \d+ (dose|day|week)`)
+var course = regexp.MustCompile(`\bfor (\d+) (dose|day|week)`)
 
 // isStale reports whether an open entry is too old to be worded as "takes": an
-// order after two years, and a short course after six months.
+// order after two years, and a course a month after it would have run out.
 func (w *rulesWriter) isStale(f *chart.Fact) bool {
 	start := f.Latest().Start
-	olderThan := func(months int) bool {
-		return start != "" && start.Time().AddDate(0, months, 0).Before(w.Chart.AsOf.Time())
+	olderThan := func(days int) bool {
+		return start != "" && start.Time().AddDate(0, 0, days).Before(w.Chart.AsOf.Time())
 	}
-	return f.Use.Ordered && olderThan(24) || shortCourse.MatchString(f.Use.Regimen) && olderThan(6)
+	if m := course.FindStringSubmatch(f.Use.Regimen); m != nil && !f.Use.Stepped {
+		length, _ := strconv.Atoi(m[1])
+		// Counted doses may be a week apart.
+		if olderThan(30 + length*map[string]int{"dose": 7, "day": 1, "week": 7}[m[2]]) {
+			return true
+		}
+	}
+	return f.Use.Ordered && olderThan(2*365)
 }
 
 var (

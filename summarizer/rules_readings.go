@@ -1,6 +1,7 @@
 package summarizer
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -13,6 +14,8 @@ var usualOrder = []string{"blood pressure", "heart rate", "temperature", "oxygen
 
 func readingRank(f *chart.Fact) int {
 	switch i := slices.Index(usualOrder, f.Name); {
+	case f.Latest().Value.Critical():
+		return -2
 	case f.Latest().Value.StandsOut():
 		return -1
 	case i >= 0:
@@ -28,7 +31,9 @@ const longestPhrase = 120
 
 // readings gives the latest value of each measure, a sentence for each day.
 func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
-	facts = where(facts, func(f *chart.Fact) bool { return len(f.Latest().Value.Text) <= longestPhrase })
+	facts = where(facts, func(f *chart.Fact) bool {
+		return f.Latest().Value.Flagged() || len(f.Latest().Value.Text) <= longestPhrase && len(f.Name) <= longestPhrase/2
+	})
 	most := 6
 	if w.Type != prompts.Brief {
 		most = perList
@@ -42,14 +47,16 @@ func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
 	}
 	// A flagged reading is worth more room than an ordinary one.
 	flagged := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.StandsOut() }))
-	facts = facts[:min(len(facts), max(most, min(flagged, 2*most)))]
+	critical := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.Critical() }))
+	facts = facts[:min(len(facts), max(most, critical, min(flagged, 2*most)))]
+	leadsTo := cmp.Or(when(flagged > len(facts), " include"), ":")
 	day := func(f *chart.Fact) string { return string(f.Latest().Start.Day()) }
 	days := groupBy(facts, day)
 	slices.SortStableFunc(days, func(a, b []*chart.Fact) int { return strings.Compare(day(b[0]), day(a[0])) })
 	for _, group := range days {
 		date := group[0].Latest().Start
 		if !w.lay() {
-			w.list(capitalise(heading)+when(date != "", " "+w.on(date))+":", group, func(f *chart.Fact) string {
+			w.list(capitalise(heading)+when(date != "", " "+w.on(date))+leadsTo, group, func(f *chart.Fact) string {
 				v := f.Latest().Value
 				return f.Name + " " + w.value(v) + aside(when(v.Flagged(), v.Flag), when(v.Preliminary, "preliminary"), w.earlier(f))
 			})

@@ -3,6 +3,7 @@ package summarizer_test
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"slices"
 	"strings"
 	"testing"
@@ -118,6 +119,22 @@ func TestRulesWording(t *testing.T) {
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Errorf("%s: %s", audience, diff)
 		}
+	}
+}
+
+func TestWhatMattersIsNotCutOrLeftUndated(t *testing.T) {
+	result := func(name, flag string) string {
+		return fixture.Resource("Observation", name, `"status":"final","code":{"text":"`+name+`"},"effectiveDateTime":"2026-06-01",
+			"valueQuantity":{"value":7},"interpretation":[{"coding":[{"code":"`+flag+`"}]}]`)
+	}
+	resources := []string{result("Zinc", "HH"), fixture.Resource("MedicationRequest", "m", `"status":"active","authoredOn":"2026-03-01",
+		"medicationCodeableConcept":{"text":"Amoxicillin"},"dosageInstruction":[{"timing":{"repeat":{"boundsDuration":{"value":7,"code":"d"},"frequency":3,"period":1,"periodUnit":"d"}}}]`)}
+	for i := range 14 {
+		resources = append(resources, result(fmt.Sprint("Analyte", i), "H"))
+	}
+	got := writtenBy(summarize(t, openLog(t), nil, summarizer.Request{Chart: fixture.Chart(t, resources...), Audience: prompts.Clinician, Type: prompts.Brief, Actor: "test"}), summarizer.ByRules)
+	if !strings.Contains(got, "include zinc 7 (critically high)") || !strings.Contains(got, "last ordered in 2026: amoxicillin") {
+		t.Errorf("got %q", got)
 	}
 }
 

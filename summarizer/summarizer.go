@@ -88,6 +88,8 @@ type Request struct {
 	ThirdPerson bool
 	// Actor and Patient say, for the log, who asks and about whom.
 	Actor, Patient string
+	// Launch, if set, ties the summary to a launch's own entries in the log.
+	Launch string
 }
 
 // Writer is who wrote a sentence or a summary.
@@ -107,6 +109,8 @@ type Summary struct {
 	Audience prompts.Audience `json:"audience"`
 	Type     prompts.Type     `json:"type"`
 	AsOf     fhir.Date        `json:"as_of"`
+	// Written is when the text was made, which for reused text is earlier than the request.
+	Written time.Time `json:"written"`
 	// Since is the visit from which a summary of changes counts.
 	Since      fhir.Date `json:"since,omitempty"`
 	Disclaimer string    `json:"disclaimer"`
@@ -137,6 +141,8 @@ func (s *Summary) Notes() []string {
 	})
 }
 
+func now() time.Time { return time.Now().UTC().Truncate(time.Second) }
+
 // job is the making of one summary.
 type job struct {
 	*Summarizer
@@ -161,7 +167,7 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 	if r.Audience == prompts.Patient {
 		r.Chart = r.Chart.For(chart.ForPatient)
 	}
-	summary := &Summary{ID: rand.Text(), Writer: ByRules, Audience: r.Audience, Type: r.Type, AsOf: r.Chart.AsOf, Warnings: r.Chart.Warnings()}
+	summary := &Summary{ID: rand.Text(), Writer: ByRules, Audience: r.Audience, Type: r.Type, AsOf: r.Chart.AsOf, Written: now(), Warnings: r.Chart.Warnings()}
 	j := &job{Summarizer: s, Request: r, id: summary.ID, options: options, summary: summary}
 
 	var written draft
@@ -183,7 +189,7 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 	if err := j.recordVerdicts(ctx, completion); err != nil {
 		return nil, err
 	}
-	if err := record(ctx, j, audit.View, "summary", summary); err != nil {
+	if err := record(ctx, j, audit.View, "summary", viewEntry{r.Launch, summary}); err != nil {
 		return nil, err
 	}
 	return summary, nil

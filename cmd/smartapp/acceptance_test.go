@@ -109,7 +109,7 @@ func checkAuditTrail(t *testing.T, entries []auditEntry, calls []fixture.Call) {
 			responses = append(responses, decode[struct{ Body string }](t, string(e.Content)).Body)
 		}
 	}
-	const want = "launch pull view prompt response verdict prompt response verdict verdict view"
+	const want = "launch pull pull view prompt response verdict prompt response verdict verdict view"
 	if got := strings.Join(actions, " "); got != want {
 		t.Fatalf("the log has\n%s, not\n%s", got, want)
 	}

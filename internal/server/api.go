@@ -119,6 +119,9 @@ func decodeJSON[Body checkRequest | summaryChoice](body io.Reader, into *Body) e
 	return nil
 }
 
+// uploadWait is how long a request waits for its turn to be read.
+const uploadWait = 30 * time.Second
+
 var errTooLarge = refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("The body is larger than %d MiB.", fhir.MaxBytes>>20))
 
 // upload gives read the request's body, once there is room for it.
@@ -130,6 +133,9 @@ func (s *Server) upload(c *gin.Context, read func(io.Reader) error) error {
 	case s.uploads <- struct{}{}:
 		defer func() { <-s.uploads }()
 		return read(http.MaxBytesReader(c.Writer, c.Request.Body, fhir.MaxBytes+1))
+	case <-time.After(uploadWait):
+		c.Header("Retry-After", "5")
+		return refuse(http.StatusServiceUnavailable, "Too many records are being read at once. Try again shortly.")
 	case <-c.Request.Context().Done():
 		return c.Request.Context().Err()
 	}

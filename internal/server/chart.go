@@ -24,6 +24,7 @@ func (s *Server) chartPage(c *gin.Context, l *launch.Launch) error {
 	}
 	ch := chartFor(l, r)
 	page := newChartView(ch, l)
+	page.Version = ch.version()
 	if !s.usesModel(l) {
 		summary, err := s.summarize(ctx, l, ch, summaryChoice{Audience: ownAudience(l), Type: prompts.Brief})
 		if err != nil {
@@ -85,6 +86,9 @@ func (s *Server) launchSummary(c *gin.Context, l *launch.Launch) error {
 	if err != nil {
 		return err
 	}
+	if shown := c.GetHeader("Chart-Version"); shown != "" && shown != ch.version() {
+		return errStale
+	}
 	summary, err := s.summarize(c.Request.Context(), l, ch, choice)
 	if err != nil {
 		return err
@@ -112,6 +116,6 @@ func (s *Server) summarize(ctx context.Context, l *launch.Launch, ch userChart, 
 	who := launchEvent(l, audit.View, "")
 	return s.config.Summarizer.Summarize(ctx, summarizer.Request{
 		Chart: ch.Chart, Audience: choice.Audience, Type: choice.Type, RulesOnly: !s.usesModel(l), ThirdPerson: l.Role == launch.Proxy,
-		Actor: who.Actor, Patient: who.Patient,
+		Actor: who.Actor, Patient: who.Patient, Launch: l.ID,
 	})
 }

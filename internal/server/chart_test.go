@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -198,7 +199,9 @@ func TestAPagesSummaryIsOfTheRecordThatThePageShows(t *testing.T) {
 		next.ServeHTTP(w, r)
 	}})
 	u, page := s.launch("rivera", "clinician")
-	u.post(page.url+"summaries", "", asPage).want(http.StatusOK)
+	version := regexp.MustCompile(`data-version="(\w+)"`).FindStringSubmatch(page.body)[1]
+	u.post(page.url+"summaries", "", asPage, "Chart-Version: "+version).want(http.StatusOK)
+	u.post(page.url+"summaries", "", asPage, "Chart-Version: 0"+version).problem(http.StatusConflict, "may have changed")
 	_, _, err := s.config.DB.Take(t.Context(), cachedRecord, filepath.Base(page.url))
 	must(t, err)
 	u.post(page.url+"summaries", "", asPage).problem(http.StatusConflict, "may have changed")

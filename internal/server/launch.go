@@ -35,9 +35,10 @@ func (s *Server) completeLaunch(c *gin.Context) error {
 }
 
 // refusedLaunch logs a refusal and passes it on. It is shown even if the log
-// cannot be written, since it reveals nothing.
+// cannot be written, since it reveals nothing. Anyone can cause one and entries
+// are permanent, so past a steady trickle they reach only the service log.
 func (s *Server) refusedLaunch(c *gin.Context, err error) error {
-	if refusal, ok := errors.AsType[*launch.Error](err); ok {
+	if refusal, ok := errors.AsType[*launch.Error](err); ok && s.refusals.Allow() {
 		event := audit.Event{Action: audit.Launch, Actor: "unknown", Outcome: "refused"}
 		if err := record(c.Request.Context(), s, event, launchEntry{Refusal: refusal.Code, Client: c.RemoteIP()}); err != nil {
 			s.config.Logger.Error("a refused launch could not be audited", "error", err)
@@ -50,6 +51,9 @@ func (s *Server) refusedLaunch(c *gin.Context, err error) error {
 func (s *Server) inLaunch(h func(*gin.Context, *launch.Launch) error) handler {
 	return func(c *gin.Context) error {
 		l, err := s.launches.Open(c.Request, c.Param("launch"))
+		if refusal, ok := errors.AsType[*launch.Error](err); ok && refusal.Status == http.StatusForbidden {
+			return s.refusedLaunch(c, err)
+		}
 		if err != nil {
 			return err
 		}

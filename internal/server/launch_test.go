@@ -37,8 +37,8 @@ func TestALaunchOpensOnlyWithItsOwnCookie(t *testing.T) {
 		u.post(page.url+"summaries", "", headers...).problem(http.StatusForbidden, "another browser")
 	}
 	other.get(s.url+"/l/"+strings.Repeat("A", 26)+"/chart").problem(http.StatusNotFound, "never existed")
-	if after := s.audited(); after != before {
-		t.Errorf("refused requests reached a record: %s", strings.TrimPrefix(after, before))
+	if after := s.audited(); after != before+strings.Repeat(" launch:refused", 6) {
+		t.Errorf("want six refusals and no more in the log, got %s", strings.TrimPrefix(after, before))
 	}
 }
 
@@ -79,7 +79,7 @@ func TestAnUnreadablePatientShowsNothing(t *testing.T) {
 		has(t, page.body, "EHR")
 		lacks(t, page.body, "warfarin", "allerg")
 	}
-	if got, want := s.audited(), "launch:ok pull:failed launch:ok pull:failed"; got != want {
+	if got, want := s.audited(), "launch:ok pull:started pull:failed launch:ok pull:started pull:failed"; got != want {
 		t.Errorf("the log has %s, not %s", got, want)
 	}
 }

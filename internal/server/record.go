@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"net/http"
-	"slices"
 	"time"
 
 	"github.com/smartapp/smartapp/audit"
-	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/launch"
 )
@@ -20,8 +18,11 @@ const (
 	cacheLife    = 15 * time.Minute
 )
 
-// pull reads the launch's record from the EHR, logs that, and keeps it.
+// pull reads the launch's record from the EHR and keeps it. It is logged before and after.
 func (s *Server) pull(ctx context.Context, l *launch.Launch) (*fhir.Record, error) {
+	if err := record(ctx, s, launchEvent(l, audit.Pull, "started"), pullEntry{}); err != nil {
+		return nil, err
+	}
 	r, err := fhir.Pull(ctx, l.Client(), l.Issuer, l.PatientID)
 	if err != nil {
 		if err := record(ctx, s, launchEvent(l, audit.Pull, "failed"), pullEntry{Error: err.Error()}); err != nil {
@@ -80,24 +81,4 @@ func (s *Server) keptOrNewChart(ctx context.Context, l *launch.Launch) (userChar
 		return userChart{}, err
 	}
 	return chartFor(l, r), nil
-}
-
-// userChart is a chart as one user may see it.
-type userChart struct {
-	*chart.Chart
-	// note is the warning that every restricted view carries, whatever the record holds.
-	note string
-}
-
-func chartFor(l *launch.Launch, r *fhir.Record) userChart {
-	viewers := map[launch.Role]chart.Viewer{launch.Clinician: chart.ForClinician, launch.Patient: chart.ForPatient, launch.Proxy: chart.ForProxy}
-	whole := chart.Build(r, time.Now())
-	view := userChart{Chart: whole.For(viewers[l.Role])}
-	ofRecord := whole.Warnings()
-	for _, warning := range view.Warnings() {
-		if !slices.Contains(ofRecord, warning) {
-			view.note = warning
-		}
-	}
-	return view
 }

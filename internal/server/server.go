@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/gin-gonic/gin"
+	"golang.org/x/time/rate"
 
 	"github.com/smartapp/smartapp/auth"
 	"github.com/smartapp/smartapp/internal/store"
@@ -43,6 +44,8 @@ type Server struct {
 	limiter  *rateLimiter
 	// uploads holds a slot for each record that is being read from a request.
 	uploads chan struct{}
+	// refusals limits how fast refused launches enter the audit log.
+	refusals *rate.Limiter
 }
 
 // New builds the routes. It makes no request.
@@ -64,7 +67,7 @@ func New(config Config) (*Server, error) {
 	}
 
 	gin.SetMode(gin.ReleaseMode)
-	s := &Server{config: config, launches: launches, engine: gin.New(), limiter: newRateLimiter(), uploads: make(chan struct{}, maxUploads)}
+	s := &Server{config: config, launches: launches, engine: gin.New(), limiter: newRateLimiter(), uploads: make(chan struct{}, maxUploads), refusals: rate.NewLimiter(1, 100)}
 	s.engine.HandleMethodNotAllowed = true
 	s.engine.Use(s.logRequest, s.recoverPanic, limitRate(s.limiter))
 	if config.Sandbox != nil {

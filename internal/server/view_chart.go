@@ -32,6 +32,7 @@ func (w wording) clock(t time.Time) string {
 }
 
 type chartView struct {
+	Version string
 	wording
 	Name, Born, Age, Gender, RecordNumber string
 	// Death is set for a patient who has died.
@@ -154,7 +155,7 @@ func (l *listView) explain(ch userChart, section fhir.Section) {
 				notes = append(notes, f.Text)
 			}
 		}
-		// A restricted view says the same whether or not anything is hidden.
+		// A restricted view cannot vouch for an empty list.
 		empty := "None recorded."
 		if ch.note != "" {
 			empty = "Nothing to show in this view."

@@ -2,7 +2,6 @@ package server
 
 import (
 	"slices"
-	"time"
 
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
@@ -31,7 +30,7 @@ type sentenceView struct {
 func newSummaryView(s *summarizer.Summary, pageNote string) *summaryView {
 	w := wording{Lay: s.Audience == prompts.Patient}
 	v := &summaryView{
-		ByModel: s.Writer == summarizer.ByModel, Made: w.clock(time.Now()), Disclaimer: s.Disclaimer, Withheld: s.Withheld,
+		ByModel: s.Writer == summarizer.ByModel, Made: w.clock(s.Written.Local()), Disclaimer: s.Disclaimer, Withheld: s.Withheld,
 		Notes: slices.DeleteFunc(s.Notes(), func(note string) bool { return note == pageNote }),
 	}
 	if s.Since != "" {

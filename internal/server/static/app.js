@@ -5,6 +5,7 @@
   const status = document.getElementById("summary-status");
   const retry = document.getElementById("summary-retry");
   const types = document.querySelector(".types");
+  const { version } = document.getElementById("summary").dataset;
   let pending;
 
   function tell(state, text) {
@@ -34,7 +35,7 @@
     try {
       const response = await fetch("summaries", {
         method: "POST",
-        headers: { "Content-Type": "application/json", Accept: "text/html" },
+        headers: { "Content-Type": "application/json", Accept: "text/html", "Chart-Version": version },
         body: JSON.stringify({ type }),
         signal,
       });

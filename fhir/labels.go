@@ -1,0 +1,55 @@
+package fhir
+
+import "slices"
+
+// inheritLabels gives a report's or a panel's security labels to its results, and
+// on to theirs. Hiding the report would mean nothing if they still showed.
+func (a *assembly) inheritLabels(kept []*entry) {
+	var results index // made only for a record that needs it
+	passed := map[*candidates][]Coding{}
+	var pass func(from *entry, references []Reference, labels []Coding)
+	pass = func(from *entry, references []Reference, labels []Coding) {
+		if len(labels) == 0 || len(references) == 0 {
+			return
+		}
+		if results == nil {
+			results = a.indexResults()
+		}
+		for _, reference := range references {
+			// Where a reference could mean several entries, it labels them all.
+			set := results.find(from, "Observation", reference.Reference)
+			added := slices.DeleteFunc(slices.Clone(labels), func(label Coding) bool { return slices.Contains(passed[set], label) })
+			if set == nil || len(added) == 0 {
+				continue
+			}
+			passed[set] = append(passed[set], added...)
+			for _, target := range set.entries {
+				if target.keptAs == nil {
+					continue
+				}
+				result := target.keptAs.value.(*Observation)
+				fresh := slices.DeleteFunc(slices.Clone(added), func(label Coding) bool { return slices.Contains(result.InheritedLabels, label) })
+				result.InheritedLabels = append(result.InheritedLabels, fresh...)
+				pass(target.keptAs, result.HasMember, fresh)
+			}
+		}
+	}
+	for _, e := range kept {
+		switch r := e.value.(type) {
+		case *DiagnosticReport:
+			pass(e, r.Result, r.Meta.Security)
+		case *Observation:
+			pass(e, r.HasMember, r.Meta.Security)
+		}
+	}
+}
+
+func (a *assembly) indexResults() index {
+	results := index{}
+	for _, e := range a.entries {
+		if _, ok := e.value.(*Observation); ok && e.container == nil {
+			results.add(e)
+		}
+	}
+	return results
+}

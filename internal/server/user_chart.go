@@ -1,0 +1,36 @@
+package server
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"encoding/json"
+	"time"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/launch"
+)
+
+// userChart is a chart as one user may see it.
+type userChart struct {
+	*chart.Chart
+	// note is the warning that every restricted view carries, whatever the record holds.
+	note string
+}
+
+func chartFor(l *launch.Launch, r *fhir.Record) userChart {
+	viewers := map[launch.Role]chart.Viewer{launch.Clinician: chart.ForClinician, launch.Patient: chart.ForPatient, launch.Proxy: chart.ForProxy}
+	view := userChart{Chart: chart.Build(r, time.Now()).For(viewers[l.Role])}
+	if l.Role != launch.Clinician {
+		view.note = chart.ViewNote
+	}
+	return view
+}
+
+// version changes whenever what the user sees does. A page sends its own back,
+// so that it never gets a summary of other facts than it shows.
+func (ch userChart) version() string {
+	digest := sha256.New()
+	_ = json.NewEncoder(digest).Encode(ch.Facts) // strings always encode
+	return hex.EncodeToString(digest.Sum(nil)[:16])
+}
