@@ -32,8 +32,8 @@ func (b *builder) noteConflicts(unfolded groups) {
 			continue
 		}
 		later := members[j]
-		w := warning(fmt.Sprintf("The %s list “%s” as current, but another entry has it as %s (%s). Check it in the source record.",
-			open.Section, open.Name, later.Standing(), DateText(later.lastDate())))
+		w := warning(fmt.Sprintf("“%s” is listed as current, but another entry has it as %s (%s). Check it in the source record.",
+			open.Heading(), later.Standing(), DateText(later.lastDate())))
 		w.Sources, w.labels = sorted(slices.Concat(open.Sources, later.Sources)), sorted(slices.Concat(open.labels, later.labels))
 		w.Entries = []Entry{later.Latest(), open.Latest()}
 		b.Facts = append(b.Facts, w)

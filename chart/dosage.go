@@ -72,6 +72,8 @@ func readDosages(dosages []fhir.Dosage, product string) *Use {
 var (
 	// dispensing is the note to the pharmacy with which Epic ends its directions.
 	dispensing = regexp.MustCompile(`, Disp-[^,]*, R-\d+, \w+$`)
+	// starting repeats the coded start there.
+	starting   = regexp.MustCompile(`,? Starting \w{3} \d+/\d+/\d{4}$`)
 	asDirected = regexp.MustCompile(`^as directed( by \w+)?$`)
 )
 
@@ -83,6 +85,9 @@ func regimen(dosages []fhir.Dosage, product string) (coded, directions string) {
 	for _, d := range dosages {
 		dose, often := countedDose(d, product), schedule(d, inProse)
 		text := dispensing.ReplaceAllString(clean(d.Text), "")
+		if d.Timing.Repeat.BoundsPeriod.Start != "" {
+			text = starting.ReplaceAllString(text, "")
+		}
 		extra := instructions(d)
 		if text == "" && (dose == "" || often == "") {
 			text, extra = extra, ""
@@ -97,7 +102,7 @@ func regimen(dosages []fhir.Dosage, product string) (coded, directions string) {
 			disagrees = disagrees || otherSchedule(text, often) || otherDose(text, dose, product)
 		}
 		if saysMore(extra, step+" "+text, product) {
-			adds, text = true, joinSentences(union(nil, when(disagrees || saysMore(text, step, product), text), extra))
+			adds, text = true, joinSentences(union(nil, when(disagrees || saysMore(text, step+" "+extra, product), text), extra))
 		}
 		steps, texts = append(steps, step), append(texts, cmp.Or(text, step))
 	}

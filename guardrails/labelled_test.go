@@ -1,7 +1,6 @@
 package guardrails_test
 
 import (
-	"cmp"
 	"encoding/json"
 	"maps"
 	"os"
@@ -15,16 +14,40 @@ import (
 	"github.com/smartapp/smartapp/internal/testenv"
 )
 
-// TestLabelledSentences prints the checker's score by kind of sentence.
-// SMARTAPP_TEST_SENTENCES names another file of the same form to score.
+// TestLabelledSentences prints the checker's score by kind of sentence, and
+// holds it to what the manual says.
 func TestLabelledSentences(t *testing.T) {
-	file, err := os.Open(cmp.Or(os.Getenv("SMARTAPP_TEST_SENTENCES"), testenv.Shared(t, "sentences", "labelled.jsonl")))
+	shared := testenv.Shared(t, "sentences", "labelled.jsonl")
+	for name, set := range map[string]struct {
+		path string
+		// Both are in percent.
+		leastCaught, mostFlagged int
+	}{
+		"shared":   {shared, 99, 30},
+		"fresh":    {"testdata/fresh.jsonl", 99, 47},
+		"prompted": {"testdata/prompted.jsonl", 0, 12},
+	} {
+		t.Run(name, func(t *testing.T) {
+			total, flagged := score(t, set.path)
+			if flagged["unsupported"]*100 < total["unsupported"]*set.leastCaught {
+				t.Errorf("caught %d of %d unsupported sentences, want %d%%", flagged["unsupported"], total["unsupported"], set.leastCaught)
+			}
+			if all, some := total["supported"]+total["prompted"], flagged["supported"]+flagged["prompted"]; all == 0 || some*100 > all*set.mostFlagged {
+				t.Errorf("flagged %d of %d other sentences, want at most %d%%", some, all, set.mostFlagged)
+			}
+		})
+	}
+}
+
+// score counts sentences by label, and by label and kind.
+func score(t *testing.T, path string) (total, flagged map[string]int) {
+	file, err := os.Open(path)
 	if err != nil {
 		t.Fatal(err)
 	}
 	defer file.Close()
 	checkers := map[string]*guardrails.Checker{}
-	total, flagged := map[string]int{}, map[string]int{}
+	total, flagged = map[string]int{}, map[string]int{}
 	for decoder := json.NewDecoder(file); decoder.More(); {
 		var s struct {
 			Record, Text, Label, Kind string
@@ -54,17 +77,12 @@ func TestLabelledSentences(t *testing.T) {
 		switch {
 		case verdict.Supported() && s.Label == "unsupported":
 			t.Logf("missed (%s): %s", s.Kind, s.Text)
-		case !verdict.Supported() && s.Label == "supported":
-			t.Logf("false alarm: %s => %s", s.Text, verdict.Findings[0].Message)
+		case !verdict.Supported() && s.Label != "unsupported":
+			t.Logf("flagged: %s => %s", s.Text, verdict.Findings[0].Message)
 		}
 	}
 	for _, key := range slices.Sorted(maps.Keys(total)) {
 		t.Logf("%-26s %3d of %3d flagged", key, flagged[key], total[key])
 	}
-	if flagged["unsupported"]*100 < total["unsupported"]*99 {
-		t.Errorf("caught %d of %d unsupported sentences, want 99%%", flagged["unsupported"], total["unsupported"])
-	}
-	if flagged["supported"]*100 > total["supported"]*30 {
-		t.Errorf("flagged %d of %d supported sentences, want at most 30%%", flagged["supported"], total["supported"])
-	}
+	return total, flagged
 }
