@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/prompts"
 )
 
@@ -15,17 +16,18 @@ var course = regexp.MustCompile(`\bfor (\d+) (dose|day|week)`)
 // order after two years, and a course a month after it would have run out.
 func (w *rulesWriter) isStale(f *chart.Fact) bool {
 	start := f.Latest().Start
-	olderThan := func(days int) bool {
-		return start != "" && start.Time().AddDate(0, 0, days).Before(w.Chart.AsOf.Time())
-	}
 	if m := course.FindStringSubmatch(f.Use.Regimen); m != nil && !f.Use.Stepped {
 		length, _ := strconv.Atoi(m[1])
 		// Counted doses may be a week apart.
-		if olderThan(30 + length*map[string]int{"dose": 7, "day": 1, "week": 7}[m[2]]) {
+		if w.olderThan(start, 30+length*map[string]int{"dose": 7, "day": 1, "week": 7}[m[2]]) {
 			return true
 		}
 	}
-	return f.Use.Ordered && olderThan(2*365)
+	return f.Use.Ordered && w.olderThan(start, 2*365)
+}
+
+func (w *rulesWriter) olderThan(d fhir.Date, days int) bool {
+	return d != "" && d.Time().AddDate(0, 0, days).Before(w.Chart.AsOf.Time())
 }
 
 var (
@@ -59,8 +61,9 @@ func (w *rulesWriter) medicine(f *chart.Fact) string {
 	notes := []string{regimen, when(f.Use.Directions != "", "directions: “"+f.Use.Directions+"”")}
 	if f.State == chart.Planned {
 		notes = append(notes, f.Standing())
-	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" {
-		notes = append(notes, cmp.Or(when(f.Use.Ordered, "ordered "), "recorded ")+w.date(start))
+	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" || !f.Use.Ordered && w.olderThan(start, 2*365) && !w.isStale(f) {
+		// A statement has no renewals to show that it still holds, so an old one gives its date.
+		notes = append(notes, cmp.Or(when(f.Use.Ordered, "ordered "), "from ")+w.date(start))
 	}
 	var reasons []string
 	for _, r := range f.Reasons {
@@ -95,7 +98,7 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 		w.list(cmp.Or(when(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
 	}
 	year := func(f *chart.Fact) string {
-		return cmp.Or(when(f.Use.Ordered, "last ordered in "), "recorded in ") + string(f.Latest().Start[:len("2006")])
+		return cmp.Or(when(f.Use.Ordered, "last ordered in "), "from ") + string(f.Latest().Start[:len("2006")])
 	}
 	for i, group := range groupBy(where(active, w.isStale), year) {
 		also := i > 0 || partial || len(fresh) > 0

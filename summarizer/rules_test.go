@@ -129,11 +129,12 @@ func TestWhatMattersIsNotCutOrLeftUndated(t *testing.T) {
 	}
 	resources := []string{result("Zinc", "HH"), fixture.Resource("MedicationRequest", "m", `"status":"active","authoredOn":"2026-03-01",
 		"medicationCodeableConcept":{"text":"Amoxicillin"},"dosageInstruction":[{"timing":{"repeat":{"boundsDuration":{"value":7,"code":"d"},"frequency":3,"period":1,"periodUnit":"d"}}}]`)}
+	resources = append(resources, fixture.Resource("MedicationStatement", "s", `"status":"active","medicationCodeableConcept":{"text":"Warfarin"},"effectiveDateTime":"2016"`))
 	for i := range 14 {
 		resources = append(resources, result(fmt.Sprint("Analyte", i), "H"))
 	}
 	got := writtenBy(summarize(t, openLog(t), nil, summarizer.Request{Chart: fixture.Chart(t, resources...), Audience: prompts.Clinician, Type: prompts.Brief, Actor: "test"}), summarizer.ByRules)
-	if !strings.Contains(got, "include zinc 7 (critically high)") || !strings.Contains(got, "last ordered in 2026: amoxicillin") {
+	if !strings.Contains(got, "include zinc 7 (critically high)") || !strings.Contains(got, "last ordered in 2026: amoxicillin") || !strings.Contains(got, "warfarin (from 2016)") {
 		t.Errorf("got %q", got)
 	}
 }
