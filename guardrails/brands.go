@@ -10,7 +10,9 @@ import (
 )
 
 //go:embed brands.txt
-var narrowBrands string
+var brandsText string
+
+var narrowBrands = strings.FieldsFunc(brandsText, unicode.IsControl)
 
 // isOtherProduct reports whether a name is a brand that says more than the
 // record does: OxyContin is not every oxycodone, nor any combination with it.
@@ -22,7 +24,7 @@ func (f *fact) isOtherProduct(name item) bool {
 	for _, c := range name.concepts {
 		for _, brand := range c.Names[1:] {
 			if c.Kind == terms.Ingredient && terms.Key(brand) == key && unicode.IsUpper(rune(brand[0])) && brand != strings.ToUpper(brand) {
-				return len(f.Concepts) > 1 || slices.Contains(strings.FieldsFunc(narrowBrands, unicode.IsControl), brand)
+				return len(f.Concepts) > 1 || slices.Contains(narrowBrands, brand)
 			}
 		}
 	}

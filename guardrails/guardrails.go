@@ -68,13 +68,13 @@ type Checker struct {
 	chart  *chart.Chart
 	facts  []*fact
 	record *recordNames
-	// related holds the wordings of reasons, reactions and answers, by label.
-	related map[string]*wording
+	// related holds the labels of the reasons, reactions and answers indexed so far.
+	related map[string]bool
 }
 
 // New indexes a chart.
 func New(ch *chart.Chart) *Checker {
-	c := &Checker{chart: ch, record: &recordNames{}, related: map[string]*wording{}}
+	c := &Checker{chart: ch, record: &recordNames{}, related: map[string]bool{}}
 	for _, f := range ch.Facts {
 		c.facts = append(c.facts, c.index(f))
 	}
@@ -106,7 +106,7 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 		return *v
 	}
 	if i := strings.IndexFunc(sentence, func(r rune) bool { return !unicode.IsGraphic(r) && r != '\t' }); i >= 0 {
-		v.Findings = []Finding{{Kind: "unreadable", Span: sentence, Offset: 0, Message: fmt.Sprintf("there is a control or invisible character at byte %d", i)}}
+		v.Findings = []Finding{finding("unreadable", whole, "there is a control or invisible character at byte %d", i)}
 		return *v
 	}
 	// A warning or an empty list is stated in the chart's own words.

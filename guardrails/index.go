@@ -92,16 +92,15 @@ func (f *fact) findConcepts() {
 const longestParaphrase = 60
 
 func (c *Checker) relate(t chart.Term) {
-	if c.related[t.Label] != nil {
+	if c.related[t.Label] {
 		return
 	}
 	for _, name := range termNames(t) {
 		c.record.exact.addName(name, nil)
 	}
-	c.related[t.Label] = &wording{}
+	c.related[t.Label] = true
 	if len(t.Label) <= longestParaphrase {
-		c.related[t.Label] = newWording(t, t.Concepts, nil)
-		c.record.addWording(c.related[t.Label])
+		c.record.addWording(newWording(t, t.Concepts, nil))
 	}
 }
 

@@ -24,7 +24,7 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
 		return
 	}
 	var closest *trial
-	var uncited *fact
+	uncited := false
 	for _, f := range candidates {
 		t := c.newTrial(cl, f, candidates, v.day)
 		t.run()
@@ -37,7 +37,7 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
 				closest = t
 			}
 		case !allowed(f) && f.Kind != chart.Person:
-			uncited = f
+			uncited = true
 		default:
 			v.support(f, f.Kind == chart.Person || t.speaksOfNow() && f.spells(append(only(t.items, isName), cl.head)))
 			v.day = t.day
@@ -47,8 +47,7 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
 			return
 		}
 	}
-	if uncited != nil {
-		// The id is not given: the fact may be one that the writer may not see.
+	if uncited {
 		v.report(finding("citation", cl.head, "none of the cited facts bears out what is said of “%s”", cl.head.text))
 		return
 	}
@@ -135,7 +134,7 @@ func (t *trial) fail(kind string, at item, format string, args ...any) {
 
 // cue returns the words that carry one of the cues, or else the head.
 func (t *trial) cue(some cues) item {
-	if i := slices.IndexFunc(t.items, func(it item) bool { return it.cues.has(some) }); i >= 0 {
+	if i := indexOf(t.items, some); i >= 0 {
 		return t.items[i]
 	}
 	return t.head
@@ -216,11 +215,12 @@ func (t *trial) checkRole() bool {
 func (t *trial) checkWord(i int) {
 	it := t.items[i]
 	// With no reaction after it, a severity speaks of the worst one.
-	reactions := t.f.Reactions[:min(len(t.f.Reactions), 1)]
+	worst := t.f.Reactions[:min(len(t.f.Reactions), 1)]
+	reactions := worst
 	if rest := t.items[i+1:]; len(rest) > 0 && rest[0].class == isName && rest[0].role != 0 {
 		reactions = slices.DeleteFunc(slices.Clone(t.f.Reactions), func(r chart.Reaction) bool { return !namesTerm(rest[0], r.Term) })
 		// "Mild nausea and anaphylaxis" calls both mild.
-		if worst := t.f.Reactions[:min(len(t.f.Reactions), 1)]; len(rest) > 1 && len(worst) > 0 && rest[1].class == isName && namesTerm(rest[1], worst[0].Term) {
+		if len(rest) > 1 && len(worst) > 0 && rest[1].class == isName && namesTerm(rest[1], worst[0].Term) {
 			reactions = worst
 		}
 	}

@@ -113,6 +113,11 @@ func (w *rulesWriter) pick(clinical, lay string) string {
 	if !w.lay() {
 		return clinical
 	}
+	return w.address(lay)
+}
+
+// address turns "you" into "the patient" for a reader who is someone else.
+func (w *rulesWriter) address(lay string) string {
 	if w.ThirdPerson || w.Chart.Patient.Deceased {
 		return thirdPerson.Replace(lay)
 	}

@@ -36,7 +36,7 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 			if plural.MatchString(f.Lay) {
 				caused = ", which have caused "
 			}
-			w.say(w.pick("", lead)+f.Lay+when(len(f.Reactions) > 0, caused+joinAnd(reactions(f)))+aside(w.ifNew(f))+".", f)
+			w.say(w.address(lead)+f.Lay+when(len(f.Reactions) > 0, caused+joinAnd(reactions(f)))+aside(w.ifNew(f))+".", f)
 		}
 	} else {
 		lead := "Allergies:"

@@ -92,7 +92,7 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 	fresh := where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
 	if w.lay() {
 		for _, f := range fresh {
-			w.say(w.pick("", "You "+when(partial, "also ")+"take ")+w.medicine(f)+".", f)
+			w.say(w.address("You "+when(partial, "also ")+"take ")+w.medicine(f)+".", f)
 		}
 	} else {
 		w.list(cmp.Or(when(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)

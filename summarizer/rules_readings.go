@@ -66,7 +66,7 @@ func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
 			var phrases []string
 			for _, f := range some {
 				v := f.Latest().Value
-				phrases = append(phrases, w.pick("", "your ")+f.Lay+when(v.Answer != nil, " result")+" was "+w.value(v)+aside(layFlags[v.Flag], when(v.Preliminary, "preliminary"), w.earlier(f)))
+				phrases = append(phrases, w.address("your ")+f.Lay+when(v.Answer != nil, " result")+" was "+w.value(v)+aside(layFlags[v.Flag], when(v.Preliminary, "preliminary"), w.earlier(f)))
 			}
 			w.say(capitalise(when(date != "", w.on(date)+", ")+joinAnd(phrases))+".", some...)
 		}
