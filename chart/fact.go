@@ -70,6 +70,9 @@ type Fact struct {
 	Text    string   `json:"text"`
 	Sources []string `json:"sources"`
 
+	// LayText is Text for a patient, where a fact is stated whole and the two differ.
+	LayText string `json:"-"`
+
 	Term    `json:"-"`
 	Section fhir.Section `json:"-"`
 	State   State        `json:"-"`

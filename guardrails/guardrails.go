@@ -111,7 +111,7 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 	}
 	// A warning or an empty list is stated in the chart's own words.
 	for _, f := range c.facts {
-		if _, claimable := profiles[f.Kind]; !claimable && f.Text == sentence && allowed(f) {
+		if _, claimable := profiles[f.Kind]; !claimable && sentence != "" && (f.Text == sentence || f.LayText == sentence) && allowed(f) {
 			v.support(f, true)
 			return *v
 		}
