@@ -99,9 +99,13 @@ func consequence(sections sectionSet) string {
 	for _, section := range sections.list() {
 		names = append(names, string(section))
 	}
-	text := names[len(names)-1]
-	if len(names) > 1 {
-		text = strings.Join(names[:len(names)-1], ", ") + " and " + text
+	return ", so the " + joinAnd(names) + " may be incomplete"
+}
+
+func joinAnd(words []string) string {
+	last := len(words) - 1
+	if last == 0 {
+		return words[0]
 	}
-	return ", so the " + text + " may be incomplete"
+	return strings.Join(words[:last], ", ") + " and " + words[last]
 }

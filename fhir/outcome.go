@@ -1,6 +1,9 @@
 package fhir
 
-import "slices"
+import (
+	"slices"
+	"strings"
+)
 
 // outcomeIssue is an issue of an OperationOutcome, without its free text.
 type outcomeIssue uint8
@@ -20,9 +23,10 @@ const (
 
 type operationOutcome struct {
 	Issue []struct {
-		Severity string          `json:"severity"`
-		Code     string          `json:"code"`
-		Details  CodeableConcept `json:"details"`
+		Severity    string          `json:"severity"`
+		Code        string          `json:"code"`
+		Details     CodeableConcept `json:"details"`
+		Diagnostics string          `json:"diagnostics"`
 	} `json:"issue"`
 }
 
@@ -58,4 +62,20 @@ func (g gapSet) addOutcomes(issues []outcomeIssue, sections sectionSet) {
 			g.add(reportedProblem, sections)
 		}
 	}
+}
+
+// blamesTheQuery reports whether an error's body says that the search was at
+// fault. athenahealth answers 403 for a missing parameter, and says so in words.
+func blamesTheQuery(body []byte) bool {
+	outcome, _, err := unmarshal[operationOutcome](body)
+	if err != nil {
+		return false
+	}
+	for _, issue := range outcome.Issue {
+		words := strings.ToLower(issue.Details.Text + " " + issue.Diagnostics)
+		if issue.Code == "required" || issue.Code == "not-supported" || strings.Contains(words, "required") && strings.Contains(words, "parameter") {
+			return true
+		}
+	}
+	return false
 }

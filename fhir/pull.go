@@ -1,14 +1,14 @@
 package fhir
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"golang.org/x/sync/semaphore"
@@ -16,60 +16,86 @@ import (
 
 const (
 	pullTimeout        = 2 * time.Minute
-	requestTimeout     = 30 * time.Second
 	maxPause           = 10 * time.Second // the longest Retry-After that is waited for
 	maxAttempts        = 3
 	maxRedirects       = 5
-	maxConcurrent      = 10
+	maxConcurrent      = 12  // in one pull, so that it cannot crowd out the others
 	maxPages           = 500 // of one search
-	maxMedicationReads = 500
+	maxMedicationReads = 1000
 	maxAnswerBytes     = 64 << 20
 )
 
 // ErrUnauthorized means that the EHR refused the token when the Patient was read.
 var ErrUnauthorized = errors.New("the EHR refused the access token")
 
-var errWrongPatient = errors.New("the EHR answered with a different patient")
+var (
+	errWrongPatient = errors.New("the EHR answered with a different patient")
+	noToken         = cause{one: "No access token could be had for the EHR"}
+)
+
+// PullOptions say who is asking. The zero value sends no token.
+type PullOptions struct {
+	// Client makes the requests; nil means http.DefaultClient. It is never sent
+	// to another origin than the server's, by a link, a reference or a redirect.
+	Client *http.Client
+	// Tokens gives the bearer token, and one new one after a 401. Leave it nil
+	// if Client adds the token.
+	Tokens TokenSource
+}
 
 // puller is one patient's pull from one server.
 type puller struct {
+	*Server
 	client     *http.Client
-	base       *url.URL
+	credential credential
 	patientID  string
 	budget     *budget
-	slots      *semaphore.Weighted
+	ownSlots   *semaphore.Weighted
 	scope      *scope // everything that one server says shares its ids
 	firstPause time.Duration
+	requests   atomic.Int64
+	dropped    []DroppedEntry
 }
 
-// Pull reads a patient's record from the FHIR R4 server at base. The client adds
-// the token, and is never sent to another origin. Pull fails only if the Patient
-// cannot be read or ctx is cancelled; any other trouble, a deadline included,
-// becomes a Gap on its section.
+// Pull reads a patient's record from the FHIR R4 server at base, with the default
+// settings and no memory of earlier pulls. The client adds the token.
 func Pull(ctx context.Context, client *http.Client, base, patientID string) (*Record, error) {
-	p, err := newPuller(client, base, patientID)
+	server, err := NewServer(base, SearchSettings{})
 	if err != nil {
 		return nil, err
 	}
-	return p.pull(ctx)
+	record, _, err := server.Pull(ctx, patientID, PullOptions{Client: client})
+	return record, err
 }
 
-func newPuller(client *http.Client, base, patientID string) (*puller, error) {
-	address, err := url.Parse(base)
-	if err != nil || address.Host == "" || address.Scheme != "https" && address.Scheme != "http" {
-		return nil, errors.New("the EHR's FHIR address is not an http or https URL")
+// Pull reads a patient's record. It fails only if there is no token, the Patient
+// cannot be read or ctx is cancelled; any other trouble, a deadline included,
+// becomes a Gap on its section.
+func (s *Server) Pull(ctx context.Context, patientID string, options PullOptions) (*Record, PullReport, error) {
+	p, err := s.newPuller(patientID, options)
+	if err != nil {
+		return nil, PullReport{}, err
 	}
+	record, err := p.pull(ctx)
+	return record, PullReport{
+		Dropped:      p.dropped[:min(len(p.dropped), maxListedDrops)],
+		DroppedCount: len(p.dropped),
+		Requests:     int(p.requests.Load()),
+	}, err
+}
+
+func (s *Server) newPuller(patientID string, options PullOptions) (*puller, error) {
 	if !isUsableID(patientID) {
 		return nil, errors.New("the patient id is empty or is not a FHIR id")
 	}
-	origin := url.URL{Scheme: address.Scheme, Host: address.Host, Path: strings.TrimRight(address.Path, "/")}
 	return &puller{
-		client:     confined(client, address),
-		base:       address,
+		Server:     s,
+		client:     confined(cmp.Or(options.Client, http.DefaultClient), s.base),
+		credential: credential{source: options.Tokens},
 		patientID:  patientID,
 		budget:     &budget{},
-		slots:      semaphore.NewWeighted(maxConcurrent),
-		scope:      &scope{origin: origin.String()},
+		ownSlots:   semaphore.NewWeighted(maxConcurrent),
+		scope:      &scope{origin: s.origin},
 		firstPause: 200 * time.Millisecond,
 	}, nil
 }
@@ -82,45 +108,41 @@ func isUsableID(id string) bool {
 	})
 }
 
-var searchedTypes = []string{
-	"AllergyIntolerance", "MedicationRequest", "MedicationStatement", "Condition",
-	"Observation", "DiagnosticReport", "Immunization", "Procedure", "Encounter",
-}
-
 func (p *puller) pull(caller context.Context) (*Record, error) {
 	ctx, stop := context.WithTimeout(caller, pullTimeout)
 	defer stop()
-	var searches sync.WaitGroup
-	found := make([]*collector, len(searchedTypes))
-	for i, resourceType := range searchedTypes {
-		searches.Go(func() { found[i] = p.searchType(ctx, resourceType) })
+	if err := p.credential.start(ctx); err != nil {
+		return nil, &failure{why: noToken, err: err}
 	}
+	searched := make(chan *collector)
+	go func() { searched <- p.searchAll(ctx) }()
 	all, err := p.readPatient(ctx)
 	if err != nil {
 		stop()
 	}
-	searches.Wait()
+	found := <-searched
 	if errors.Is(caller.Err(), context.Canceled) {
 		return nil, caller.Err()
 	}
 	if err != nil {
 		return nil, fmt.Errorf("read the patient: %w", err)
 	}
-	for _, c := range found {
-		all.merge(c)
-	}
+	all.merge(found)
 	a, err := all.assemble(p.patientID, true)
 	if err != nil {
 		return nil, errWrongPatient
 	}
-	return a.record(a.ownEntries()), nil
+	own := a.ownEntries()
+	p.dropped = dropped(all.entries, own)
+	return a.record(own), nil
 }
 
 func (p *puller) readPatient(ctx context.Context) (*collector, error) {
 	c, failed := p.read(ctx, "Patient", p.patientID)
 	switch {
-	case failed != nil && failed.why == accessDenied:
-		return nil, fmt.Errorf("%w (HTTP %d)", ErrUnauthorized, failed.status)
+	case failed != nil && (failed.status == http.StatusUnauthorized || failed.status == http.StatusForbidden):
+		refusal := &failure{why: cause{one: ErrUnauthorized.Error()}, err: errors.Join(ErrUnauthorized, failed.err)}
+		return nil, fmt.Errorf("%w (HTTP %d)", refusal, failed.status)
 	case failed != nil && failed.status != 0:
 		return nil, fmt.Errorf("%w (HTTP %d)", failed, failed.status)
 	case failed != nil:
@@ -144,7 +166,7 @@ func (p *puller) read(ctx context.Context, resourceType, id string) (*collector,
 	if len(c.entries) == 0 || c.entries[0].ResourceType != resourceType {
 		return nil, &failure{why: notFHIRAnswer}
 	}
-	c.setFullURL(c.entries, place{scope: p.scope, fullURL: p.scope.origin + "/" + resourceType + "/" + id})
+	c.setFullURL(c.entries, place{scope: p.scope, fullURL: p.origin + "/" + resourceType + "/" + id})
 	return c, nil
 }
 
@@ -171,47 +193,7 @@ func (p *puller) parse(body []byte, resourceType string, atStake sectionSet) (*c
 		return e.ResourceType == "Patient" && resourceType != "Patient" && e.container == nil
 	})
 	for _, e := range c.entries {
-		e.scope, e.Origin = p.scope, p.scope.origin
+		e.scope, e.Origin = p.scope, p.origin
 	}
 	return c, nil
 }
-
-// readMedications fetches the Medications that a search's entries point at and
-// that it did not include.
-func (p *puller) readMedications(ctx context.Context, c *collector) {
-	ix, server := newIndex(c.entries), serverName(p.scope.origin)
-	var ids []string
-	for _, e := range c.entries {
-		use, ok := e.value.(*MedicationUse)
-		if !ok || ix.find(e, "Medication", use.MedicationReference.Reference) != nil {
-			continue
-		}
-		target := parseReference(use.MedicationReference.Reference)
-		here := target.server == "" || target.server == server || target.server == e.server
-		if here && target.resourceType == "Medication" && isUsableID(target.id) {
-			ids = append(ids, target.id)
-		}
-	}
-	slices.Sort(ids)
-	ids = slices.Compact(ids)
-	if len(ids) > maxMedicationReads {
-		c.gaps.add(unreadMedication, setOf(Medicines))
-		ids = ids[:maxMedicationReads]
-	}
-	found := make([]*collector, len(ids))
-	var reads sync.WaitGroup
-	for i, id := range ids {
-		reads.Go(func() { found[i], _ = p.read(ctx, "Medication", id) })
-	}
-	reads.Wait()
-	for i, medication := range found {
-		if medication == nil || medication.entries[0].ID != ids[i] {
-			// An entry that this leaves with no name is a gap of its own.
-			c.gaps.add(unreadMedication, noSections)
-		} else {
-			c.merge(medication)
-		}
-	}
-}
-
-var unreadMedication = cause{one: "The details of some drugs could not be read from the EHR"}

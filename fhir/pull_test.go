@@ -52,7 +52,11 @@ func ehr(t testing.TB, answers routes) *puller {
 		}
 	}))
 	t.Cleanup(server.Close)
-	p, err := newPuller(server.Client(), server.URL+"/r4/", "ann")
+	known, err := NewServer(server.URL+"/r4/", SearchSettings{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	p, err := known.newPuller("ann", PullOptions{Client: server.Client()})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -216,8 +220,8 @@ func TestPullAsksAnotherWayWhenRefused(t *testing.T) {
 		}
 	}
 	const found = "Condition/c Observation/both Observation/laboratory Observation/vital-signs"
-	want{found, "", "only by category"}.check(t, mustPull(t, routes{"Observation": observations("")}))
-	want{found, "observations", "refused"}.check(t, mustPull(t, routes{"Observation": observations("exam")}))
+	want{found, "", "by category"}.check(t, mustPull(t, routes{"Observation": observations("")}))
+	want{found, "observations", "refused"}.check(t, mustPull(t, routes{"Observation": observations("social-history")}))
 
 	record := mustPull(t, routes{"MedicationRequest": func(w http.ResponseWriter, r *http.Request) {
 		if !r.URL.Query().Has("intent") {
@@ -226,7 +230,7 @@ func TestPullAsksAnotherWayWhenRefused(t *testing.T) {
 		}
 		says(results("", anns("MedicationRequest", "m", `"medicationCodeableConcept":{"text":"x"}`)))(w, r)
 	}})
-	want{"MedicationRequest/m Condition/c", "", "only orders and plans"}.check(t, record)
+	want{"MedicationRequest/m Condition/c", "", "only these were read: order and plan"}.check(t, record)
 }
 
 func TestPullFindsMedications(t *testing.T) {

@@ -1,39 +1,17 @@
 package fhir
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"io"
-	"net"
+	"maps"
+	"math/rand/v2"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
-	"time"
-)
 
-// failure is why a request gave nothing. Its words are ours, never the server's.
-type failure struct {
-	why    cause
-	status int   // 0 where the status is not the reason
-	err    error // for errors.Is; its text may hold an address or the server's words
-}
-
-func (f *failure) Error() string { return strings.ToLower(f.why.one[:1]) + f.why.one[1:] }
-func (f *failure) Unwrap() error { return f.err }
-
-var (
-	accessDenied   = cause{one: "The EHR denied access"}
-	notOffered     = cause{one: "The EHR refused the request or does not support it"}
-	notFound       = cause{one: "The EHR did not find what was asked for"}
-	serverBusy     = cause{one: "The EHR was too busy to answer"}
-	serverFailed   = cause{one: "The EHR answered with an error"}
-	timedOut       = cause{one: "The EHR did not answer in time"}
-	unreachable    = cause{one: "The connection to the EHR failed"}
-	notFHIRAnswer  = cause{one: "The EHR's answer was not the FHIR JSON that was asked for"}
-	overLimit      = cause{one: "The EHR's answers were larger than can be read"}
-	foreignAddress = cause{one: "The EHR pointed to another server, which was not contacted"}
-	badLink        = cause{one: "The EHR's links to further results were broken or went in a circle"}
+	"golang.org/x/sync/semaphore"
 )
 
 var (
@@ -80,98 +58,86 @@ type answer struct {
 
 // get tries again where the failure may pass, within the pull's deadline.
 func (p *puller) get(ctx context.Context, address *url.URL) (answer, *failure) {
+	address = p.withParameters(address)
 	pause := p.firstPause
 	for attempt := 1; ; attempt++ {
-		got, asked, failed := p.getOnce(ctx, address)
-		if failed == nil || attempt == maxAttempts || asked > maxPause || !failed.mayPass() {
+		got, failed := p.getAuthorized(ctx, address)
+		if failed == nil || !failed.mayPass() || failed.retryAfter > maxPause {
 			return got, failed
 		}
-		select {
-		case <-time.After(max(asked, pause)):
-			pause *= 4
-		case <-ctx.Done():
+		// The server's word holds for all its requests. The jitter parts those that failed together.
+		p.pace.holdFor(failed.retryAfter)
+		if attempt == maxAttempts || sleep(ctx, pause+rand.N(pause/2+1)) != nil { //nolint:gosec // not a secret
 			return got, failed
 		}
+		pause *= 4
 	}
 }
 
-func (f *failure) mayPass() bool {
-	return f.why == serverBusy || f.why == unreachable || f.status >= 500 && f.why == serverFailed
+// withParameters adds those of the settings that an address does not have yet.
+func (s *Server) withParameters(address *url.URL) *url.URL {
+	missing, present := maps.Clone(s.settings.Parameters), address.Query()
+	maps.DeleteFunc(missing, func(name string, _ []string) bool { return present.Has(name) })
+	copied := *address
+	copied.RawQuery = joinQuery(address.RawQuery, missing.Encode())
+	return &copied
 }
 
-// getOnce also returns how long the server asked to be left alone.
-func (p *puller) getOnce(ctx context.Context, address *url.URL) (answer, time.Duration, *failure) {
-	if err := p.slots.Acquire(ctx, 1); err != nil {
-		return answer{}, 0, transportFailure(err)
+// getAuthorized repeats a request that got a 401, if there is a newer token.
+func (p *puller) getAuthorized(ctx context.Context, address *url.URL) (answer, *failure) {
+	token := p.credential.current()
+	got, failed := p.getOnce(ctx, address, token)
+	if failed == nil || failed.status != http.StatusUnauthorized {
+		return got, failed
 	}
-	defer p.slots.Release(1)
-	ctx, cancel := context.WithTimeout(ctx, requestTimeout)
+	var replaced bool
+	if replaced, failed.err = p.credential.replace(ctx, token); !replaced {
+		return got, failed
+	}
+	return p.getOnce(ctx, address, p.credential.current())
+}
+
+func (p *puller) getOnce(ctx context.Context, address *url.URL, token string) (answer, *failure) {
+	for _, slots := range []*semaphore.Weighted{p.ownSlots, p.slots} {
+		if err := slots.Acquire(ctx, 1); err != nil {
+			return answer{}, transportFailure(err)
+		}
+		defer slots.Release(1)
+	}
+	if err := p.pace.wait(ctx); err != nil {
+		return answer{}, &failure{why: serverBusy, err: err}
+	}
+	ctx, cancel := context.WithTimeout(ctx, cmp.Or(p.settings.RequestTimeout, defaultTimeout))
 	defer cancel()
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, address.String(), nil)
 	if err != nil {
-		return answer{}, 0, &failure{why: badLink}
+		return answer{}, &failure{why: badLink}
+	}
+	for name, values := range p.settings.Header {
+		request.Header[http.CanonicalHeaderKey(name)] = values
 	}
 	request.Header.Set("Accept", "application/fhir+json, application/json;q=0.9")
+	if token != "" {
+		request.Header.Set("Authorization", "Bearer "+token)
+	}
+	p.requests.Add(1)
 	response, err := p.client.Do(request)
 	if err != nil {
-		return answer{}, 0, transportFailure(err)
+		return answer{}, transportFailure(err)
 	}
 	defer response.Body.Close()
 	if response.StatusCode != http.StatusOK {
-		_, _ = io.CopyN(io.Discard, response.Body, 16<<10) // so that the connection is reused
-		return answer{}, retryAfter(response.Header), &failure{why: statusCause(response.StatusCode), status: response.StatusCode}
+		return answer{}, statusFailure(response)
 	}
 	body, err := p.budget.readAll(io.LimitReader(response.Body, maxAnswerBytes+1), 0)
 	if len(body) > maxAnswerBytes {
 		err = ErrTooLarge
 	}
 	if err != nil {
-		return answer{}, 0, transportFailure(err)
+		return answer{}, transportFailure(err)
 	}
 	if response.Request != nil {
 		address = response.Request.URL
 	}
-	return answer{body, address}, 0, nil
-}
-
-func statusCause(status int) cause {
-	switch status {
-	case http.StatusUnauthorized, http.StatusForbidden:
-		return accessDenied
-	case http.StatusNotFound, http.StatusGone:
-		return notFound
-	case http.StatusBadRequest, http.StatusMethodNotAllowed, http.StatusUnprocessableEntity, http.StatusNotImplemented:
-		return notOffered
-	case http.StatusTooManyRequests:
-		return serverBusy
-	}
-	return serverFailed
-}
-
-func transportFailure(err error) *failure {
-	why := unreachable
-	netErr, isNet := errors.AsType[net.Error](err)
-	switch {
-	case errors.Is(err, ErrTooLarge):
-		why = overLimit
-	case errors.Is(err, errForeignRedirect):
-		why = foreignAddress
-	case errors.Is(err, errRedirectLoop):
-		why = badLink
-	case errors.Is(err, context.DeadlineExceeded), isNet && netErr.Timeout():
-		why = timedOut
-	}
-	return &failure{why: why, err: err}
-}
-
-func retryAfter(header http.Header) time.Duration {
-	value := header.Get("Retry-After")
-	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if when, err := http.ParseTime(value); err == nil {
-		return time.Until(when)
-	}
-	milliseconds, _ := strconv.ParseUint(header.Get("X-Ms-Retry-After-Ms"), 10, 32) // Azure's
-	return time.Duration(milliseconds) * time.Millisecond
+	return answer{body, address}, nil
 }

@@ -2,90 +2,24 @@ package fhir
 
 import (
 	"context"
-	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 )
 
-const pageSize = "_count=200"
+var tooManyPages = cause{one: "The EHR has more than " + strconv.Itoa(maxPages) + " pages of results, and the rest were not read"}
 
-// observationCategories are those that R4 defines.
-var observationCategories = []string{
-	"vital-signs", "laboratory", "social-history", "survey", "exam", "imaging", "procedure", "therapy", "activity",
-}
-
-var (
-	tooManyPages = cause{one: "The EHR has more than " + strconv.Itoa(maxPages) + " pages of results, and the rest were not read"}
-	byCategory   = cause{one: "The EHR gives observations only by category, and any outside the standard categories were not read"}
-	byIntent     = cause{one: "The EHR gives prescriptions only by intent, and only orders and plans were read"}
-)
-
-// searchType collects a patient's resources of one type, in whichever way the
-// server allows. Whatever goes wrong is a gap in the result.
-func (p *puller) searchType(ctx context.Context, resourceType string) *collector {
-	c := newCollector(p.budget, kinds[resourceType].sections)
-	isMedicine := c.atStake == setOf(Medicines)
-	preferred := pageSize
-	if isMedicine {
-		preferred += "&_include=" + resourceType + ":medication"
-	}
-	refused := p.search(ctx, c, resourceType, preferred)
-	// _include can fail by itself, as when the token does not cover Medication.
-	if refused != nil && (refused.why == notOffered || isMedicine && (refused.status == http.StatusForbidden || refused.status == http.StatusInternalServerError)) {
-		refused = p.search(ctx, c, resourceType, "")
-	}
-	if refused != nil && (refused.why == notOffered || refused.status == http.StatusForbidden) {
-		switch resourceType {
-		case "Observation":
-			p.searchCategories(ctx, c)
-			refused = nil
-		case "MedicationRequest": // athenahealth insists on an intent
-			if p.search(ctx, c, resourceType, "intent=order,plan") == nil {
-				c.gaps.add(byIntent, noSections)
-				refused = nil
-			}
-		}
-	}
-	if refused != nil {
-		c.gaps.add(refused.why, c.atStake)
-	}
-	if isMedicine {
-		p.readMedications(ctx, c)
-	}
-	return c
-}
-
-func (p *puller) searchCategories(ctx context.Context, c *collector) {
-	found := make([]*collector, len(observationCategories))
-	refusals := make([]*failure, len(observationCategories))
-	var searches sync.WaitGroup
-	for i, category := range observationCategories {
-		searches.Go(func() {
-			found[i] = newCollector(p.budget, c.atStake)
-			refusals[i] = p.search(ctx, found[i], "Observation", "category="+category)
-		})
-	}
-	searches.Wait()
-	for i, refused := range refusals {
-		c.merge(found[i])
-		if refused != nil {
-			c.gaps.add(refused.why, c.atStake)
-		}
-	}
-	if slices.Contains(refusals, nil) {
-		c.gaps.add(byCategory, noSections)
-	}
+func joinQuery(parts ...string) string {
+	return strings.Join(slices.DeleteFunc(slices.Clone(parts), func(part string) bool { return part == "" }), "&")
 }
 
 // search adds every page of one search to c. It returns a failure of the first
 // page, after which the caller may ask in another way; a later one is a gap.
 func (p *puller) search(ctx context.Context, c *collector, resourceType, parameters string) *failure {
 	address := p.base.JoinPath(resourceType)
-	address.RawQuery = strings.Trim(p.base.RawQuery+"&patient="+url.QueryEscape(p.patientID)+"&"+parameters, "&")
-	asksInclude := strings.Contains(parameters, "_include")
+	address.RawQuery = escapeQuery(joinQuery(p.base.RawQuery, "patient="+url.QueryEscape(p.patientID), parameters))
+	hasExtras := strings.Contains(parameters, "_include=") || strings.Contains(parameters, "_count=")
 	visited := map[string]bool{}
 	firstPage, firstEntry := len(c.searches), len(c.entries)
 	for address != nil {
@@ -101,7 +35,7 @@ func (p *puller) search(ctx context.Context, c *collector, resourceType, paramet
 			return nil
 		}
 		visited[address.RequestURI()] = true
-		next, failed := p.addPage(ctx, c, address, asksInclude)
+		next, failed := p.addPage(ctx, c, address, hasExtras)
 		if failed != nil && len(visited) == 1 {
 			return failed
 		}
@@ -129,7 +63,7 @@ func fallsShort(pages []searchPage, entries []*entry, resourceType string) bool 
 }
 
 // addPage returns the address of the next page, if any.
-func (p *puller) addPage(ctx context.Context, c *collector, address *url.URL, asksInclude bool) (*url.URL, *failure) {
+func (p *puller) addPage(ctx context.Context, c *collector, address *url.URL, hasExtras bool) (*url.URL, *failure) {
 	got, failed := p.get(ctx, address)
 	if failed != nil {
 		return nil, failed
@@ -143,13 +77,13 @@ func (p *puller) addPage(ctx context.Context, c *collector, address *url.URL, as
 		return nil, &failure{why: cause{one: "The EHR answered in FHIR " + string(found) + ", and only R4 can be read"}}
 	}
 	for _, bundle := range page.searches {
-		// A server that ignores _include costs nothing: the Medications are read instead.
+		// A server that ignores _count or _include costs only more requests.
 		page.gaps.addOutcomes(slices.DeleteFunc(bundle.outcomes, func(issue outcomeIssue) bool {
-			return asksInclude && issue == issueUnsupported
+			return hasExtras && issue == issueUnsupported
 		}), c.atStake)
 	}
 	c.merge(page)
-	return c.nextPage(got.url), nil
+	return p.rebase(c.nextPage(got.url)), nil
 }
 
 // nextPage resolves the next link of the Bundle that was added last. Of nested
@@ -164,6 +98,32 @@ func (c *collector) nextPage(from *url.URL) *url.URL {
 		c.gaps.add(badLink, c.atStake)
 		return nil
 	}
-	next.RawQuery = strings.ReplaceAll(next.RawQuery, " ", "%20") // otherwise sent as it came
+	next.RawQuery = escapeQuery(next.RawQuery)
 	return next
+}
+
+// escapeQuery changes only what cannot be sent, since a server may sign its links.
+func escapeQuery(query string) string { return strings.ReplaceAll(query, " ", "%20") }
+
+// rebase moves a link from one of the server's other names onto its base.
+func (s *Server) rebase(link *url.URL) *url.URL {
+	if link == nil || sameOrigin(link, s.base) && within(link, s.base) {
+		return link
+	}
+	for _, alias := range s.aliases {
+		if sameOrigin(link, alias) && within(link, alias) {
+			rest := strings.TrimPrefix(link.EscapedPath(), basePath(alias))
+			if moved, err := url.Parse(s.origin + rest); err == nil {
+				moved.User, moved.RawQuery = s.base.User, link.RawQuery
+				return moved
+			}
+		}
+	}
+	return link
+}
+
+func basePath(base *url.URL) string { return strings.TrimRight(base.EscapedPath(), "/") }
+
+func within(link, base *url.URL) bool {
+	return strings.HasPrefix(link.EscapedPath()+"/", basePath(base)+"/")
 }
