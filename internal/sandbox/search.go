@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"net/http"
@@ -42,10 +43,12 @@ type search struct {
 	patient           string
 	count, offset     int
 	includeMedication bool
+	// category and intent each list codes with commas, of which an entry needs one.
+	category, intent string
 }
 
 func parseSearch(resourceType string, query url.Values) (search, error) {
-	s := search{resourceType: resourceType, count: maxPageSize}
+	s := search{resourceType: resourceType, count: maxPageSize, category: query.Get("category"), intent: query.Get("intent")}
 	if len(query["patient"]) != 1 {
 		return search{}, errors.New("a search needs one patient parameter")
 	}
@@ -62,7 +65,7 @@ func parseSearch(resourceType string, query url.Values) (search, error) {
 			return search{}, errors.New("_offset must be a whole number")
 		}
 	}
-	if resourceType == "MedicationRequest" || resourceType == "MedicationStatement" {
+	if strings.HasPrefix(resourceType, "Medication") {
 		s.includeMedication = slices.Contains(query["_include"], resourceType+":medication")
 	}
 	return s, nil
@@ -71,6 +74,10 @@ func parseSearch(resourceType string, query url.Values) (search, error) {
 func (e *EHR) serveSearch(w http.ResponseWriter, r *http.Request) {
 	a, ok := e.admit(w, r, searchRight)
 	if !ok {
+		return
+	}
+	q := quirksOf(r)
+	if q.refuseSearch(w, r.PathValue("type"), r.URL.Query()) {
 		return
 	}
 	s, err := parseSearch(r.PathValue("type"), r.URL.Query())
@@ -82,16 +89,55 @@ func (e *EHR) serveSearch(w http.ResponseWriter, r *http.Request) {
 		writeOutcome(w, http.StatusForbidden, "forbidden", "The access token is for another patient.")
 		return
 	}
-	writeJSON(w, http.StatusOK, fhirJSON, e.page(a, s))
+	writeJSON(w, http.StatusOK, fhirJSON, e.page(a, s, q))
 }
 
-func (e *EHR) page(a access, s search) bundle {
-	all := a.patient.byType[s.resourceType]
+// matches tolerates a malformed resource, which then has no codes to match.
+func (s search) matches(res resource) bool {
+	if s.category == "" && s.intent == "" {
+		return true
+	}
+	var coded struct {
+		Intent   string
+		Category []struct{ Coding []struct{ Code string } }
+	}
+	_ = json.Unmarshal(res.body, &coded)
+	inCategory := s.category == ""
+	for _, category := range coded.Category {
+		for _, coding := range category.Coding {
+			inCategory = inCategory || slices.Contains(strings.Split(s.category, ","), coding.Code)
+		}
+	}
+	return inCategory && (s.intent == "" || slices.Contains(strings.Split(s.intent, ","), coded.Intent))
+}
+
+func (e *EHR) results(a access, s search, q FHIRQuirks) []resource {
+	records := []*record{a.patient}
+	if slices.Contains(q.IgnoresPatient, s.resourceType) {
+		records = e.patients
+	}
+	var all []resource
+	for _, rec := range records {
+		all = append(all, rec.byType[s.resourceType]...)
+	}
+	return slices.DeleteFunc(all, func(res resource) bool { return !s.matches(res) })
+}
+
+func (e *EHR) page(a access, s search, q FHIRQuirks) bundle {
+	all := e.results(a, s, q)
+	s.count = min(s.count, cmp.Or(q.PageSize, maxPageSize))
 	start := min(s.offset, len(all))
 	end := min(start+s.count, len(all))
-	page := bundle{ResourceType: "Bundle", Type: "searchset", Total: len(all), Links: []link{{"self", e.searchURL(s, start)}}}
+	page := bundle{ResourceType: "Bundle", Type: "searchset", Total: len(all), Links: []link{{"self", e.fhirURL() + "/" + s.from(start)}}}
+	if q.TotalOfPage {
+		page.Total = end - start
+	}
 	if start < end && end < len(all) {
-		page.Links = append(page.Links, link{"next", e.searchURL(s, end)})
+		next := e.fhirURL() + "/" + s.from(end)
+		if q.NextLink != nil {
+			next = q.NextLink(s.resourceType, newCursor(s.from(end)))
+		}
+		page.Links = append(page.Links, link{"next", next})
 	}
 	add := func(res resource, mode string) {
 		page.Entries = append(page.Entries, entry{FullURL: e.fhirURL() + "/" + res.ref, Resource: res.body, Search: entrySearch{mode}})
@@ -99,13 +145,17 @@ func (e *EHR) page(a access, s search) bundle {
 	for _, res := range all[start:end] {
 		add(res, "match")
 	}
-	if s.includeMedication && a.allows("Medication", readRight) {
+	if s.includeMedication && !q.IgnoresInclude && a.allows("Medication", readRight) {
 		for _, res := range a.patient.medicationsOf(all[start:end]) {
 			add(res, "include")
 		}
 	}
-	if start == 0 && slices.Contains(a.patient.Incomplete, s.resourceType) {
-		page.Entries = append(page.Entries, entry{Resource: json.RawMessage(incompleteOutcome), Search: entrySearch{"outcome"}})
+	warning := q.epicOutcome(s.resourceType, len(all))
+	if slices.Contains(a.patient.Incomplete, s.resourceType) {
+		warning = incompleteOutcome
+	}
+	if start == 0 && warning != "" {
+		page.Entries = append(page.Entries, entry{Resource: json.RawMessage(warning), Search: entrySearch{"outcome"}})
 	}
 	return page
 }
@@ -126,10 +176,17 @@ func (rec *record) medicationsOf(matches []resource) []resource {
 	return found
 }
 
-func (e *EHR) searchURL(s search, offset int) string {
+// from is the search's relative address, starting at an offset.
+func (s search) from(offset int) string {
 	query := url.Values{"patient": {s.patient}, "_count": {strconv.Itoa(s.count)}, "_offset": {strconv.Itoa(offset)}}
 	if s.includeMedication {
 		query.Set("_include", s.resourceType+":medication")
 	}
-	return e.fhirURL() + "/" + s.resourceType + "?" + query.Encode()
+	if s.category != "" {
+		query.Set("category", s.category)
+	}
+	if s.intent != "" {
+		query.Set("intent", s.intent)
+	}
+	return s.resourceType + "?" + query.Encode()
 }
