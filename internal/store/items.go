@@ -16,42 +16,59 @@ const (
 	sweepBatch = 100
 )
 
+const (
+	selectItem = `SELECT expires, value FROM items WHERE id_digest = $1 AND expires > $2`
+	upsertItem = `INSERT INTO items (id_digest, kind, expires, value) VALUES ($1, $2, $3, $4)
+		ON CONFLICT (id_digest) DO UPDATE SET expires = excluded.expires, value = excluded.value`
+)
+
 // Put stores a value of at most 256 MiB until it expires, replacing any other
 // of that kind and id. Only the kind and the expiry are stored in the clear.
 func (db *DB) Put(ctx context.Context, kind, id string, value []byte, expires time.Time) error {
+	_, err := db.storeItem(ctx, kind, id, value, expires, upsertItem)
+	return err
+}
+
+func (db *DB) storeItem(ctx context.Context, kind, id string, value []byte, expires time.Time, query string, more ...any) (stored bool, err error) {
 	if len(value) > maxItem {
-		return fmt.Errorf("store %s: it is over the limit of %d MiB", kind, maxItem>>20)
+		return false, fmt.Errorf("store %s: it is over the limit of %d MiB", kind, maxItem>>20)
 	}
 	digest, until := db.itemDigest(kind, id), expires.UnixMicro()
 	sealed := db.cipher.Seal(itemLabel(digest, until), value)
 
 	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
 	defer cancel()
-	err := db.engine.write(ctx, func() error {
-		_, err := db.pool.ExecContext(ctx, `INSERT INTO items (id_digest, kind, expires, value) VALUES ($1, $2, $3, $4)
-			ON CONFLICT (id_digest) DO UPDATE SET expires = excluded.expires, value = excluded.value`,
-			digest, kind, until, sealed)
+	var rows int64
+	err = db.engine.write(ctx, func() error {
+		result, err := db.pool.ExecContext(ctx, query, append([]any{digest, kind, until, sealed}, more...)...)
+		if err == nil {
+			rows, err = result.RowsAffected()
+		}
 		return err
 	})
 	if err != nil {
-		return fmt.Errorf("store %s: %w", kind, err)
+		return false, fmt.Errorf("store %s: %w", kind, unavailable{err})
 	}
-	return nil
+	return rows > 0, nil
 }
 
 // Get returns an item's value, and false if there is none or it has expired.
 func (db *DB) Get(ctx context.Context, kind, id string) ([]byte, bool, error) {
-	return db.fetchItem(ctx, kind, id, db.engine.read,
-		`SELECT expires, value FROM items WHERE id_digest = $1 AND expires > $2`)
+	it, err := db.fetchItem(ctx, kind, id, db.engine.read, selectItem)
+	return it.value, it.sealed != nil, err
 }
 
 // Take is like Get, but removes the item: of all callers, at most one gets it.
 func (db *DB) Take(ctx context.Context, kind, id string) ([]byte, bool, error) {
-	return db.fetchItem(ctx, kind, id, db.engine.write,
+	it, err := db.fetchItem(ctx, kind, id, db.engine.write,
 		`DELETE FROM items WHERE id_digest = $1 AND expires > $2 RETURNING expires, value`)
+	return it.value, it.sealed != nil, err
 }
 
-func (db *DB) fetchItem(ctx context.Context, kind, id string, run func(context.Context, func() error) error, query string) ([]byte, bool, error) {
+// item is zero where none was found.
+type item struct{ value, sealed []byte }
+
+func (db *DB) fetchItem(ctx context.Context, kind, id string, run func(context.Context, func() error) error, query string) (item, error) {
 	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
 	defer cancel()
 	digest := db.itemDigest(kind, id)
@@ -61,19 +78,19 @@ func (db *DB) fetchItem(ctx context.Context, kind, id string, run func(context.C
 		return db.pool.QueryRowContext(ctx, query, digest, time.Now().UnixMicro()).Scan(&until, &sealed)
 	})
 	if errors.Is(err, sql.ErrNoRows) {
-		return nil, false, nil
+		return item{}, nil
 	}
 	if err != nil {
-		return nil, false, fmt.Errorf("read %s: %w", kind, err)
+		return item{}, fmt.Errorf("read %s: %w", kind, unavailable{err})
 	}
 	if until <= time.Now().UnixMicro() {
-		return nil, false, nil // it expired during the query
+		return item{}, nil // it expired during the query
 	}
 	value, err := db.cipher.Open(itemLabel(digest, until), sealed)
 	if err != nil {
-		return nil, false, fmt.Errorf("read %s: %w", kind, err)
+		return item{}, fmt.Errorf("read %s: %w", kind, err)
 	}
-	return value, true, nil
+	return item{value, sealed}, nil
 }
 
 // Sweep deletes the items that have expired.

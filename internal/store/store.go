@@ -20,6 +20,13 @@ const (
 	maxConnections = 16
 )
 
+// ErrUnavailable matches the errors of a database that did not answer, or refused a statement.
+var ErrUnavailable = errors.New("the database is unavailable")
+
+type unavailable struct{ error }
+
+func (u unavailable) Unwrap() []error { return []error{u.error, ErrUnavailable} }
+
 // Options says which database to open.
 type Options struct {
 	// DatabaseURL is a postgres:// URL. Without it, SQLite is kept in DataDir.
@@ -99,7 +106,7 @@ func (db *DB) Ping(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
 	if err := db.engine.read(ctx, func() error { return db.pool.PingContext(ctx) }); err != nil {
-		return fmt.Errorf("the database does not answer: %w", err)
+		return fmt.Errorf("the database does not answer: %w", unavailable{err})
 	}
 	return nil
 }
