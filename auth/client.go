@@ -1,12 +1,14 @@
 // Package auth is the OAuth side of SMART App Launch 2.2: it finds an EHR's
 // endpoints, builds the authorization request, and trades the answer for an
-// access token and a verified identity.
+// access token and a verified identity, which it can refresh and revoke.
 //
-// It keeps no state. Making the state parameter unguessable, single-use and
-// bound to one browser is the caller's job.
+// It remembers only the EHR's public documents. Making the state parameter
+// unguessable, single-use and bound to one browser is the caller's job, as is
+// refreshing one grant only once at a time.
 package auth
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"encoding/json"
@@ -15,6 +17,7 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/MicahParks/keyfunc/v3"
 	"golang.org/x/oauth2"
 )
 
@@ -25,13 +28,20 @@ type EHR struct {
 	ClientID string
 	// ClientSecret is empty for a public client.
 	ClientSecret string
+	// Options is nil for an EHR that follows the standard.
+	Options *Options
 }
 
 // Client talks to one EHR's authorization server. It is safe for concurrent use.
 type Client struct {
 	ehr         EHR
+	options     Options
 	base        *url.URL // ends in a slash, so that references resolve beneath it
 	redirectURI string
+
+	discovery         *cache[server]
+	statement, offers *cache[capabilityStatement]
+	ehrKeys           *cache[keyfunc.Keyfunc]
 }
 
 // NewClient checks a registration. It makes no request.
@@ -46,16 +56,28 @@ func NewClient(ehr EHR, redirectURI string) (*Client, error) {
 	if _, err := parseBase(redirectURI); err != nil {
 		return nil, fmt.Errorf("the redirect URI %w", err)
 	}
-	return &Client{ehr: ehr, base: base, redirectURI: redirectURI}, nil
+	options, err := settleOptions(ehr)
+	if err != nil {
+		return nil, err
+	}
+	return &Client{
+		ehr: ehr, options: options, base: base, redirectURI: redirectURI,
+		discovery: newCache[server](cacheGrace), statement: newCache[capabilityStatement](cacheGrace), offers: newCache[capabilityStatement](cacheGrace),
+		ehrKeys: newCache[keyfunc.Keyfunc](0), // no grace: the EHR may have withdrawn a key
+	}, nil
 }
 
-// Request is what one EHR launch asks for.
+// Request is what one launch asks for.
 type Request struct {
 	// Audience and Launch are the launch's iss and launch parameters, unchanged.
+	// A standalone launch has no Launch.
 	Audience, Launch string
 	State            string
 	// Types are the resource types to read and search for the patient in context.
-	Types []string
+	// Optional types are asked for only where the EHR offers them.
+	Types, Optional []string
+	// Refresh asks for a refresh token.
+	Refresh bool
 }
 
 // Attempt is what [Client.Exchange] needs to finish an authorization, in a form
@@ -64,10 +86,11 @@ type Attempt []byte
 
 // attempt pins the endpoints, so that a code goes back to the server that was asked for it.
 type attempt struct {
-	Server   server `json:"server"`
-	Scope    string `json:"scope"`
-	Verifier string `json:"verifier"`
-	Nonce    string `json:"nonce"`
+	Server   server   `json:"server"`
+	Scope    string   `json:"scope"`
+	Offered  []string `json:"offered,omitempty"`
+	Verifier string   `json:"verifier"`
+	Nonce    string   `json:"nonce"`
 }
 
 // Authorize discovers the EHR's endpoints and returns the URL to send the
@@ -77,49 +100,28 @@ func (c *Client) Authorize(ctx context.Context, req Request) (string, Attempt, e
 	if err != nil {
 		return "", nil, err
 	}
-	a := attempt{
-		Server:   srv,
-		Scope:    scope(req.Types, srv.ScopesV2),
-		Verifier: oauth2.GenerateVerifier(),
-		Nonce:    rand.Text(),
-	}
+	a := attempt{Server: srv, Offered: c.offered(ctx, srv, req.Optional), Verifier: oauth2.GenerateVerifier(), Nonce: rand.Text()}
+	a.Scope = c.scope(srv, req, a.Offered)
 	saved, err := json.Marshal(a)
 	if err != nil {
 		return "", nil, fmt.Errorf("encode the attempt: %w", err)
 	}
+	config := oauth2.Config{ClientID: c.ehr.ClientID, RedirectURL: c.redirectURI, Endpoint: oauth2.Endpoint{AuthURL: srv.AuthorizeURL}}
 	// PKCE is sent even when discovery does not list it: Epic supports it without saying so.
-	return c.config(srv).AuthCodeURL(req.State,
+	parameters := []oauth2.AuthCodeOption{
 		oauth2.S256ChallengeOption(a.Verifier),
 		oauth2.SetAuthURLParam("scope", a.Scope),
 		oauth2.SetAuthURLParam("aud", req.Audience),
-		oauth2.SetAuthURLParam("launch", req.Launch),
 		oauth2.SetAuthURLParam("nonce", a.Nonce),
-	), saved, nil
-}
-
-func (c *Client) config(srv server) *oauth2.Config {
-	// Left unset, x/oauth2 tries both styles and so posts a refused code twice.
-	style := oauth2.AuthStyleInParams
-	if c.ehr.ClientSecret != "" {
-		style = oauth2.AuthStyleInHeader
 	}
-	return &oauth2.Config{
-		ClientID:     c.ehr.ClientID,
-		ClientSecret: c.ehr.ClientSecret,
-		RedirectURL:  c.redirectURI,
-		Endpoint:     oauth2.Endpoint{AuthURL: srv.AuthorizeURL, TokenURL: srv.TokenURL, AuthStyle: style},
+	if req.Launch != "" {
+		parameters = append(parameters, oauth2.SetAuthURLParam("launch", req.Launch))
+	} else {
+		config.Endpoint.AuthURL = cmp.Or(c.options.StandaloneAuthorizeURL, srv.AuthorizeURL)
 	}
-}
-
-// scope names each type: several EHRs refuse wildcards, and they grant more than is needed.
-func scope(types []string, v2 bool) string {
-	rights := "read"
-	if v2 {
-		rights = "rs"
+	// OpenID Connect section 11: without this, a server drops offline_access.
+	if strings.Contains(a.Scope, offlineAccess) && c.options.PromptConsent {
+		parameters = append(parameters, oauth2.SetAuthURLParam("prompt", "consent"))
 	}
-	scopes := []string{"launch", "openid", "fhirUser"}
-	for _, name := range types {
-		scopes = append(scopes, "patient/"+name+"."+rights)
-	}
-	return strings.Join(scopes, " ")
+	return config.AuthCodeURL(req.State, parameters...), saved, nil
 }

@@ -1,26 +1,30 @@
 package auth
 
 import (
+	"cmp"
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net/url"
-	"slices"
 	"strings"
-	"time"
+
+	"github.com/smartapp/smartapp/internal/origin"
 )
 
-// discoveryTimeout bounds the whole search, which may take several requests.
-const discoveryTimeout = 20 * time.Second
-
-// server is what discovery learns about an authorization server.
+// server is what discovery learns about an authorization server. An attempt
+// stores the exported fields.
 type server struct {
 	AuthorizeURL string `json:"authorize_url"`
 	TokenURL     string `json:"token_url"`
+	RevokeURL    string `json:"revoke_url,omitempty"`
 	// IDIssuer is the OpenID issuer, which is seldom the FHIR base.
 	IDIssuer string `json:"id_issuer"`
 	KeysURL  string `json:"keys_url"`
-	ScopesV2 bool   `json:"scopes_v2"`
+	// NamesItself is true when callbacks carry an iss parameter (RFC 9207).
+	NamesItself bool `json:"names_itself,omitempty"`
+
+	capabilities, scopes []string
 }
 
 // configuration has the fields that SMART's and OpenID's discovery documents share.
@@ -29,21 +33,36 @@ type configuration struct {
 	KeysURL      string   `json:"jwks_uri"`
 	AuthorizeURL string   `json:"authorization_endpoint"`
 	TokenURL     string   `json:"token_endpoint"`
+	RevokeURL    string   `json:"revocation_endpoint"`
+	NamesItself  flag     `json:"authorization_response_iss_parameter_supported"`
 	Capabilities []string `json:"capabilities"`
+	Scopes       hints    `json:"scopes_supported"`
+}
+
+// flag and hints read fields that the app can do without, so a wrong type is no error.
+type (
+	flag  bool
+	hints []string
+)
+
+func (f *flag) UnmarshalJSON(data []byte) error {
+	*f = string(data) == "true"
+	return nil
+}
+
+func (h *hints) UnmarshalJSON(data []byte) error {
+	_ = json.Unmarshal(data, (*[]string)(h))
+	return nil
 }
 
 func (c *Client) discover(ctx context.Context) (server, error) {
-	ctx, cancel := context.WithTimeout(ctx, discoveryTimeout)
-	defer cancel()
+	return c.discovery.get(ctx, "", c.findServer)
+}
 
-	conf, smartErr := c.smartConfiguration(ctx)
-	if smartErr != nil {
-		var err error
-		if conf, err = c.metadataConfiguration(ctx); err != nil {
-			return server{}, ehrFailed(
-				"The EHR's sign-in addresses could not be read from its smart-configuration or its metadata.",
-				fmt.Errorf("%w; %w", smartErr, err))
-		}
+func (c *Client) findServer(ctx context.Context) (server, error) {
+	conf, err := c.findConfiguration(ctx)
+	if err != nil {
+		return server{}, err
 	}
 	authorizeURL, err := c.endpoint("authorization endpoint", conf.AuthorizeURL)
 	if err != nil {
@@ -53,23 +72,59 @@ func (c *Client) discover(ctx context.Context) (server, error) {
 	if err != nil {
 		return server{}, err
 	}
-	identity := conf
 	if conf.Issuer == "" || conf.KeysURL == "" {
-		if identity, err = c.openIDConfiguration(ctx, conf.Issuer, tokenURL); err != nil {
+		identity, err := c.openIDConfiguration(ctx, conf.Issuer, tokenURL)
+		if err != nil {
 			return server{}, err
 		}
+		conf.Issuer, conf.KeysURL = identity.Issuer, cmp.Or(c.options.KeysURL, identity.KeysURL)
 	}
-	keysURL, err := c.endpoint("address for signing keys", identity.KeysURL)
+	keysURL, err := c.endpoint("address for signing keys", conf.KeysURL)
 	if err != nil {
 		return server{}, err
 	}
-	return server{
-		AuthorizeURL: authorizeURL.String(),
-		TokenURL:     tokenURL.String(),
-		IDIssuer:     identity.Issuer,
-		KeysURL:      keysURL.String(),
-		ScopesV2:     slices.Contains(conf.Capabilities, "permission-v2"),
-	}, nil
+	srv := server{
+		AuthorizeURL: authorizeURL.String(), TokenURL: tokenURL.String(), IDIssuer: conf.Issuer, KeysURL: keysURL.String(),
+		NamesItself: bool(conf.NamesItself), capabilities: conf.Capabilities, scopes: conf.Scopes,
+	}
+	// It is sent the app's credentials, so it must be where those go already.
+	if revokeURL, err := c.endpoint("revocation endpoint", conf.RevokeURL); conf.RevokeURL != "" && err == nil && origin.Same(revokeURL, tokenURL) {
+		srv.RevokeURL = revokeURL.String()
+	}
+	return srv, nil
+}
+
+// findConfiguration reads smart-configuration, or else metadata, beneath the operator's overrides.
+func (c *Client) findConfiguration(ctx context.Context) (configuration, error) {
+	conf, smartErr := getJSON[configuration](ctx, c, c.base.String()+".well-known/smart-configuration", maxDocument)
+	if smartErr != nil {
+		conf = configuration{}
+	}
+	if c.override(&conf) {
+		return conf, nil
+	}
+	if smartErr == nil {
+		smartErr = errors.New("smart-configuration lacks the authorization or token endpoint")
+	}
+	conf, err := c.metadataConfiguration(ctx)
+	if err != nil {
+		return configuration{}, ehrFailed(
+			"The EHR's sign-in addresses could not be read from its smart-configuration or its metadata.",
+			fmt.Errorf("%w; %w", smartErr, err))
+	}
+	c.override(&conf)
+	return conf, nil
+}
+
+// override reports whether both endpoints are then known.
+func (c *Client) override(conf *configuration) bool {
+	o := c.options
+	conf.AuthorizeURL, conf.TokenURL = cmp.Or(o.AuthorizeURL, conf.AuthorizeURL), cmp.Or(o.TokenURL, conf.TokenURL)
+	if o.IDIssuer != "" && o.IDIssuer != conf.Issuer {
+		conf.Issuer, conf.KeysURL = o.IDIssuer, "" // the keys named were another issuer's
+	}
+	conf.KeysURL = cmp.Or(o.KeysURL, conf.KeysURL)
+	return conf.AuthorizeURL != "" && conf.TokenURL != ""
 }
 
 // endpoint resolves a discovered address against the FHIR base and vets it.
@@ -82,61 +137,6 @@ func (c *Client) endpoint(name, ref string) (*url.URL, error) {
 		return nil, ehrFailed("The EHR's "+name+" "+err.Error()+".", nil)
 	}
 	return u, nil
-}
-
-func (c *Client) smartConfiguration(ctx context.Context) (configuration, error) {
-	conf, err := getJSON[configuration](ctx, c, c.base.String()+".well-known/smart-configuration", maxDocument)
-	if err == nil && (conf.AuthorizeURL == "" || conf.TokenURL == "") {
-		err = errors.New("smart-configuration lacks the authorization or token endpoint")
-	}
-	return conf, err
-}
-
-type capabilityStatement struct {
-	Rest []struct {
-		Security extension `json:"security"`
-	} `json:"rest"`
-}
-
-type extension struct {
-	URL       string      `json:"url"`
-	ValueURI  string      `json:"valueUri"`
-	ValueCode string      `json:"valueCode"`
-	Extension []extension `json:"extension"`
-}
-
-const smartExtensions = "http://fhir-registry.smarthealthit.org/StructureDefinition/"
-
-// metadataConfiguration reads the endpoints from where SMART 1.0 put them.
-func (c *Client) metadataConfiguration(ctx context.Context) (configuration, error) {
-	statement, err := getJSON[capabilityStatement](ctx, c, c.base.String()+"metadata", maxMetadata)
-	if err != nil {
-		return configuration{}, err
-	}
-	for _, rest := range statement.Rest {
-		var conf configuration
-		for _, ext := range rest.Security.Extension {
-			switch ext.URL {
-			case smartExtensions + "oauth-uris":
-				conf.AuthorizeURL, conf.TokenURL = ext.childURI("authorize"), ext.childURI("token")
-			case smartExtensions + "capabilities":
-				conf.Capabilities = append(conf.Capabilities, ext.ValueCode)
-			}
-		}
-		if conf.AuthorizeURL != "" && conf.TokenURL != "" {
-			return conf, nil
-		}
-	}
-	return configuration{}, errors.New("metadata lacks the authorization or token endpoint")
-}
-
-func (e extension) childURI(name string) string {
-	for _, child := range e.Extension {
-		if child.URL == name {
-			return child.ValueURI
-		}
-	}
-	return ""
 }
 
 // openIDConfiguration finds the issuer and keys that SMART discovery left out.

@@ -2,6 +2,7 @@ package auth
 
 import (
 	"net/http"
+	"net/url"
 	"regexp"
 )
 
@@ -13,6 +14,10 @@ type Error struct {
 	Code string
 	// Message names the cause for the person who launched the app.
 	Message string
+	// HelpURL is an https page on which the EHR explains its refusal, if it named one.
+	HelpURL string
+	// Issuer is the FHIR base at which a new sign-in could mend the refusal, if there is one.
+	Issuer string
 
 	cause error
 }
@@ -34,9 +39,19 @@ func ehrFailed(message string, cause error) *Error {
 
 var plainErrorCode = regexp.MustCompile(`^[A-Za-z_.-]{1,64}$`)
 
-// oauthError reports an OAuth error by its code alone. The description is free
-// text, which may name the patient or repeat a secret.
-func oauthError(step, code string) *Error {
+const maxHelpURL = 2048
+
+// oauthError reports an OAuth error by its code and its error_uri. The description
+// is free text, which may name the patient or repeat a secret.
+func oauthError(step, code, helpURL string) *Error {
+	refusal := explainCode(step, code)
+	if u, err := url.Parse(helpURL); err == nil && u.Scheme == "https" && checkURL(u) == nil && len(helpURL) <= maxHelpURL {
+		refusal.HelpURL = u.String()
+	}
+	return refusal
+}
+
+func explainCode(step, code string) *Error {
 	if code == "server_error" || code == "temporarily_unavailable" {
 		return ehrFailed("The EHR failed during "+step+" ("+code+"). Try again in a moment.", nil)
 	}
@@ -46,7 +61,7 @@ func oauthError(step, code string) *Error {
 	advice := "Open the app again from the EHR."
 	switch code {
 	case "invalid_client", "unauthorized_client":
-		advice = "An administrator should check the app's client id and secret."
+		advice = "An administrator should check the app's client id and secret or key."
 	case "invalid_scope":
 		advice = "An administrator should check the scopes registered for the app."
 	}

@@ -1,12 +1,13 @@
 package auth
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"time"
 
@@ -23,14 +24,23 @@ type Grant struct {
 	// Scope is what was granted, which may differ from what was asked for.
 	Scope             string
 	NeedPatientBanner bool
+	// StyleURL is the EHR's smart_style_url, unchecked.
+	StyleURL string
 	// Expires is zero when the EHR did not say when the access token ends.
 	Expires time.Time
 
 	accessToken *string // fmt prints a pointer to a string as an address
+	renewal     *string
+	offered     string
 }
 
 // AccessToken returns the bearer token, which printing or marshalling a Grant leaves out.
 func (g *Grant) AccessToken() string { return *g.accessToken }
+
+// Offered reports whether the EHR offered one of the [Request]'s optional types.
+func (g *Grant) Offered(resourceType string) bool {
+	return slices.Contains(strings.Fields(g.offered), resourceType)
+}
 
 // Exchange finishes an attempt, given the query that the browser brought back to
 // the redirect URI. The caller must have checked its state parameter. A refusal,
@@ -44,40 +54,52 @@ func (c *Client) Exchange(ctx context.Context, saved Attempt, callback url.Value
 	if err != nil {
 		return nil, err
 	}
-	token, err := c.config(a.Server).Exchange(
-		context.WithValue(ctx, oauth2.HTTPClient, tokenClient), code, oauth2.VerifierOption(a.Verifier))
+	token, err := c.tokenConfig(a.Server).Exchange(c.tokenContext(ctx, a.Server), code, oauth2.VerifierOption(a.Verifier))
 	if err != nil {
-		return nil, tokenError(err)
+		return nil, c.tokenError("the token request", err)
 	}
-	if token.TokenType != "" && !strings.EqualFold(token.TokenType, "bearer") {
-		return nil, ehrFailed("The EHR issued a kind of access token other than Bearer.", nil)
-	}
-	user, err := c.verifyIDToken(ctx, textField(token, "id_token"), a)
+	grant, err := newGrant(token, a.Server)
 	if err != nil {
 		return nil, err
 	}
+	if grant.FHIRUser, err = c.verifyIDToken(ctx, textField(token, "id_token"), a); err != nil {
+		return nil, err
+	}
+	// RFC 6749 section 5.1: the scope is left out when it is as requested.
+	grant.Scope, grant.offered = cmp.Or(grant.Scope, a.Scope), strings.Join(a.Offered, " ")
+	return grant, nil
+}
+
+func newGrant(token *oauth2.Token, srv server) (*Grant, error) {
+	if token.TokenType != "" && !strings.EqualFold(token.TokenType, "bearer") {
+		return nil, ehrFailed("The EHR issued a kind of access token other than Bearer.", nil)
+	}
 	grant := &Grant{
-		FHIRUser:          user,
 		Patient:           textField(token, "patient"),
 		Scope:             textField(token, "scope"),
 		NeedPatientBanner: needsBanner(token),
+		StyleURL:          textField(token, "smart_style_url"),
 		Expires:           token.Expiry,
 		accessToken:       &token.AccessToken,
 	}
-	if grant.Scope == "" {
-		grant.Scope = a.Scope // RFC 6749 section 5.1: left out when it is as requested
+	if token.RefreshToken != "" {
+		saved, err := json.Marshal(renewal{Server: srv, Token: token.RefreshToken})
+		if err != nil {
+			return nil, fmt.Errorf("encode the renewal: %w", err)
+		}
+		grant.renewal = new(string(saved))
 	}
 	return grant, nil
 }
 
 func authorizationCode(callback url.Values, srv server) (string, error) {
 	// RFC 9207: a server that names itself shows when an answer belongs to another EHR.
-	if callback.Has("iss") && callback.Get("iss") != srv.IDIssuer {
+	if (callback.Has("iss") || srv.NamesItself && callback.Has("code")) && callback.Get("iss") != srv.IDIssuer {
 		return "", &Error{Status: http.StatusForbidden, Code: "wrong_issuer",
 			Message: "The answer came from another issuer than the one this launch began with."}
 	}
 	if callback.Has("error") {
-		return "", oauthError("the sign-in", callback.Get("error"))
+		return "", oauthError("the sign-in", callback.Get("error"), callback.Get("error_uri"))
 	}
 	codes := callback["code"]
 	if len(codes) != 1 || codes[0] == "" || len(codes[0]) > maxCodeLength {
@@ -85,20 +107,6 @@ func authorizationCode(callback url.Values, srv server) (string, error) {
 			Message: "The EHR's answer has no usable code parameter. Open the app again from the EHR."}
 	}
 	return codes[0], nil
-}
-
-// tokenError keeps only network errors as causes: the others can quote the response.
-func tokenError(err error) *Error {
-	if answer, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
-		if answer.ErrorCode != "" {
-			return oauthError("the token request", answer.ErrorCode)
-		}
-		return ehrFailed(fmt.Sprintf("The EHR's token endpoint answered HTTP %d.", answer.Response.StatusCode), nil)
-	}
-	if network, ok := errors.AsType[*url.Error](err); ok {
-		return ehrFailed("The EHR's token endpoint could not be reached.", network)
-	}
-	return ehrFailed("The EHR's token response could not be read, or had no access token.", nil)
 }
 
 func textField(token *oauth2.Token, name string) string {

@@ -7,10 +7,12 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/netip"
 	"net/url"
+	"strconv"
 	"strings"
 	"time"
+
+	"github.com/smartapp/smartapp/internal/origin"
 )
 
 const (
@@ -41,7 +43,7 @@ func checkURL(u *url.URL) error {
 	switch {
 	case u.Hostname() == "" || (u.Scheme != "https" && u.Scheme != "http"):
 		return errors.New("must be an absolute https URL")
-	case u.Scheme == "http" && !isLoopback(u):
+	case u.Scheme == "http" && !origin.IsLoopback(u):
 		return errors.New("must use https: plain http is for loopback addresses only")
 	case u.User != nil:
 		return errors.New("must hold no user name or password")
@@ -49,14 +51,9 @@ func checkURL(u *url.URL) error {
 	return nil
 }
 
-func isLoopback(u *url.URL) bool {
-	addr, err := netip.ParseAddr(u.Hostname())
-	return strings.EqualFold(u.Hostname(), "localhost") || (err == nil && addr.IsLoopback())
-}
-
 // checkEndpoint vets a URL that the EHR supplied.
 func (c *Client) checkEndpoint(u *url.URL) error {
-	if isLoopback(u) && !isLoopback(c.base) {
+	if origin.IsLoopback(u) && !origin.IsLoopback(c.base) {
 		return errors.New("is a loopback address, though the EHR is elsewhere")
 	}
 	if u.Fragment != "" {
@@ -64,6 +61,13 @@ func (c *Client) checkEndpoint(u *url.URL) error {
 	}
 	return checkURL(u)
 }
+
+type statusError struct {
+	address string
+	status  int
+}
+
+func (e statusError) Error() string { return fmt.Sprintf("%s answered HTTP %d", e.address, e.status) }
 
 // getJSON fetches a public document. It carries no credential, so it may follow redirects.
 func getJSON[T any](ctx context.Context, c *Client, address string, limit int64) (T, error) {
@@ -73,14 +77,14 @@ func getJSON[T any](ctx context.Context, c *Client, address string, limit int64)
 		return doc, err
 	}
 	req.Header.Set("Accept", "application/json, application/fhir+json")
-	client := http.Client{Timeout: requestTimeout, CheckRedirect: c.checkRedirect}
+	client := http.Client{Timeout: requestTimeout, CheckRedirect: c.checkRedirect, Transport: transport(c.sendPublic)}
 	resp, err := client.Do(req)
 	if err != nil {
 		return doc, err
 	}
 	defer resp.Body.Close()
 	if resp.StatusCode != http.StatusOK {
-		return doc, fmt.Errorf("%s answered HTTP %d", address, resp.StatusCode)
+		return doc, statusError{address, resp.StatusCode}
 	}
 	body, err := io.ReadAll(io.LimitReader(resp.Body, limit+1))
 	if err != nil {
@@ -105,9 +109,64 @@ func (c *Client) checkRedirect(req *http.Request, via []*http.Request) error {
 	return nil
 }
 
-// tokenClient follows no redirect, which would take the code and the secret
-// elsewhere. x/oauth2 reads at most 1 MiB of the answer.
-var tokenClient = &http.Client{
-	Timeout:       requestTimeout,
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+type transport func(*http.Request) (*http.Response, error)
+
+func (t transport) RoundTrip(req *http.Request) (*http.Response, error) { return t(req) }
+
+// sendPublic sees each hop of a redirect, and keeps the extra headers, which may
+// hold a gateway's key, on the FHIR base's origin.
+func (c *Client) sendPublic(req *http.Request) (*http.Response, error) {
+	return sendPatiently(req.Context(), func() (*http.Request, error) {
+		req := req.Clone(req.Context())
+		if origin.Same(req.URL, c.base) {
+			c.addHeaders(req)
+		}
+		return req, nil
+	})
+}
+
+func (c *Client) addHeaders(req *http.Request) {
+	for name, value := range c.options.Headers {
+		req.Header.Set(name, value)
+	}
+}
+
+const (
+	maxSends     = 3
+	maxRetryWait = 3 * time.Second
+)
+
+// sendPatiently repeats a request after a 429, the one answer which shows that
+// the server did not act on it. After any other, a code or refresh token may be spent.
+func sendPatiently(ctx context.Context, build func() (*http.Request, error)) (*http.Response, error) {
+	for sends := 1; ; sends++ {
+		req, err := build()
+		if err != nil {
+			return nil, err
+		}
+		resp, err := http.DefaultTransport.RoundTrip(req)
+		if err != nil || resp.StatusCode != http.StatusTooManyRequests || sends == maxSends {
+			return resp, err
+		}
+		wait := retryAfter(resp.Header.Get("Retry-After"))
+		if wait > maxRetryWait {
+			return resp, nil
+		}
+		_ = resp.Body.Close()
+		select {
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-time.After(wait):
+		}
+	}
+}
+
+func retryAfter(header string) time.Duration {
+	if seconds, err := strconv.ParseUint(header, 10, 32); err == nil {
+		return time.Duration(seconds) * time.Second
+	}
+	if date, err := http.ParseTime(header); err == nil {
+		return time.Until(date)
+	}
+	return time.Second
 }

@@ -29,17 +29,26 @@ func (c *Client) verifyIDToken(ctx context.Context, raw string, a attempt) (stri
 	if raw == "" {
 		return "", badIDToken("is missing: the app needs the openid and fhirUser scopes")
 	}
-	keys, err := c.signingKeys(ctx, a.Server.KeysURL)
-	if err != nil {
-		return "", ehrFailed("The EHR's signing keys could not be read, so the app cannot verify who signed in.", err)
-	}
 	var claims idClaims
-	token, err := jwt.ParseWithClaims(raw, &claims, keys.KeyfuncCtx(ctx),
-		jwt.WithValidMethods(signingAlgorithms),
-		jwt.WithIssuer(a.Server.IDIssuer),
-		jwt.WithAudience(c.ehr.ClientID),
-		jwt.WithExpirationRequired(),
-		jwt.WithLeeway(clockSkew))
+	var token *jwt.Token
+	var err error
+	// A key that is not among those kept may be a new one, so they are read once more.
+	for range 2 {
+		keys, keysErr := c.signingKeys(ctx, a.Server.KeysURL)
+		if keysErr != nil {
+			return "", keysErr
+		}
+		token, err = jwt.ParseWithClaims(raw, &claims, keys.KeyfuncCtx(ctx),
+			jwt.WithValidMethods(signingAlgorithms),
+			jwt.WithIssuer(a.Server.IDIssuer),
+			jwt.WithAudience(c.ehr.ClientID),
+			jwt.WithExpirationRequired(),
+			jwt.WithLeeway(clockSkew))
+		if !errors.Is(err, jwt.ErrTokenUnverifiable) && !errors.Is(err, jwt.ErrTokenSignatureInvalid) {
+			break
+		}
+		c.ehrKeys.forget(a.Server.KeysURL)
+	}
 	switch {
 	case err != nil:
 		return "", badIDToken(tokenFault(token, err))
@@ -85,8 +94,15 @@ type keySet struct {
 	Keys []json.RawMessage `json:"keys"`
 }
 
-// signingKeys fetches the keys for each launch, so a rotation takes effect at once.
 func (c *Client) signingKeys(ctx context.Context, address string) (keyfunc.Keyfunc, error) {
+	keys, err := c.ehrKeys.get(ctx, address, func(ctx context.Context) (keyfunc.Keyfunc, error) { return c.fetchKeys(ctx, address) })
+	if err != nil {
+		return nil, ehrFailed("The EHR's signing keys could not be read, so the app cannot verify who signs in.", err)
+	}
+	return keys, nil
+}
+
+func (c *Client) fetchKeys(ctx context.Context, address string) (keyfunc.Keyfunc, error) {
 	set, err := getJSON[keySet](ctx, c, address, maxDocument)
 	if err != nil {
 		return nil, err

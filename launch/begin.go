@@ -19,10 +19,14 @@ const (
 	maxStateLength  = 128
 )
 
-// resourceTypes are all that the app may read.
-var resourceTypes = []string{
-	"Patient", "Condition", "MedicationRequest", "MedicationStatement", "Medication", "AllergyIntolerance",
-	"Observation", "DiagnosticReport", "Immunization", "Procedure", "Encounter",
+const consentType = "Consent"
+
+// Access is what every launch asks of the EHR. The caller adds the parameters of one launch.
+func Access() auth.Request {
+	return auth.Request{Refresh: true, Optional: []string{consentType}, Types: []string{
+		"Patient", "Condition", "MedicationRequest", "MedicationStatement", "MedicationDispense", "Medication",
+		"AllergyIntolerance", "Observation", "DiagnosticReport", "Immunization", "Procedure", "Encounter",
+	}}
 }
 
 // Begin handles GET /launch?iss=&launch= and returns the URL to redirect to. It
@@ -34,25 +38,45 @@ func (m *Manager) Begin(w http.ResponseWriter, r *http.Request) (authorizeURL st
 	if err != nil {
 		return "", err
 	}
-	issuer := trimIssuer(iss)
-	client, err := m.client(issuer)
-	if err != nil {
+	if _, err := m.client(trimIssuer(iss)); err != nil {
 		return "", err
 	}
 	handle, err := parameter(query, "launch", maxLaunchLength)
 	if err != nil {
 		return "", err
 	}
+	return m.begin(w, r, iss, handle)
+}
 
-	state := rand.Text()
-	authorizeURL, attempt, err := client.Authorize(r.Context(),
-		auth.Request{Audience: iss, Launch: handle, State: state, Types: resourceTypes})
+// BeginStandalone is [Manager.Begin] for GET /launch/standalone?iss=, in which the
+// EHR signs the user in and chooses the patient. With one EHR, iss may be left out.
+func (m *Manager) BeginStandalone(w http.ResponseWriter, r *http.Request) (authorizeURL string, err error) {
+	query := r.URL.Query()
+	if !query.Has("iss") && m.onlyIssuer != "" {
+		return m.begin(w, r, m.onlyIssuer, "")
+	}
+	iss, err := parameter(query, "iss", maxIssuerLength)
 	if err != nil {
 		return "", err
 	}
-	cookie := m.newCookie(attemptCookie(state), callbackPath, attemptLife)
-	rec := attemptRecord{Issuer: issuer, CookieDigest: digest(cookie.Value), Auth: attempt, Expires: m.now().Add(attemptLife)}
-	if err := save(r.Context(), m.store, kindAttempt, digest(state), rec, rec.Expires); err != nil {
+	return m.begin(w, r, iss, "")
+}
+
+func (m *Manager) begin(w http.ResponseWriter, r *http.Request, iss, handle string) (string, error) {
+	issuer := trimIssuer(iss)
+	client, err := m.client(issuer)
+	if err != nil {
+		return "", err
+	}
+	request := Access()
+	request.Audience, request.Launch, request.State = iss, handle, rand.Text()
+	authorizeURL, attempt, err := client.Authorize(r.Context(), request)
+	if err != nil {
+		return "", err
+	}
+	cookie := m.newCookie(r, attemptCookie(request.State), callbackPath, attemptLife)
+	rec := attemptRecord{Issuer: issuer, Standalone: handle == "", CookieDigest: digest(cookie.Value), Auth: attempt, Expires: m.now().Add(attemptLife)}
+	if err := save(r.Context(), m.store, digest(request.State), rec, rec.Expires); err != nil {
 		return "", err
 	}
 	http.SetCookie(w, cookie)

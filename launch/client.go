@@ -4,51 +4,43 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
+
+	"github.com/smartapp/smartapp/internal/origin"
 )
 
 const fhirTimeout = time.Minute
 
 var errOtherOrigin = errors.New("refused to send the access token to another origin than the EHR's")
 
-// Client returns a client that adds the access token to requests for the FHIR
+// Client returns a client that adds [Launch.Token] to requests for the FHIR
 // base's origin. It refuses every other origin, on a redirect too.
 func (l *Launch) Client() *http.Client {
-	return &http.Client{Transport: l.bearer, Timeout: fhirTimeout}
+	return &http.Client{Transport: bearer{l.tokens}, Timeout: fhirTimeout}
 }
 
 // bearer is a transport because each hop of a redirect passes through one.
-type bearer struct {
-	base  string
-	token *string // fmt prints a pointer to a string as an address
-}
+type bearer struct{ tokens *tokens }
 
 func (b bearer) RoundTrip(req *http.Request) (*http.Response, error) {
-	base, err := url.Parse(b.base)
-	if err != nil || b.token == nil || !sameOrigin(base, req.URL) {
+	token, err := b.tokenFor(req)
+	if err != nil {
 		if req.Body != nil {
 			_ = req.Body.Close()
 		}
-		return nil, errOtherOrigin
+		return nil, err
 	}
 	req = req.Clone(req.Context())
-	req.Header.Set("Authorization", "Bearer "+*b.token)
+	req.Header.Set("Authorization", "Bearer "+token)
 	return http.DefaultTransport.RoundTrip(req)
 }
 
-func sameOrigin(a, b *url.URL) bool {
-	return a.Scheme == b.Scheme && strings.EqualFold(a.Hostname(), b.Hostname()) && port(a) == port(b)
-}
-
-// port fills in the default, which some servers spell out in their links.
-func port(u *url.URL) string {
-	switch {
-	case u.Port() != "":
-		return u.Port()
-	case u.Scheme == "https":
-		return "443"
-	default:
-		return "80"
+func (b bearer) tokenFor(req *http.Request) (string, error) {
+	if b.tokens == nil {
+		return "", errOtherOrigin
 	}
+	if base, err := url.Parse(b.tokens.issuer); err != nil || !origin.Same(base, req.URL) {
+		return "", errOtherOrigin
+	}
+	return b.tokens.current(req.Context())
 }

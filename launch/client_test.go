@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
-	"net/url"
 	"strings"
 	"testing"
+	"time"
 )
 
 const testToken = "access-token-1234"
@@ -26,7 +26,7 @@ func TestTokenStaysOnItsOrigin(t *testing.T) {
 	}))
 	defer ehr.Close()
 
-	client := launchRecord{Issuer: ehr.URL + "/fhir", AccessToken: testToken}.launch("id").Client()
+	client := launchAt(ehr.URL + "/fhir").Client()
 	for address, want := range map[string]error{
 		ehr.URL + "/fhir/Patient/1":                           nil,
 		ehr.URL + "/fhir?to=/pages/2":                         nil,
@@ -45,19 +45,13 @@ func TestTokenStaysOnItsOrigin(t *testing.T) {
 	}
 }
 
-func TestDefaultPortIsTheSameOrigin(t *testing.T) {
-	base := must(url.Parse("https://ehr.example.org/fhir"))
-	for address, want := range map[string]bool{
-		"https://ehr.example.org:443/x": true, "https://ehr.example.org:80/x": false, "http://ehr.example.org:443/x": false,
-	} {
-		if sameOrigin(base, must(url.Parse(address))) != want {
-			t.Errorf("%s: want %t", address, want)
-		}
-	}
+func launchAt(issuer string) *Launch {
+	rec := launchRecord{Issuer: issuer, AccessToken: testToken}
+	return (&Manager{now: time.Now}).launch("id", rec, rec.firstAccess(), time.Now())
 }
 
 func TestLaunchHidesItsToken(t *testing.T) {
-	l := launchRecord{Issuer: "https://ehr.example.org", AccessToken: testToken}.launch("id")
+	l := launchAt("https://ehr.example.org")
 	text := string(must(json.Marshal(l)))
 	for _, verb := range []string{"%v", "%+v", "%#v", "%s", "%q"} {
 		text += fmt.Sprintf(verb, l) + fmt.Sprintf(verb, *l) + fmt.Sprintf(verb, l.Client())

@@ -2,8 +2,8 @@ package launch
 
 import (
 	"crypto/rand"
-	"fmt"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/smartapp/smartapp/auth"
@@ -13,6 +13,7 @@ const (
 	maxLaunchLife = 8 * time.Hour
 	// assumedTokenLife applies when the EHR does not say when its token ends.
 	assumedTokenLife = time.Hour
+	maxStyleURL      = 2048
 )
 
 // Complete handles GET /callback. The launch opens only with the returned cookie,
@@ -31,19 +32,26 @@ func (m *Manager) Complete(w http.ResponseWriter, r *http.Request) (*Launch, *ht
 		return nil, nil, err
 	}
 	now := m.now()
-	rec, err := newLaunchRecord(attempt.Issuer, grant, now)
+	rec, err := newLaunchRecord(attempt, grant, now)
 	if err != nil {
 		return nil, nil, err
 	}
 
 	id := rand.Text()
-	cookie := m.newCookie(launchCookie, "/l/"+id+"/", rec.Expires.Sub(now))
+	cookie := m.newCookie(r, launchCookie, launchPath(id), rec.Expires.Sub(now))
 	rec.CookieDigest = digest(cookie.Value)
-	if err := save(r.Context(), m.store, kindLaunch, id, rec, rec.Expires); err != nil {
+	if rec.Refreshable {
+		if err := save(r.Context(), m.store, id, renewalRecord{Auth: grant.Renewal()}, rec.Expires); err != nil {
+			return nil, nil, err
+		}
+	}
+	if err := save(r.Context(), m.store, id, rec, rec.Expires); err != nil {
 		return nil, nil, err
 	}
-	return rec.launch(id), cookie, nil
+	return m.launch(id, rec, rec.firstAccess(), now), cookie, nil
 }
+
+func launchPath(id string) string { return "/l/" + id + "/" }
 
 // claimAttempt uses up the callback's state. It checks the browser first, so
 // that someone who has only seen the URL cannot spoil the launch.
@@ -53,7 +61,7 @@ func (m *Manager) claimAttempt(w http.ResponseWriter, r *http.Request) (attemptR
 		return attemptRecord{}, err
 	}
 	used := refuse(http.StatusBadRequest, "used_state", "This sign-in's state is unknown, was already used or has expired."+relaunch)
-	attempt, found, err := load[attemptRecord](r.Context(), m.store, kindAttempt, digest(state))
+	attempt, found, err := load[attemptRecord](r.Context(), m.store, digest(state))
 	if err != nil {
 		return attemptRecord{}, err
 	}
@@ -61,44 +69,53 @@ func (m *Manager) claimAttempt(w http.ResponseWriter, r *http.Request) (attemptR
 		return attemptRecord{}, used
 	}
 	if !hasCookie(r, attemptCookie(state), attempt.CookieDigest) {
-		return attemptRecord{}, refuse(http.StatusForbidden, "other_browser",
-			"This launch began in another browser, or this browser did not keep the app's cookie."+relaunch)
+		return attemptRecord{}, otherBrowser("began in", attempt.Issuer)
 	}
-	_, found, err = m.store.Take(r.Context(), kindAttempt, digest(state))
-	if err != nil {
-		return attemptRecord{}, fmt.Errorf("use up the attempt: %w", err)
+	if _, found, err = take[attemptRecord](r.Context(), m.store, digest(state)); err != nil {
+		return attemptRecord{}, err
 	}
 	if !found {
 		return attemptRecord{}, used
 	}
-	m.clearCookie(w, attemptCookie(state), callbackPath)
+	m.clearCookie(w, r, attemptCookie(state), callbackPath)
 	return attempt, nil
 }
 
-func newLaunchRecord(issuer string, grant *auth.Grant, now time.Time) (launchRecord, error) {
+func newLaunchRecord(attempt attemptRecord, grant *auth.Grant, now time.Time) (launchRecord, error) {
 	patient, err := patientID(grant.Patient)
 	if err != nil {
 		return launchRecord{}, err
 	}
-	user, role, err := identify(grant.FHIRUser, issuer, patient)
+	user, role, err := identify(grant.FHIRUser, attempt.Issuer, patient)
 	if err != nil {
 		return launchRecord{}, err
 	}
-	life := assumedTokenLife
-	if !grant.Expires.IsZero() {
-		life = min(grant.Expires.Sub(now), maxLaunchLife)
+	access, err := newAccess(grant, now)
+	if err != nil {
+		return launchRecord{}, err
 	}
-	if life <= 0 {
-		return launchRecord{}, refuse(http.StatusBadGateway, "ehr_failed", "The EHR issued an access token that had already expired.")
+	rec := launchRecord{
+		Issuer:    attempt.Issuer,
+		PatientID: patient,
+		User:      user,
+		Role:      role,
+		Scope:     grant.Scope,
+		// No chart surrounds a standalone launch, whatever the EHR says.
+		NeedPatientBanner: grant.NeedPatientBanner || attempt.Standalone,
+		Standalone:        attempt.Standalone,
+		OffersConsent:     grant.Offered(consentType) || auth.MayRead(withoutWildcards(grant.Scope), consentType),
+		AccessToken:       access.Token,
+		Started:           now.UTC(),
+		Expires:           access.Expires,
 	}
-	return launchRecord{
-		Issuer:            issuer,
-		PatientID:         patient,
-		User:              user,
-		Role:              role,
-		Scope:             grant.Scope,
-		NeedPatientBanner: grant.NeedPatientBanner,
-		AccessToken:       grant.AccessToken(),
-		Expires:           now.Add(life).UTC(),
-	}, nil
+	if len(grant.StyleURL) <= maxStyleURL {
+		rec.StyleURL = grant.StyleURL
+	}
+	if grant.Renewal() != nil {
+		rec.Refreshable, rec.TokenExpires, rec.Expires = true, access.Expires, now.Add(maxLaunchLife).UTC()
+	}
+	return rec, nil
 }
+
+// withoutWildcards leaves the scopes that show a type to exist at the EHR.
+func withoutWildcards(scope string) string { return strings.ReplaceAll(scope, "/*.", "") }

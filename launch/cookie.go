@@ -16,7 +16,7 @@ const launchCookie = "smartapp_launch"
 func attemptCookie(state string) string { return "smartapp_attempt_" + digest(state)[:16] }
 
 // newCookie returns a cookie that holds a fresh secret. Only its digest is stored.
-func (m *Manager) newCookie(name, path string, life time.Duration) *http.Cookie {
+func (m *Manager) newCookie(r *http.Request, name, path string, life time.Duration) *http.Cookie {
 	cookie := &http.Cookie{
 		Name:     name,
 		Value:    rand.Text(),
@@ -26,18 +26,37 @@ func (m *Manager) newCookie(name, path string, life time.Duration) *http.Cookie 
 		SameSite: http.SameSiteLaxMode,
 	}
 	// An EHR's frame is cross-site, which takes all three. Over plain http they
-	// would make many clients drop the cookie.
-	if m.https {
+	// would make many clients drop the cookie, so there they wait for such a frame.
+	if m.https || inFrame(r) && r.Header.Get("Sec-Fetch-Site") == "cross-site" {
 		cookie.Secure, cookie.SameSite, cookie.Partitioned = true, http.SameSiteNoneMode, true
 	}
 	return cookie
 }
 
 // clearCookie repeats the attributes, without which a partitioned cookie stays.
-func (m *Manager) clearCookie(w http.ResponseWriter, name, path string) {
-	cookie := m.newCookie(name, path, -time.Second)
+func (m *Manager) clearCookie(w http.ResponseWriter, r *http.Request, name, path string) {
+	cookie := m.newCookie(r, name, path, -time.Second)
 	cookie.Value = ""
 	http.SetCookie(w, cookie)
+}
+
+func inFrame(r *http.Request) bool {
+	destination := r.Header.Get("Sec-Fetch-Dest")
+	return destination == "iframe" || destination == "frame"
+}
+
+const probeCookie = "smartapp_probe"
+
+// ProbeCookies reports whether a launch can go ahead as far as cookies go: the
+// request is not from a frame, or has the cookie that an earlier call set. If
+// not, it sets that cookie, and the caller should redirect back once to see.
+// This finds a frame that keeps no cookie before the EHR's launch parameter is spent.
+func (m *Manager) ProbeCookies(w http.ResponseWriter, r *http.Request) bool {
+	if !inFrame(r) || len(r.CookiesNamed(probeCookie)) > 0 {
+		return true
+	}
+	http.SetCookie(w, m.newCookie(r, probeCookie, "/launch", maxLaunchLife))
+	return false
 }
 
 func hasCookie(r *http.Request, name, wantDigest string) bool {

@@ -5,6 +5,8 @@ import (
 	"net/url"
 	"regexp"
 	"strings"
+
+	"github.com/smartapp/smartapp/internal/origin"
 )
 
 // Role is how the person who signed in stands to the patient.
@@ -33,7 +35,7 @@ var (
 
 func patientID(inContext string) (string, error) {
 	if inContext == "" {
-		return "", refuse(http.StatusBadRequest, "no_patient", "The EHR named no patient. Open a patient's chart, then open the app from there.")
+		return "", refuse(http.StatusBadRequest, "no_patient", "The EHR named no patient, and the app never guesses one. Open a patient's chart, then open the app from there.")
 	}
 	match := patientPattern.FindStringSubmatch(inContext)
 	if match == nil {
@@ -74,6 +76,6 @@ func unknownUser(fault string) *Error {
 func sameBase(a, b string) bool {
 	first, errFirst := url.Parse(a)
 	second, errSecond := url.Parse(b)
-	return errFirst == nil && errSecond == nil && sameOrigin(first, second) &&
+	return errFirst == nil && errSecond == nil && origin.Same(first, second) &&
 		strings.TrimRight(first.Path, "/") == strings.TrimRight(second.Path, "/")
 }

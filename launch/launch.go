@@ -19,39 +19,64 @@ type Launch struct {
 	// Scope is what the EHR granted, which may differ from what was asked for.
 	Scope             string
 	NeedPatientBanner bool
-	// Expires is when the access token ends, at most 8 hours after the launch.
+	// Standalone is true when the app was opened outside the EHR.
+	Standalone bool
+	// OffersConsent is true when the EHR has Consent resources, whether or not they were granted.
+	OffersConsent bool
+	// StyleURL is the EHR's smart_style_url, unchecked.
+	StyleURL string
+	// Expires is when the launch ends however much it is used: 8 hours after it
+	// began, or with its access token if that is sooner and cannot be refreshed.
 	Expires time.Time
+	// IdleExpires is when it ends unless it is opened again, and is never after Expires.
+	IdleExpires time.Time
 
-	bearer bearer
+	tokens *tokens
 }
 
 var launchID = regexp.MustCompile(`^[A-Z2-7]{26,64}$`) // as rand.Text writes them
 
 // Open returns the launch with this id, if the request has that launch's cookie.
-func (m *Manager) Open(r *http.Request, id string) (*Launch, error) {
-	ended := refuse(http.StatusNotFound, "launch_ended", "This launch has expired, or never existed."+relaunch)
+// It counts as use, and so puts off the idle time-out.
+func (m *Manager) Open(r *http.Request, id string) (*Launch, error) { return m.open(r, id, true) }
+
+// Peek is [Manager.Open] that does not count as use.
+func (m *Manager) Peek(r *http.Request, id string) (*Launch, error) { return m.open(r, id, false) }
+
+func (m *Manager) open(r *http.Request, id string, use bool) (*Launch, error) {
+	ctx, gone := r.Context(), ended("has expired, was signed out of, or never existed")
 	if !launchID.MatchString(id) {
-		return nil, ended
+		return nil, gone
 	}
-	rec, found, err := load[launchRecord](r.Context(), m.store, kindLaunch, id)
+	rec, found, err := load[launchRecord](ctx, m.store, id)
 	if err != nil {
 		return nil, err
 	}
 	if !found || !m.now().Before(rec.Expires) {
-		return nil, ended
+		return nil, gone
 	}
 	if !hasCookie(r, launchCookie, rec.CookieDigest) {
-		return nil, refuse(http.StatusForbidden, "other_browser",
-			"This launch belongs to another browser, or this browser did not keep the app's cookie."+relaunch)
+		return nil, otherBrowser("belongs to", rec.Issuer)
 	}
 	if _, err := m.client(rec.Issuer); err != nil {
 		return nil, err
 	}
-	return rec.launch(id), nil
+	access, err := m.latestAccess(ctx, id, rec)
+	if err != nil {
+		return nil, err
+	}
+	if access.Last && !m.now().Before(access.Expires) {
+		return nil, gone
+	}
+	used, err := m.lastUse(ctx, id, rec, use)
+	if err != nil {
+		return nil, err
+	}
+	return m.launch(id, rec, access, used), nil
 }
 
-func (rec launchRecord) launch(id string) *Launch {
-	return &Launch{
+func (m *Manager) launch(id string, rec launchRecord, access accessRecord, used time.Time) *Launch {
+	l := &Launch{
 		ID:                id,
 		Issuer:            rec.Issuer,
 		PatientID:         rec.PatientID,
@@ -59,7 +84,18 @@ func (rec launchRecord) launch(id string) *Launch {
 		Role:              rec.Role,
 		Scope:             rec.Scope,
 		NeedPatientBanner: rec.NeedPatientBanner,
+		Standalone:        rec.Standalone,
+		OffersConsent:     rec.OffersConsent,
+		StyleURL:          rec.StyleURL,
 		Expires:           rec.Expires,
-		bearer:            bearer{base: rec.Issuer, token: &rec.AccessToken},
+		tokens:            newTokens(m, id, rec, access),
 	}
+	if access.Last && access.Expires.Before(l.Expires) {
+		l.Expires = access.Expires
+	}
+	l.IdleExpires = l.Expires
+	if idle := used.Add(m.idleTimeout); m.idleTimeout > 0 && idle.Before(l.Expires) {
+		l.IdleExpires = idle
+	}
+	return l
 }

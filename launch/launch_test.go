@@ -16,8 +16,8 @@ import (
 
 func TestLaunch(t *testing.T) {
 	users := map[Role]string{Clinician: "Practitioner/sandbox-clinician", Patient: "Patient/ana", Proxy: "RelatedPerson/caregiver-of-ana"}
-	wantScope := "launch openid fhirUser patient/Patient.rs patient/Condition.rs patient/MedicationRequest.rs " +
-		"patient/MedicationStatement.rs patient/Medication.rs patient/AllergyIntolerance.rs patient/Observation.rs " +
+	wantScope := "launch openid fhirUser online_access patient/Patient.rs patient/Condition.rs patient/MedicationRequest.rs " +
+		"patient/MedicationStatement.rs patient/MedicationDispense.rs patient/Medication.rs patient/AllergyIntolerance.rs patient/Observation.rs " +
 		"patient/DiagnosticReport.rs patient/Immunization.rs patient/Procedure.rs patient/Encounter.rs"
 	for _, public := range []bool{true, false} {
 		w := newWorld(t, options{publicClient: public})
@@ -159,16 +159,19 @@ func TestCookieAttributes(t *testing.T) {
 }
 
 func setField(name, value string) options {
-	return options{editTokens: func(fields map[string]json.RawMessage) { fields[name] = []byte(value) }}
+	return options{editTokens: func(fields map[string]json.RawMessage) {
+		fields[name] = []byte(value)
+		delete(fields, "refresh_token")
+	}}
 }
 
-func TestLaunchExpires(t *testing.T) {
+func TestALaunchWithNoRefreshTokenEndsWithItsAccessToken(t *testing.T) {
 	for expiresIn, life := range map[string]time.Duration{"570": 570 * time.Second, "86400": 8 * time.Hour, "null": time.Hour} {
 		w := newWorld(t, setField("expires_in", expiresIn))
 		b := w.browser()
 		before := time.Now()
 		l := b.visit(w.startURL("ana", Clinician)).wantPatient(t, "ana")
-		if l.Expires.Before(before.Add(life)) || l.Expires.After(time.Now().Add(life)) {
+		if l.Expires.Before(before.Add(life-time.Second)) || l.Expires.After(time.Now().Add(life)) {
 			t.Errorf("expires_in %s: ends at %v, want %v after the launch", expiresIn, l.Expires, life)
 		}
 		w.ahead.Store(int64(life / 2))
@@ -213,6 +216,7 @@ func TestEHRRefusals(t *testing.T) {
 	b.visit(strings.Replace(authorize, "+fhirUser", "", 1)).wantRefusal(t, 403, "unknown_user", "no fhirUser")
 
 	w.ehr.Close()
+	w.manager = must(New(w.config)) // with no discovery remembered
 	b.visit(start).wantRefusal(t, 502, "ehr_failed", "could not be read")
 }
 

@@ -1,5 +1,5 @@
 // Package launch follows a SMART launch from the EHR's first request to its
-// expiry, and knows who is looking at which patient.
+// sign-out or expiry, and knows who is looking at which patient.
 //
 // Every launch has its own id and its own cookie, so that charts open side by
 // side in one browser never mix. Tokens stay on the server.
@@ -37,15 +37,20 @@ type Config struct {
 	// EHRs are the only issuers that may launch the app.
 	EHRs  []auth.EHR
 	Store Store
+	// IdleTimeout ends a launch that is not opened for so long. Zero means never.
+	IdleTimeout time.Duration
 }
 
 // Manager begins, completes and opens launches. It is safe for concurrent use.
 // Its methods return an [*Error] for a refusal; any other error is the Store's.
 type Manager struct {
 	clients map[string]*auth.Client // by issuer, without a trailing slash
-	store   Store
-	https   bool
-	now     func() time.Time
+	// onlyIssuer is set where there is exactly one EHR.
+	onlyIssuer  string
+	idleTimeout time.Duration
+	store       Store
+	https       bool
+	now         func() time.Time
 }
 
 // New checks the configuration. It makes no request.
@@ -60,7 +65,10 @@ func New(cfg Config) (*Manager, error) {
 	if cfg.Store == nil {
 		return nil, errors.New("launches need a store")
 	}
-	m := &Manager{clients: map[string]*auth.Client{}, store: cfg.Store, https: public.Scheme == "https", now: time.Now}
+	if cfg.IdleTimeout < 0 {
+		return nil, errors.New("the idle time-out cannot be negative")
+	}
+	m := &Manager{clients: map[string]*auth.Client{}, idleTimeout: cfg.IdleTimeout, store: cfg.Store, https: public.Scheme == "https", now: time.Now}
 	for i, ehr := range cfg.EHRs {
 		client, err := auth.NewClient(ehr, public.String()+callbackPath)
 		if err != nil {
@@ -71,6 +79,9 @@ func New(cfg Config) (*Manager, error) {
 			return nil, fmt.Errorf("EHR %d: the issuer %s is listed twice", i+1, issuer)
 		}
 		m.clients[issuer] = client
+	}
+	if len(cfg.EHRs) == 1 {
+		m.onlyIssuer = cfg.EHRs[0].Issuer
 	}
 	return m, nil
 }

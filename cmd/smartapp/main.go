@@ -14,12 +14,15 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/config"
+	"github.com/smartapp/smartapp/internal/doctor"
 	"github.com/smartapp/smartapp/internal/terminal"
 )
 
 type commands struct {
 	Demo      demoCommand      `cmd:"" help:"Run the app beside a sandbox EHR with sample patients. Needs no key, database or network."`
 	Serve     serveCommand     `cmd:"" help:"Run the service for an EHR, or with none set, the API alone."`
+	Doctor    doctorCommand    `cmd:"" help:"Check the settings, database, EHRs and model, and print what to register with each EHR."`
+	Keys      keysCommand      `cmd:"" help:"Show or rotate the keys of a private_key_jwt client."`
 	Chart     chartCommand     `cmd:"" help:"Print a record's facts, with their sources."`
 	Summarize summarizeCommand `cmd:"" help:"Write a checked summary of a record, and log it."`
 	Check     checkCommand     `cmd:"" help:"Check text from standard input against a record."`
@@ -71,7 +74,7 @@ func run(ctx context.Context, args []string, std streams) int {
 	switch err := command.Run(); {
 	case err == nil:
 		return 0
-	case errors.Is(err, errUnsupported):
+	case errors.Is(err, errUnsupported), errors.Is(err, doctor.ErrFailed):
 		return 1
 	default:
 		terminal.Error(std.err, err)

@@ -6,20 +6,20 @@ import (
 	"log/slog"
 	"net"
 
-	"github.com/smartapp/smartapp/auth"
 	"github.com/smartapp/smartapp/internal/config"
 	"github.com/smartapp/smartapp/internal/demo"
+	"github.com/smartapp/smartapp/internal/ehr"
 	"github.com/smartapp/smartapp/internal/server"
 )
 
 type serveCommand struct {
 	config.Service
-	EHR config.EHR `embed:"" prefix:"ehr-" group:"EHR"`
+	EHRs config.EHRs `embed:"" group:"EHR"`
 }
 
 func (c *serveCommand) Run(ctx context.Context, std streams) error {
 	return serve(ctx, std, &c.Service, "smartapp is serving", func(s *server.Config) (err error) {
-		s.EHRs, err = c.EHR.Allowed()
+		s.EHRs, err = c.EHRs.Allowed()
 		return err
 	})
 }
@@ -31,9 +31,9 @@ type demoCommand struct {
 
 func (c *demoCommand) Run(ctx context.Context, std streams) error {
 	return serve(ctx, std, &c.Service, "The demo is ready; Ctrl-C stops it. Open", func(s *server.Config) error {
-		ehr, err := demo.EHR(s.PublicURL, c.Record, std.in)
+		sandbox, err := demo.EHR(s.PublicURL, c.Record, std.in)
 		if err == nil {
-			s.Sandbox, s.EHRs = ehr, []auth.EHR{ehr.Client()}
+			s.Sandbox, s.EHRs = sandbox, []ehr.Settings{ehr.Registered(sandbox.Client())}
 		}
 		return err
 	})
@@ -51,7 +51,7 @@ func serve(ctx context.Context, std streams, settings *config.Service, ready str
 		return err
 	}
 	parts := server.Config{
-		PublicURL: settings.PublicURL, APIKey: settings.APIKey, FrameAncestors: settings.FrameAncestors,
+		PublicURL: settings.PublicURL, APIKey: settings.APIKey, FrameAncestors: settings.FrameAncestors, IdleTimeout: settings.IdleTimeout,
 		UnreviewedPatientDrafts: settings.UnreviewedPatientDrafts, Logger: slog.New(slog.NewJSONHandler(std.err, nil)),
 	}
 	if err := addEHRs(&parts); err != nil {

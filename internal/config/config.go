@@ -27,12 +27,19 @@ func fromFile(value *string, variable string) error {
 	if *value != "" {
 		return fmt.Errorf("%s and %[1]s_FILE are both set; use one", variable)
 	}
-	content, err := os.ReadFile(path)
+	var err error
+	*value, err = secretIn(path, variable+"_FILE")
+	return err
+}
+
+func secretIn(path, setting string) (string, error) {
+	content, err := readText(path)
 	if err != nil {
-		return fmt.Errorf("%s_FILE: %w", variable, err)
+		return "", fmt.Errorf("%s: %w", setting, err)
 	}
-	if *value = strings.TrimSpace(string(content)); *value == "" {
-		return fmt.Errorf("%s_FILE names an empty file", variable)
+	value := strings.TrimSpace(string(content))
+	if value == "" {
+		return "", fmt.Errorf("%s names an empty file", setting)
 	}
-	return nil
+	return value, nil
 }

@@ -5,19 +5,20 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"net/url"
 	"strings"
+	"time"
 
-	"github.com/smartapp/smartapp/auth"
+	"github.com/smartapp/smartapp/internal/origin"
 )
 
 // Service holds the settings of the web service.
 type Service struct {
-	Listen                  string   `env:"SMARTAPP_LISTEN" default:"127.0.0.1:8080" help:"Address to listen on."`
-	PublicURL               string   `env:"SMARTAPP_PUBLIC_URL" placeholder:"URL" help:"The address that browsers use: https, or http on loopback. Default: made from the listen address."`
-	APIKey                  string   `env:"SMARTAPP_API_KEY" placeholder:"KEY" help:"Bearer key for /api/v1. Without it, that API is off."`
-	FrameAncestors          []string `env:"SMARTAPP_FRAME_ANCESTORS" placeholder:"ORIGIN" help:"Origins that may frame the app, besides its own and the EHR's."`
-	UnreviewedPatientDrafts bool     `env:"SMARTAPP_UNREVIEWED_PATIENT_DRAFTS" help:"Let patients and proxies read a model's text that no clinician has reviewed."`
+	Listen                  string        `env:"SMARTAPP_LISTEN" default:"127.0.0.1:8080" help:"Address to listen on."`
+	PublicURL               string        `env:"SMARTAPP_PUBLIC_URL" placeholder:"URL" help:"The address that browsers use: https, or http on loopback. Default: made from the listen address."`
+	APIKey                  string        `env:"SMARTAPP_API_KEY" placeholder:"KEY" help:"Bearer key for /api/v1. Without it, that API is off."`
+	FrameAncestors          []string      `env:"SMARTAPP_FRAME_ANCESTORS" placeholder:"ORIGIN" help:"Origins that may frame the app, besides its own and the EHR's."`
+	IdleTimeout             time.Duration `env:"SMARTAPP_IDLE_TIMEOUT" default:"30m" help:"How long a launch stays open without being used."`
+	UnreviewedPatientDrafts bool          `env:"SMARTAPP_UNREVIEWED_PATIENT_DRAFTS" help:"Let patients and proxies read a model's text that no clinician has reviewed."`
 
 	Storage Storage `embed:"" group:"Storage"`
 	Writing Writing `embed:"" group:"Summaries"`
@@ -35,42 +36,18 @@ func (s *Service) Resolve(bound net.Addr) error {
 		s.PublicURL = "http://" + net.JoinHostPort(host, port)
 	}
 	s.PublicURL = strings.TrimRight(s.PublicURL, "/")
-	if u, ok := parseOrigin(s.PublicURL); !ok {
+	if u, ok := origin.Parse(s.PublicURL); !ok {
 		problems = append(problems, fmt.Errorf("the public URL %q is not an origin: set SMARTAPP_PUBLIC_URL to one such as https://summary.example.org", s.PublicURL))
-	} else if u.Scheme == "http" && u.Hostname() != "localhost" && !net.ParseIP(u.Hostname()).IsLoopback() {
+	} else if u.Scheme == "http" && !origin.IsLoopback(u) {
 		problems = append(problems, fmt.Errorf("plain http is for loopback only, and %s is not: set SMARTAPP_PUBLIC_URL to the https address in front of the app", s.PublicURL))
 	}
-	for _, origin := range s.FrameAncestors {
-		if _, ok := parseOrigin(origin); !ok {
-			problems = append(problems, fmt.Errorf("SMARTAPP_FRAME_ANCESTORS: %q is not an origin such as https://ehr.example.org", origin))
+	for _, ancestor := range s.FrameAncestors {
+		if _, ok := origin.Parse(ancestor); !ok {
+			problems = append(problems, fmt.Errorf("SMARTAPP_FRAME_ANCESTORS: %q is not an origin such as https://ehr.example.org", ancestor))
 		}
 	}
-	return errors.Join(problems...)
-}
-
-func parseOrigin(text string) (*url.URL, bool) {
-	u, err := url.Parse(text)
-	ok := err == nil && (u.Scheme == "http" || u.Scheme == "https") && u.Hostname() != "" &&
-		text == u.Scheme+"://"+u.Host && !strings.ContainsAny(u.Host, ";,'\"")
-	return u, ok
-}
-
-// EHR is the one EHR that may launch the app.
-type EHR struct {
-	Issuer       string `env:"SMARTAPP_EHR_ISSUER" placeholder:"URL" help:"The EHR's FHIR base URL. Without it, only the API is served."`
-	ClientID     string `env:"SMARTAPP_EHR_CLIENT_ID" placeholder:"ID" help:"The client id that the EHR gave the app."`
-	ClientSecret string `env:"SMARTAPP_EHR_CLIENT_SECRET" placeholder:"SECRET" help:"The client secret. Without it, the app is a public client."`
-}
-
-// Allowed lists the EHRs that may launch the app.
-func (e EHR) Allowed() ([]auth.EHR, error) {
-	switch err := fromFile(&e.ClientSecret, "SMARTAPP_EHR_CLIENT_SECRET"); {
-	case err != nil:
-		return nil, err
-	case e == EHR{}:
-		return nil, nil
-	case e.Issuer == "" || e.ClientID == "":
-		return nil, errors.New("an EHR needs both SMARTAPP_EHR_ISSUER and SMARTAPP_EHR_CLIENT_ID")
+	if s.IdleTimeout < time.Second {
+		problems = append(problems, errors.New("SMARTAPP_IDLE_TIMEOUT must be at least a second"))
 	}
-	return []auth.EHR{{Issuer: e.Issuer, ClientID: e.ClientID, ClientSecret: e.ClientSecret}}, nil
+	return errors.Join(problems...)
 }

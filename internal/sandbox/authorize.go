@@ -3,6 +3,7 @@ package sandbox
 import (
 	"net/http"
 	"net/url"
+	"sync/atomic"
 	"time"
 )
 
@@ -19,6 +20,8 @@ type authorization struct {
 	scopes    scopes
 	challenge string
 	nonce     string
+	// revoked is shared by all the refresh tokens that descend from the code.
+	revoked *atomic.Bool
 }
 
 // oauthError is an error in the form of RFC 6749.
@@ -27,13 +30,16 @@ type oauthError struct {
 	Description string `json:"error_description"`
 }
 
-// serveAuthorize asks for no sign-in or consent: the launch already says who is there.
+// serveAuthorize asks for no password or consent. An EHR launch already says who
+// is there, and a standalone launch asks on a page, whose links add patient and role.
 func (e *EHR) serveAuthorize(w http.ResponseWriter, r *http.Request) {
-	query := r.URL.Query()
+	r.Body = http.MaxBytesReader(w, r.Body, maxAuthorizeQuery)
+	unreadable := r.ParseForm() != nil
+	query := r.Form
 	// Until the client and its address are known, there is nowhere safe to redirect to.
 	var fault string
 	switch {
-	case len(r.URL.RawQuery) > maxAuthorizeQuery:
+	case unreadable || len(r.URL.RawQuery) > maxAuthorizeQuery:
 		fault = "The authorization request is too long."
 	case query.Get("client_id") != clientID:
 		fault = "The client_id is not registered with the sandbox."
@@ -42,6 +48,11 @@ func (e *EHR) serveAuthorize(w http.ResponseWriter, r *http.Request) {
 	}
 	if fault != "" {
 		http.Error(w, fault, http.StatusBadRequest)
+		return
+	}
+
+	if !query.Has("launch") && !query.Has("patient") && grantScopes(query.Get("scope")).has("launch/patient") {
+		e.serveSignIn(w, query)
 		return
 	}
 
@@ -69,13 +80,19 @@ func (e *EHR) authorize(query url.Values) (string, *oauthError) {
 		return "", &oauthError{"invalid_request", "aud must be this server's FHIR base"}
 	case query.Get("code_challenge_method") != "S256" || len(query.Get("code_challenge")) != challengeLength:
 		return "", &oauthError{"invalid_request", "PKCE with S256 is required"}
-	case !granted.has("launch"):
+	case query.Has("launch") && !granted.has("launch"):
 		return "", &oauthError{"invalid_scope", "an EHR launch needs the launch scope"}
+	case !query.Has("launch") && !granted.has("launch/patient"):
+		return "", &oauthError{"invalid_scope", "a standalone launch needs the launch/patient scope"}
 	}
 	s, ok := e.launches.take(query.Get("launch"), e.now())
+	if !query.Has("launch") {
+		s = e.chosenSession(query)
+		ok = s.patient != nil && s.role != role{}
+	}
 	if !ok {
 		return "", &oauthError{"invalid_request", "launch is unknown, used or expired"}
 	}
-	a := authorization{session: s, scopes: granted, challenge: query.Get("code_challenge"), nonce: query.Get("nonce")}
+	a := authorization{session: s, scopes: granted, challenge: query.Get("code_challenge"), nonce: query.Get("nonce"), revoked: new(atomic.Bool)}
 	return e.codes.issue(a, e.now()), nil
 }

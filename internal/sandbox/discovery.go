@@ -1,7 +1,10 @@
 package sandbox
 
 import (
+	"crypto/rand"
+	"crypto/rsa"
 	"encoding/base64"
+	"fmt"
 	"math/big"
 	"net/http"
 )
@@ -12,6 +15,7 @@ type configuration struct {
 	KeysURL           string   `json:"jwks_uri"`
 	AuthorizeURL      string   `json:"authorization_endpoint"`
 	TokenURL          string   `json:"token_endpoint"`
+	RevokeURL         string   `json:"revocation_endpoint"`
 	GrantTypes        []string `json:"grant_types_supported"`
 	ResponseTypes     []string `json:"response_types_supported"`
 	ChallengeMethods  []string `json:"code_challenge_methods_supported"`
@@ -27,18 +31,21 @@ func (e *EHR) configuration() configuration {
 		KeysURL:           e.authURL() + "/keys",
 		AuthorizeURL:      e.authURL() + "/authorize",
 		TokenURL:          e.authURL() + "/token",
-		GrantTypes:        []string{"authorization_code"},
+		GrantTypes:        []string{"authorization_code", "refresh_token"},
+		RevokeURL:         e.authURL() + "/revoke",
 		ResponseTypes:     []string{"code"},
 		ChallengeMethods:  []string{"S256"},
-		ClientAuthMethods: []string{"client_secret_basic", "none"},
+		ClientAuthMethods: []string{"client_secret_basic", "private_key_jwt", "none"},
 	}
 }
 
 func (e *EHR) serveSMARTConfiguration(w http.ResponseWriter, _ *http.Request) {
 	conf := e.configuration()
 	conf.Capabilities = []string{
-		"launch-ehr", "client-public", "client-confidential-symmetric", "sso-openid-connect",
-		"context-ehr-patient", "context-banner", "permission-patient", "permission-v1", "permission-v2",
+		"launch-ehr", "launch-standalone", "authorize-post", "sso-openid-connect",
+		"client-public", "client-confidential-symmetric", "client-confidential-asymmetric",
+		"context-ehr-patient", "context-standalone-patient", "context-banner",
+		"permission-patient", "permission-online", "permission-v1", "permission-v2",
 	}
 	writeJSON(w, http.StatusOK, plainJSON, conf)
 }
@@ -62,11 +69,27 @@ type publicKey struct {
 	Exponent  string `json:"e"`
 }
 
+type signingKey struct {
+	*rsa.PrivateKey
+	id string
+}
+
+// RotateKey replaces the key that signs id_tokens, and withdraws the old one.
+func (e *EHR) RotateKey() error {
+	key, err := rsa.GenerateKey(rand.Reader, 2048)
+	if err != nil {
+		return fmt.Errorf("sandbox: make a signing key: %w", err)
+	}
+	e.key.Store(&signingKey{key, rand.Text()})
+	return nil
+}
+
 func (e *EHR) serveKeys(w http.ResponseWriter, _ *http.Request) {
+	key := e.key.Load()
 	writeJSON(w, http.StatusOK, plainJSON, keySet{Keys: []publicKey{{
-		Type: "RSA", Use: "sig", Algorithm: "RS256", ID: e.keyID,
-		Modulus:  base64.RawURLEncoding.EncodeToString(e.key.N.Bytes()),
-		Exponent: base64.RawURLEncoding.EncodeToString(big.NewInt(int64(e.key.E)).Bytes()),
+		Type: "RSA", Use: "sig", Algorithm: "RS256", ID: key.id,
+		Modulus:  base64.RawURLEncoding.EncodeToString(key.N.Bytes()),
+		Exponent: base64.RawURLEncoding.EncodeToString(big.NewInt(int64(key.E)).Bytes()),
 	}}})
 }
 

@@ -43,7 +43,7 @@ func TestFHIRAccess(t *testing.T) {
 	if got := send(must(http.NewRequest(http.MethodDelete, s.fhirURL()+"/Condition/c1", nil))); got.status != http.StatusMethodNotAllowed {
 		t.Errorf("a write: got HTTP %d", got.status)
 	}
-	s.ahead.Store(int64(tokenLife))
+	s.ahead.Store(int64(s.tokens.life))
 	if got := get(s.fhirURL()+"/Patient/ana", ana); got.status != http.StatusUnauthorized {
 		t.Errorf("an expired token: got HTTP %d", got.status)
 	}

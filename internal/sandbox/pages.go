@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
 	"time"
 )
@@ -21,6 +20,8 @@ type page struct {
 	HomeURL  string
 
 	Patients []patientView // the list
+	// StandaloneURL is empty while the list is a standalone launch's sign-in.
+	StandaloneURL string
 
 	Patient          patientView // the chart
 	Role             role
@@ -42,9 +43,24 @@ type roleLink struct {
 }
 
 func (e *EHR) servePatients(w http.ResponseWriter, _ *http.Request) {
-	p := page{Title: "Patients"}
+	p := page{Title: "Patients", StandaloneURL: e.appURL + "/launch/standalone?" + url.Values{"iss": {e.fhirURL()}}.Encode()}
 	for _, rec := range e.patients {
 		p.Patients = append(p.Patients, e.view(rec))
+	}
+	e.render(w, http.StatusOK, "patients.html", p)
+}
+
+// serveSignIn is the list of patients, with each link going on with the authorization request.
+func (e *EHR) serveSignIn(w http.ResponseWriter, query url.Values) {
+	p := page{Title: "Sign in"}
+	for _, rec := range e.patients {
+		v := e.view(rec)
+		for i, link := range v.Roles {
+			query.Set("patient", rec.ID)
+			query.Set("role", link.Role.Name)
+			v.Roles[i].URL = e.authURL() + "/authorize?" + query.Encode()
+		}
+		p.Patients = append(p.Patients, v)
 	}
 	e.render(w, http.StatusOK, "patients.html", p)
 }
@@ -78,18 +94,16 @@ func serveStyle(w http.ResponseWriter, r *http.Request) {
 
 // chooseSession reads the patient and role parameters, and answers a refusal itself.
 func (e *EHR) chooseSession(w http.ResponseWriter, r *http.Request) (session, bool) {
-	query := r.URL.Query()
-	rec := e.byID[query.Get("patient")]
-	if rec == nil {
+	s := e.chosenSession(r.URL.Query())
+	if s.patient == nil {
 		e.render(w, http.StatusNotFound, "problem.html", page{Title: "No such patient", Problem: "The sandbox has no patient with that id."})
 		return session{}, false
 	}
-	i := slices.IndexFunc(roles, func(known role) bool { return known.Name == query.Get("role") })
-	if i < 0 {
+	if s.role == (role{}) {
 		e.render(w, http.StatusBadRequest, "problem.html", page{Title: "No such role", Problem: "The role must be clinician, patient or proxy."})
 		return session{}, false
 	}
-	return session{patient: rec, role: roles[i]}, true
+	return s, true
 }
 
 // pageURL is absolute so that a visitor who typed localhost for 127.0.0.1 moves

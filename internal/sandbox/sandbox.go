@@ -6,8 +6,8 @@
 package sandbox
 
 import (
+	"cmp"
 	"crypto/rand"
-	"crypto/rsa"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -15,6 +15,8 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/smartapp/smartapp/auth"
@@ -31,15 +33,18 @@ type Config struct {
 	Patients []Patient
 	// PublicClient registers the app without a client secret.
 	PublicClient bool
+	// OAuth is how the authorization server differs from the demo's.
+	OAuth OAuth
 }
 
 // EHR serves the sandbox. It expects full request paths, with BaseURL's path still on them.
 type EHR struct {
 	baseURL, basePath string
 	appURL            string
+	oauth             OAuth
 	clientSecret      string
-	key               *rsa.PrivateKey
-	keyID             string
+	key               atomic.Pointer[signingKey]
+	usedAssertions    sync.Map // by jti
 
 	patients []*record // in the order given
 	byID     map[string]*record
@@ -47,6 +52,7 @@ type EHR struct {
 	launches *tickets[session]
 	codes    *tickets[authorization]
 	tokens   *tickets[access]
+	renewals *tickets[*renewal]
 	now      func() time.Time
 
 	pages   *template.Template
@@ -67,11 +73,12 @@ func New(cfg Config) (*EHR, error) {
 		baseURL:  base.String(),
 		basePath: base.Path,
 		appURL:   app.String(),
-		keyID:    rand.Text(),
+		oauth:    cfg.OAuth,
 		byID:     map[string]*record{},
 		launches: newTickets[session](launchLife),
 		codes:    newTickets[authorization](codeLife),
-		tokens:   newTickets[access](tokenLife),
+		tokens:   newTickets[access](cfg.OAuth.tokenLife()),
+		renewals: newTickets[*renewal](renewalLife),
 		now:      time.Now,
 	}
 	for i, patient := range cfg.Patients {
@@ -84,11 +91,11 @@ func New(cfg Config) (*EHR, error) {
 		}
 		e.patients, e.byID[patient.ID] = append(e.patients, rec), rec
 	}
-	if !cfg.PublicClient {
-		e.clientSecret = rand.Text()
+	if !cfg.PublicClient && !cfg.OAuth.KeyClient {
+		e.clientSecret = cmp.Or(cfg.OAuth.Secret, rand.Text())
 	}
-	if e.key, err = rsa.GenerateKey(rand.Reader, 2048); err != nil {
-		return nil, fmt.Errorf("sandbox: make a signing key: %w", err)
+	if err := e.RotateKey(); err != nil {
+		return nil, err
 	}
 	if e.pages, err = template.ParseFS(pageFiles, "pages/*.html"); err != nil {
 		return nil, fmt.Errorf("sandbox: %w", err)
@@ -115,7 +122,9 @@ func (e *EHR) routes() *http.ServeMux {
 	mux.HandleFunc("GET /auth/.well-known/openid-configuration", e.serveOpenIDConfiguration)
 	mux.HandleFunc("GET /auth/keys", e.serveKeys)
 	mux.HandleFunc("GET /auth/authorize", e.serveAuthorize)
-	mux.HandleFunc("POST /auth/token", e.serveToken)
+	mux.HandleFunc("POST /auth/authorize", e.serveAuthorize)
+	mux.HandleFunc("POST /auth/token", e.fromClient(e.serveToken))
+	mux.HandleFunc("POST /auth/revoke", e.fromClient(e.serveRevoke))
 
 	mux.HandleFunc("GET /fhir/.well-known/smart-configuration", e.serveSMARTConfiguration)
 	mux.HandleFunc("GET /fhir/metadata", e.serveMetadata)

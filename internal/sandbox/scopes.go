@@ -18,10 +18,12 @@ type scopes []string
 
 var resourceScope = regexp.MustCompile(`^patient/[A-Z][A-Za-z]+\.(read|rs|r|s)$`)
 
-// grantScopes drops what the sandbox does not offer: writes, wildcards and user-level access.
+var contextScopes = []string{"launch", "launch/patient", "openid", "fhirUser", "online_access"}
+
+// grantScopes drops what the sandbox does not offer: writes, wildcards, offline and user-level access.
 func grantScopes(requested string) scopes {
 	return slices.DeleteFunc(strings.Fields(requested), func(scope string) bool {
-		return scope != "launch" && scope != "openid" && scope != "fhirUser" && !resourceScope.MatchString(scope)
+		return !slices.Contains(contextScopes, scope) && !resourceScope.MatchString(scope)
 	})
 }
 

@@ -2,6 +2,7 @@ package sandbox
 
 import (
 	"net/url"
+	"slices"
 	"time"
 )
 
@@ -40,6 +41,15 @@ func (s session) user() string {
 	default:
 		return "RelatedPerson/caregiver-of-" + s.patient.ID
 	}
+}
+
+// chosenSession reads the patient and role parameters. An unknown one is left zero.
+func (e *EHR) chosenSession(query url.Values) session {
+	s := session{patient: e.byID[query.Get("patient")]}
+	if i := slices.IndexFunc(roles, func(known role) bool { return known.Name == query.Get("role") }); i >= 0 {
+		s.role = roles[i]
+	}
+	return s
 }
 
 // launchURL returns an address that launches the app once.

@@ -53,3 +53,10 @@ func (t *tickets[T]) take(name string, now time.Time) (T, bool) {
 	delete(t.byName, name)
 	return found.value, ok && now.Before(found.expires)
 }
+
+// cancelAll makes every ticket unknown.
+func (t *tickets[T]) cancelAll() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	clear(t.byName)
+}

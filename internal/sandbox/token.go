@@ -1,8 +1,8 @@
 package sandbox
 
 import (
-	"crypto/subtle"
 	"net/http"
+	"net/url"
 	"strings"
 	"time"
 
@@ -11,7 +11,6 @@ import (
 )
 
 const (
-	tokenLife       = time.Hour
 	idTokenLife     = 5 * time.Minute
 	maxTokenRequest = 16 << 10
 )
@@ -21,23 +20,21 @@ type tokenResponse struct {
 	TokenType         string `json:"token_type"`
 	ExpiresIn         int    `json:"expires_in"`
 	Scope             string `json:"scope"`
+	RefreshToken      string `json:"refresh_token,omitempty"`
 	IDToken           string `json:"id_token,omitempty"`
 	Patient           string `json:"patient"`
 	NeedPatientBanner bool   `json:"need_patient_banner"`
 }
 
 func (e *EHR) serveToken(w http.ResponseWriter, r *http.Request) {
-	r.Body = http.MaxBytesReader(w, r.Body, maxTokenRequest)
-	if r.ParseForm() != nil {
-		writeJSON(w, http.StatusBadRequest, plainJSON, oauthError{"invalid_request", "the body is not a form of a reasonable size"})
-		return
+	var a authorization
+	refusal := &oauthError{"unsupported_grant_type", "grant_type must be authorization_code or refresh_token"}
+	switch r.PostForm.Get("grant_type") {
+	case "authorization_code":
+		a, refusal = e.redeem(r.PostForm)
+	case "refresh_token":
+		a, refusal = e.renew(r.PostForm.Get("refresh_token"))
 	}
-	if !e.isClient(r) {
-		w.Header().Set("WWW-Authenticate", `Basic realm="sandbox"`)
-		writeJSON(w, http.StatusUnauthorized, plainJSON, oauthError{"invalid_client", "the client id or secret is wrong"})
-		return
-	}
-	a, refusal := e.redeem(r)
 	if refusal != nil {
 		writeJSON(w, http.StatusBadRequest, plainJSON, refusal)
 		return
@@ -47,31 +44,23 @@ func (e *EHR) serveToken(w http.ResponseWriter, r *http.Request) {
 		writeJSON(w, http.StatusInternalServerError, plainJSON, oauthError{"server_error", "the id_token could not be signed"})
 		return
 	}
-	writeJSON(w, http.StatusOK, plainJSON, tokenResponse{
+	answer := tokenResponse{
 		AccessToken:       e.tokens.issue(access{patient: a.session.patient, scopes: a.scopes}, e.now()),
 		TokenType:         "Bearer",
-		ExpiresIn:         int(tokenLife.Seconds()),
+		ExpiresIn:         int(e.tokens.life.Seconds()),
 		Scope:             strings.Join(a.scopes, " "),
 		IDToken:           idToken,
 		Patient:           a.session.patient.ID,
 		NeedPatientBanner: !a.session.framed,
-	})
-}
-
-func (e *EHR) isClient(r *http.Request) bool {
-	id, secret, basic := r.BasicAuth()
-	if e.clientSecret == "" {
-		return !basic && r.PostForm.Get("client_id") == clientID
 	}
-	return id == clientID && subtle.ConstantTimeCompare([]byte(secret), []byte(e.clientSecret)) == 1
+	if a.scopes.has("online_access") && (!e.oauth.LastingRefreshToken || !r.PostForm.Has("refresh_token")) {
+		answer.RefreshToken = e.renewals.issue(&renewal{grant: a}, e.now())
+	}
+	writeJSON(w, http.StatusOK, plainJSON, answer)
 }
 
 // redeem uses up the code even when the rest is wrong, so that a verifier gets one guess.
-func (e *EHR) redeem(r *http.Request) (authorization, *oauthError) {
-	form := r.PostForm
-	if form.Get("grant_type") != "authorization_code" {
-		return authorization{}, &oauthError{"unsupported_grant_type", "grant_type must be authorization_code"}
-	}
+func (e *EHR) redeem(form url.Values) (authorization, *oauthError) {
 	a, ok := e.codes.take(form.Get("code"), e.now())
 	switch {
 	case !ok:
@@ -84,29 +73,24 @@ func (e *EHR) redeem(r *http.Request) (authorization, *oauthError) {
 	return a, nil
 }
 
-type idClaims struct {
-	jwt.RegisteredClaims
-	Nonce    string `json:"nonce,omitempty"`
-	FHIRUser string `json:"fhirUser,omitempty"`
-}
-
 // idToken is empty unless the openid scope was granted.
 func (e *EHR) idToken(a authorization) (string, error) {
 	if !a.scopes.has("openid") {
 		return "", nil
 	}
 	now := e.now()
-	claims := idClaims{Nonce: a.nonce, RegisteredClaims: jwt.RegisteredClaims{
-		Issuer:    e.authURL(),
-		Subject:   a.session.user(),
-		Audience:  jwt.ClaimStrings{clientID},
-		IssuedAt:  jwt.NewNumericDate(now),
-		ExpiresAt: jwt.NewNumericDate(now.Add(idTokenLife)),
-	}}
+	key := e.key.Load()
+	claims := jwt.MapClaims{"iss": e.authURL(), "sub": a.session.user(), "aud": clientID, "iat": now.Unix(), "exp": now.Add(idTokenLife).Unix()}
+	if a.nonce != "" {
+		claims["nonce"] = a.nonce
+	}
 	if a.scopes.has("fhirUser") {
-		claims.FHIRUser = e.fhirURL() + "/" + a.session.user()
+		claims["fhirUser"] = e.fhirURL() + "/" + a.session.user()
 	}
 	token := jwt.NewWithClaims(jwt.SigningMethodRS256, claims)
-	token.Header["kid"] = e.keyID
-	return token.SignedString(e.key)
+	token.Header["kid"] = key.id
+	if e.oauth.EditIDToken != nil {
+		e.oauth.EditIDToken(token.Header, claims)
+	}
+	return token.SignedString(key.PrivateKey)
 }

@@ -14,16 +14,18 @@ import (
 // The contents of the audit entries that the server writes.
 type (
 	launchEntry struct {
-		Issuer  string      `json:"issuer,omitempty"`
-		Role    launch.Role `json:"role,omitempty"`
-		Scope   string      `json:"scope,omitempty"`
-		Refusal string      `json:"refusal,omitempty"`
-		Client  string      `json:"client"`
+		Issuer     string      `json:"issuer,omitempty"`
+		Role       launch.Role `json:"role,omitempty"`
+		Scope      string      `json:"scope,omitempty"`
+		Standalone bool        `json:"standalone,omitempty"`
+		Refusal    string      `json:"refusal,omitempty"`
+		Client     string      `json:"client"`
 	}
 	pullEntry struct {
 		Counts map[fhir.Section]int `json:"counts,omitempty"`
 		Gaps   []fhir.Gap           `json:"gaps,omitempty"`
 		Error  string               `json:"error,omitempty"`
+		fhir.PullReport
 	}
 	viewEntry struct {
 		Role  launch.Role   `json:"role"`

@@ -3,28 +3,25 @@ package server
 import (
 	"errors"
 	"net/http"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/auth"
 	"github.com/smartapp/smartapp/launch"
 )
-
-func (s *Server) beginLaunch(c *gin.Context) error {
-	authorizeURL, err := s.launches.Begin(c.Writer, c.Request)
-	if err != nil {
-		return s.refusedLaunch(c, err)
-	}
-	c.Redirect(http.StatusFound, authorizeURL)
-	return nil
-}
 
 func (s *Server) completeLaunch(c *gin.Context) error {
 	l, cookie, err := s.launches.Complete(c.Writer, c.Request)
 	if err != nil {
 		return s.refusedLaunch(c, err)
 	}
-	entry := launchEntry{Issuer: l.Issuer, Role: l.Role, Scope: l.Scope, Client: c.RemoteIP()}
+	s.enter(c, l)
+	if !auth.MayRead(l.Scope, "Patient") {
+		s.config.Logger.Warn("the EHR's grant has no right to read Patient; check the app's registration and scope version", "issuer", l.Issuer)
+	}
+	entry := launchEntry{Issuer: l.Issuer, Role: l.Role, Scope: l.Scope, Standalone: l.Standalone, Client: c.RemoteIP()}
 	// Without its cookie the launch opens nothing, so the log comes first.
 	if err := record(c.Request.Context(), s, launchEvent(l, audit.Launch, "ok"), entry); err != nil {
 		return err
@@ -49,14 +46,33 @@ func (s *Server) refusedLaunch(c *gin.Context, err error) error {
 
 // inLaunch runs h for the launch in the path, if the request holds its cookie.
 func (s *Server) inLaunch(h func(*gin.Context, *launch.Launch) error) handler {
+	return s.opening(s.launches.Open, h)
+}
+
+// besideLaunch is inLaunch for a request that the user did not make, and that must not keep the launch open.
+func (s *Server) besideLaunch(h func(*gin.Context, *launch.Launch) error) handler {
+	return s.opening(s.launches.Peek, h)
+}
+
+func (s *Server) opening(open func(*http.Request, string) (*launch.Launch, error), h func(*gin.Context, *launch.Launch) error) handler {
 	return func(c *gin.Context) error {
-		l, err := s.launches.Open(c.Request, c.Param("launch"))
+		l, err := open(c.Request, c.Param("launch"))
 		if refusal, ok := errors.AsType[*launch.Error](err); ok && refusal.Status == http.StatusForbidden {
 			return s.refusedLaunch(c, err)
 		}
 		if err != nil {
 			return err
 		}
+		s.enter(c, l)
 		return h(c, l)
+	}
+}
+
+// enter keeps a launch apart from those of other EHRs: only its own may frame
+// it, and its user, whose id another EHR may also use, is named in full.
+func (s *Server) enter(c *gin.Context, l *launch.Launch) {
+	setPolicy(c, ownForms, s.ehrs[l.Issuer].ancestors)
+	if len(s.ehrs) > 1 && !strings.Contains(l.User, "://") {
+		l.User = l.Issuer + "/" + l.User
 	}
 }

@@ -27,17 +27,23 @@ func (s *Server) recoverPanic(c *gin.Context) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			s.config.Logger.Error("panic", "type", fmt.Sprintf("%T", cause), "stack", string(debug.Stack()))
-			writeProblem(c, refuse(http.StatusInternalServerError, "The app failed on this request. The service log has the details."))
+			writeProblem(c, errInternal)
 		}
 	}()
 	c.Next()
 }
 
+const ownForms = "'self'"
+
+func setPolicy(c *gin.Context, formAction string, frameAncestors []string) {
+	c.Header("Content-Security-Policy", "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; base-uri 'none'; "+
+		"form-action "+formAction+"; "+strings.Join(append([]string{"frame-ancestors 'self'"}, frameAncestors...), " "))
+}
+
+// secureHeaders lets any of the EHRs frame a page, so that a refusal can be read there. A launch narrows that to its own.
 func secureHeaders(frameAncestors []string) gin.HandlerFunc {
-	policy := "default-src 'none'; style-src 'self'; script-src 'self'; connect-src 'self'; img-src 'self'; base-uri 'none'; form-action 'none'; " +
-		strings.Join(append([]string{"frame-ancestors 'self'"}, frameAncestors...), " ")
 	return func(c *gin.Context) {
-		c.Header("Content-Security-Policy", policy)
+		setPolicy(c, ownForms, frameAncestors)
 		c.Header("Cache-Control", "no-store")
 		c.Header("Referrer-Policy", "no-referrer")
 		c.Header("X-Content-Type-Options", "nosniff")

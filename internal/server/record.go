@@ -7,7 +7,9 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/auth"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/launch"
 )
 
@@ -23,21 +25,18 @@ func (s *Server) pull(ctx context.Context, l *launch.Launch) (*fhir.Record, erro
 	if err := record(ctx, s, launchEvent(l, audit.Pull, "started"), pullEntry{}); err != nil {
 		return nil, err
 	}
-	r, err := fhir.Pull(ctx, l.Client(), l.Issuer, l.PatientID)
+	r, report, err := s.ehrs[l.Issuer].records.Pull(ctx, l.PatientID, fhir.PullOptions{Tokens: l})
 	if err != nil {
-		if err := record(ctx, s, launchEvent(l, audit.Pull, "failed"), pullEntry{Error: err.Error()}); err != nil {
+		if err := record(ctx, s, launchEvent(l, audit.Pull, "failed"), pullEntry{Error: err.Error(), PullReport: report}); err != nil {
 			return nil, err
 		}
-		if errors.Is(err, fhir.ErrUnauthorized) {
-			return nil, refuse(http.StatusForbidden, "The EHR no longer lets this launch read the patient. Open the app again from the EHR.")
-		}
-		return nil, refuse(http.StatusBadGateway, "The record could not be read from the EHR: "+err.Error()+".")
+		return nil, explainPull(l, err)
 	}
 	outcome := "ok"
 	if len(r.Gaps) > 0 {
 		outcome = "partial"
 	}
-	entry := pullEntry{Gaps: r.Gaps, Counts: map[fhir.Section]int{
+	entry := pullEntry{Gaps: r.Gaps, PullReport: report, Counts: map[fhir.Section]int{
 		fhir.Conditions: len(r.Conditions), fhir.Medicines: len(r.Medicines), fhir.Allergies: len(r.Allergies),
 		fhir.Observations: len(r.Observations), fhir.Reports: len(r.Reports), fhir.Immunizations: len(r.Immunizations),
 		fhir.Procedures: len(r.Procedures), fhir.Encounters: len(r.Encounters),
@@ -54,6 +53,18 @@ func (s *Server) pull(ctx context.Context, l *launch.Launch) (*fhir.Record, erro
 		expires = l.Expires
 	}
 	return r, s.config.DB.Put(ctx, cachedRecord, l.ID, snapshot, expires)
+}
+
+func explainPull(l *launch.Launch, err error) error {
+	switch {
+	case errors.As(err, new(*launch.Error)), errors.Is(err, store.ErrUnavailable):
+		return err // no token could be had, which has its own explanation
+	case errors.Is(err, fhir.ErrUnauthorized) && !auth.MayRead(l.Scope, "Patient"):
+		return refuse(http.StatusForbidden, "The EHR granted the app no right to read the patient. An administrator should check the app's registered scopes, and whether they are v1 or v2.")
+	case errors.Is(err, fhir.ErrUnauthorized):
+		return refuse(http.StatusForbidden, "The EHR no longer lets this launch read the patient. Open the app again from the EHR.")
+	}
+	return refuse(http.StatusBadGateway, "The record could not be read from the EHR: "+err.Error()+".")
 }
 
 // errStale keeps a summary of a newer record from appearing beside older lists.

@@ -7,14 +7,13 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"net/url"
-	"slices"
 	"time"
 
 	"github.com/gin-gonic/gin"
 	"golang.org/x/time/rate"
 
 	"github.com/smartapp/smartapp/auth"
+	"github.com/smartapp/smartapp/internal/ehr"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/launch"
 	"github.com/smartapp/smartapp/summarizer"
@@ -23,13 +22,15 @@ import (
 // Config is what the service is made of.
 type Config struct {
 	PublicURL  string
-	EHRs       []auth.EHR
+	EHRs       []ehr.Settings
 	DB         *store.DB
 	Summarizer *summarizer.Summarizer
 	Logger     *slog.Logger
 	// APIKey is empty where the API is off.
 	APIKey         string
 	FrameAncestors []string
+	// IdleTimeout ends a launch that is not used. Zero means never.
+	IdleTimeout time.Duration
 	// UnreviewedPatientDrafts lets a model's text reach patients and proxies.
 	UnreviewedPatientDrafts bool
 	// Sandbox is the demo's EHR, served under /sandbox/. It is nil otherwise.
@@ -40,8 +41,13 @@ type Config struct {
 type Server struct {
 	config   Config
 	launches *launch.Manager
-	engine   *gin.Engine
-	limiter  *rateLimiter
+	ehrs     map[string]*connection // by issuer
+	// ancestors are the origins that may frame any of the launches.
+	ancestors []string
+	keys      *auth.Keys
+	styles    *styleCache
+	engine    *gin.Engine
+	limiter   *rateLimiter
 	// uploads holds a slot for each record that is being read from a request.
 	uploads chan struct{}
 	// refusals limits how fast refused launches enter the audit log.
@@ -50,16 +56,6 @@ type Server struct {
 
 // New builds the routes. It makes no request.
 func New(config Config) (*Server, error) {
-	launches, err := launch.New(launch.Config{PublicURL: config.PublicURL, EHRs: config.EHRs, Store: config.DB})
-	if err != nil {
-		return nil, err
-	}
-	ancestors := slices.Clone(config.FrameAncestors)
-	for _, ehr := range config.EHRs {
-		if u, err := url.Parse(ehr.Issuer); err == nil {
-			ancestors = append(ancestors, u.Scheme+"://"+u.Host)
-		}
-	}
 	// Behind a proxy that rewrites Host, the app's own pages still count as its own.
 	crossOrigin := http.NewCrossOriginProtection()
 	if err := crossOrigin.AddTrustedOrigin(config.PublicURL); err != nil {
@@ -67,13 +63,16 @@ func New(config Config) (*Server, error) {
 	}
 
 	gin.SetMode(gin.ReleaseMode)
-	s := &Server{config: config, launches: launches, engine: gin.New(), limiter: newRateLimiter(), uploads: make(chan struct{}, maxUploads), refusals: rate.NewLimiter(1, 100)}
+	s := &Server{config: config, engine: gin.New(), limiter: newRateLimiter(), uploads: make(chan struct{}, maxUploads), refusals: rate.NewLimiter(1, 100)}
+	if err := s.connect(); err != nil {
+		return nil, err
+	}
 	s.engine.HandleMethodNotAllowed = true
 	s.engine.Use(s.logRequest, s.recoverPanic, limitRate(s.limiter))
 	if config.Sandbox != nil {
 		s.engine.Any("/sandbox/*path", gin.WrapH(config.Sandbox))
 	}
-	s.engine.Use(secureHeaders(ancestors), refuseCrossSite(crossOrigin))
+	s.engine.Use(secureHeaders(s.ancestors), refuseCrossSite(crossOrigin))
 	s.routes()
 	return s, nil
 }
@@ -86,7 +85,13 @@ func (s *Server) routes() {
 	e.Match(probes, "/readyz", s.api(s.ready))
 	e.GET("/static/:file", serveStatic)
 	e.GET("/launch", s.page(s.beginLaunch))
+	e.GET("/launch/standalone", s.page(s.beginStandalone))
 	e.GET("/callback", s.page(s.completeLaunch))
+	e.Match(probes, "/.well-known/jwks.json", s.api(s.publishKeys))
+	e.GET("/l/:launch/style.css", s.api(s.besideLaunch(s.styleSheet)))
+	e.GET("/l/:launch/session", s.api(s.besideLaunch(sessionJSON)))
+	e.POST("/l/:launch/session", s.api(s.inLaunch(sessionJSON)))
+	e.POST("/l/:launch/sign-out", s.page(s.besideLaunch(s.signOut)))
 	e.GET("/l/:launch/", s.page(s.inLaunch(s.chartPage)))
 	e.GET("/l/:launch/chart", s.api(s.inLaunch(s.chartJSON)))
 	e.POST("/l/:launch/summaries", s.api(s.inLaunch(s.launchSummary)))
@@ -114,7 +119,7 @@ func (s *Server) home(c *gin.Context) error {
 		c.Redirect(http.StatusFound, s.config.PublicURL+"/sandbox/")
 		return nil
 	}
-	return render(c, http.StatusOK, "notice.html", notice{"smartapp", "Open this app from a patient's chart in your EHR or portal."})
+	return render(c, http.StatusOK, "notice.html", notice{Title: "smartapp", Message: "Open this app from a patient's chart in your EHR or portal."})
 }
 
 // Serve answers on the listener until ctx ends, then lets open requests finish.

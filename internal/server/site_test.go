@@ -14,8 +14,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/smartapp/smartapp/auth"
 	"github.com/smartapp/smartapp/internal/demo"
+	"github.com/smartapp/smartapp/internal/ehr"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/sandbox"
 	"github.com/smartapp/smartapp/internal/secret"
@@ -53,7 +53,7 @@ func newSite(t *testing.T, with setup) *site {
 	var err error
 	s.patients, err = demo.Patients(with.records, nil)
 	must(t, err)
-	ehr, err := sandbox.New(sandbox.Config{BaseURL: s.ehrURL + "/sandbox", AppURL: s.url, Patients: s.patients})
+	sandboxEHR, err := sandbox.New(sandbox.Config{BaseURL: s.ehrURL + "/sandbox", AppURL: s.url, Patients: s.patients})
 	must(t, err)
 	key, err := secret.LoadOrCreate(s.dataDir)
 	must(t, err)
@@ -65,7 +65,7 @@ func newSite(t *testing.T, with setup) *site {
 		writing.Model = &summarizer.Model{Name: "scripted", BaseURL: with.model.URL}
 	}
 	parts := Config{
-		PublicURL: s.url, EHRs: []auth.EHR{ehr.Client()}, DB: db, APIKey: testKey,
+		PublicURL: s.url, EHRs: []ehr.Settings{ehr.Registered(sandboxEHR.Client())}, DB: db, APIKey: testKey,
 		UnreviewedPatientDrafts: with.patientDrafts, Logger: slog.New(slog.NewJSONHandler(s.serviceLog, nil)),
 	}
 	if with.noAPI {
@@ -75,9 +75,9 @@ func newSite(t *testing.T, with setup) *site {
 	must(t, err)
 	s.Server, err = New(parts)
 	must(t, err)
-	app.Config.Handler, front.Config.Handler = s.Server, ehr
+	app.Config.Handler, front.Config.Handler = s.Server, sandboxEHR
 	if with.ehr != nil {
-		front.Config.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { with.ehr(ehr, w, r) })
+		front.Config.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { with.ehr(sandboxEHR, w, r) })
 	}
 	for _, server := range []*httptest.Server{app, front} {
 		server.Start()

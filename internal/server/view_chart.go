@@ -38,7 +38,9 @@ type chartView struct {
 	// Death is set for a patient who has died.
 	Death string
 	// Compact is true where the EHR already shows who the patient is.
-	Compact  bool
+	Compact bool
+	// Styled is true where the EHR has a style of its own.
+	Styled   bool
 	Warnings []string
 	// Note is what every restricted view says, and Read is when the record was pulled.
 	Note, Read string
@@ -69,7 +71,7 @@ func newChartView(ch userChart, l *launch.Launch) *chartView {
 	p, w := ch.Patient, wording{Lay: l.Role != launch.Clinician}
 	v := &chartView{
 		wording: w, Name: cmp.Or(p.Name, "Name not recorded"), Born: "Birth date not recorded", Gender: cmp.Or(p.Gender, "gender not recorded"),
-		RecordNumber: p.RecordNumber, Compact: !l.NeedPatientBanner, Note: ch.note, Read: w.clock(time.Now()),
+		RecordNumber: p.RecordNumber, Compact: !l.NeedPatientBanner, Styled: l.StyleURL != "", Note: ch.note, Read: w.clock(time.Now()),
 		Warnings: slices.DeleteFunc(ch.Warnings(), func(warning string) bool { return warning == ch.note }),
 	}
 	if p.BirthDate != "" {

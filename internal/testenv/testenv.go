@@ -1,5 +1,5 @@
-// Package testenv finds what some tests need beyond Go: Postgres, Chromium and
-// the shared test material. A test skips without them, and fails when CI=true.
+// Package testenv finds what some tests need beyond Go: Postgres, Chromium, Node
+// and the shared test material. A test skips without them, and fails when CI=true.
 package testenv
 
 import (
@@ -92,4 +92,18 @@ func moduleRoot(t testing.TB) string {
 		}
 		dir = parent
 	}
+}
+
+// Node returns a command that runs a script of internal/testenv/node, the one
+// folder of the npm packages that smartapp is tested against. It ends with the test.
+func Node(t testing.TB, script string, args ...string) *exec.Cmd {
+	t.Helper()
+	dir := filepath.Join(moduleRoot(t), "internal", "testenv", "node")
+	node, err := exec.LookPath("node")
+	if _, absent := os.Stat(filepath.Join(dir, "node_modules")); err != nil || absent != nil {
+		missing(t, `Node.js 20 or later, and "npm ci" run in `+dir)
+	}
+	cmd := exec.CommandContext(t.Context(), node, append([]string{script}, args...)...)
+	cmd.Dir = dir
+	return cmd
 }

@@ -1,0 +1,100 @@
+package auth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"golang.org/x/oauth2"
+)
+
+// tokenConfig names no client, which [Client.tokenClient] adds. Left unset, the
+// style makes x/oauth2 try both, and so post a refused code twice.
+func (c *Client) tokenConfig(srv server) *oauth2.Config {
+	return &oauth2.Config{RedirectURL: c.redirectURI, Endpoint: oauth2.Endpoint{TokenURL: srv.TokenURL, AuthStyle: oauth2.AuthStyleInParams}}
+}
+
+func (c *Client) tokenContext(ctx context.Context, srv server) context.Context {
+	return context.WithValue(ctx, oauth2.HTTPClient, c.tokenClient(srv))
+}
+
+// tokenClient authenticates each form that it posts. It follows no redirect, which
+// would take the code and the secret elsewhere. x/oauth2 reads at most 1 MiB of the answer.
+func (c *Client) tokenClient(srv server) *http.Client {
+	return &http.Client{
+		Timeout:       requestTimeout,
+		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		Transport: transport(func(req *http.Request) (*http.Response, error) {
+			defer req.Body.Close()
+			body, err := io.ReadAll(req.Body)
+			if err != nil {
+				return nil, err
+			}
+			form, err := url.ParseQuery(string(body))
+			if err != nil {
+				return nil, err
+			}
+			return sendPatiently(req.Context(), func() (*http.Request, error) { return c.authenticated(req, form, srv) })
+		}),
+	}
+}
+
+func (c *Client) authenticated(original *http.Request, form url.Values, srv server) (*http.Request, error) {
+	id, secret := c.ehr.ClientID, c.ehr.ClientSecret
+	switch c.options.Method {
+	case Public:
+		form.Set("client_id", id)
+	case SecretPost:
+		form.Set("client_id", id)
+		form.Set("client_secret", secret)
+	case PrivateKeyJWT:
+		assertion, err := c.options.Keys.assertion(original.Context(), c.options.Algorithm, id, srv.TokenURL)
+		if err != nil {
+			return nil, signingError{err}
+		}
+		form.Set("client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer")
+		form.Set("client_assertion", assertion)
+	}
+	req, err := http.NewRequestWithContext(original.Context(), http.MethodPost, original.URL.String(), strings.NewReader(form.Encode()))
+	if err != nil {
+		return nil, err
+	}
+	c.addHeaders(req)
+	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	req.Header.Set("Accept", "application/json")
+	if c.options.Method == SecretBasic {
+		if !c.options.RawBasic {
+			id, secret = url.QueryEscape(id), url.QueryEscape(secret)
+		}
+		req.SetBasicAuth(id, secret)
+	}
+	return req, nil
+}
+
+// signingError is the app's own failure, which must not be blamed on the EHR.
+type signingError struct{ error }
+
+// tokenError keeps only network errors as causes: the others can quote the response.
+func (c *Client) tokenError(step string, err error) error {
+	if own, ok := errors.AsType[signingError](err); ok {
+		return fmt.Errorf("sign the client assertion: %w", own.error)
+	}
+	answer, answered := errors.AsType[*oauth2.RetrieveError](err)
+	if answered && answer.ErrorCode != "" && answer.Response.StatusCode != http.StatusTooManyRequests {
+		return oauthError(step, answer.ErrorCode, answer.ErrorURI)
+	}
+	if answered {
+		if answer.Response.StatusCode == http.StatusNotFound {
+			c.discovery.forget("") // the endpoint may have moved
+		}
+		return ehrFailed(fmt.Sprintf("The EHR's token endpoint answered HTTP %d.", answer.Response.StatusCode), nil)
+	}
+	if network, ok := errors.AsType[*url.Error](err); ok {
+		return ehrFailed("The EHR's token endpoint could not be reached.", network)
+	}
+	return ehrFailed("The EHR's token response could not be read, or had no access token.", nil)
+}
