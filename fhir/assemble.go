@@ -52,9 +52,9 @@ func (a *assembly) ownEntries() []*entry {
 			own = append(own, e)
 			a.gaps.add(assumedSubject, noSections)
 		case o.person == nil && (o.id == "" || ownIDs[o.id] || parseReference(e.subject.Reference.Reference).urn):
-			a.gaps.add(unknownSubject, e.sections())
+			a.gaps.lose(unknownSubject, e.ResourceType, e.sections())
 		case a.searched:
-			a.gaps.add(someoneElse, e.sections())
+			a.gaps.lose(someoneElse, e.ResourceType, e.sections())
 		default:
 			a.gaps.add(someoneElse, noSections)
 		}
@@ -65,8 +65,8 @@ func (a *assembly) ownEntries() []*entry {
 func (a *assembly) record(own []*entry) *Record {
 	var outer, inner []*entry
 	for _, e := range own {
-		if use, ok := e.value.(*MedicationUse); ok {
-			e.medication = a.index.find(e, "Medication", use.MedicationReference.Reference).settle(agreed)
+		if _, link := drugOf(e.value); link.Reference != "" {
+			e.medication = a.index.find(e, "Medication", link.Reference).settle(agreed)
 		}
 		if e.container == nil {
 			outer = append(outer, e)
@@ -94,10 +94,16 @@ func (a *assembly) record(own []*entry) *Record {
 		record.add(e.value)
 	}
 	a.inheritLabels(kept)
+	a.linkDispenses(kept)
+	_, record.DispensesUnread = a.gaps[unreadDispenses]
+	delete(a.gaps, unreadDispenses)
 	record.NoneKnown = a.readDocuments(filled)
 	record.Gaps = a.gaps.list()
 	return record
 }
+
+// maxPatientSources bounds the files whose Patient resources add their details.
+const maxPatientSources = 100
 
 func (a *assembly) patient() Patient {
 	if a.chosen.person == nil {
@@ -111,6 +117,16 @@ func (a *assembly) patient() Patient {
 		a.gaps.add(replacedPatient, allSections)
 	}
 	patient := *e.value.(*Patient)
+	if slices.ContainsFunc(a.byName, func(e *entry) bool { return a.people.personOf(e) == a.chosen.person }) {
+		a.gaps.add(matchedByName, noSections)
+	}
+	taken := map[string]bool{e.Origin: true}
+	for _, other := range slices.SortedFunc(slices.Values(patients), byContent) {
+		if !taken[other.Origin] && other.digest() != e.digest() && len(taken) < maxPatientSources {
+			taken[other.Origin] = true
+			patient.addDetails(other.value.(*Patient))
+		}
+	}
 	patient.ID = e.patientID()
 	if slices.ContainsFunc(patients, func(e *entry) bool { return e.patientID() == a.askedID }) {
 		patient.ID = a.askedID
@@ -126,7 +142,7 @@ func (a *assembly) finish(e *entry) {
 	}
 	e.whole = string(e.raw)
 	if e.lostPart {
-		a.gaps.add(unreadablePart, e.sections())
+		a.gaps.lose(unreadablePart, e.ResourceType, e.sections())
 	}
 	if e.invalidDate {
 		a.gaps.add(invalidDate, noSections)
@@ -192,6 +208,8 @@ func (r *Record) add(value resource) {
 		r.Conditions = append(r.Conditions, v)
 	case *MedicationUse:
 		r.Medicines = append(r.Medicines, v)
+	case *MedicationDispense:
+		r.Dispenses = append(r.Dispenses, v)
 	case *AllergyIntolerance:
 		r.Allergies = append(r.Allergies, v)
 	case *Observation:

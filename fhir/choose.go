@@ -52,8 +52,10 @@ type owner struct {
 
 // roster knows who is in the input.
 type roster struct {
-	index   index
-	people  people
+	index  index
+	people people
+	// byName holds a Patient resource of each person who was matched by name and birth date.
+	byName  []*entry
 	persons map[*entry][]*entry // each person's Patient resources
 	// absent are the ids of subjects with no Patient resource, with their servers.
 	absent map[string]map[string]bool
@@ -76,6 +78,7 @@ func newRoster(entries []*entry) *roster {
 		}
 	}
 	r.people = groupPeople(patients, r.index)
+	r.byName = r.people.joinAcrossFiles(patients)
 	for _, e := range patients {
 		person := r.people.personOf(e)
 		r.persons[person] = append(r.persons[person], e)

@@ -21,9 +21,10 @@ type Reference struct {
 
 // Identifier is a business identifier, such as a record number.
 type Identifier struct {
-	Type   CodeableConcept `json:"type"`
-	System string          `json:"system"`
-	Value  string          `json:"value"`
+	Type     CodeableConcept `json:"type"`
+	System   string          `json:"system"`
+	Value    string          `json:"value"`
+	Assigner Reference       `json:"assigner"`
 }
 
 // Quantity is a measured amount. Value is nil when the record gives none.

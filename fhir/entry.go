@@ -150,7 +150,7 @@ func (c *collector) addResource(resourceType string, raw []byte, at place) error
 func (c *collector) addDecoded(resourceType string, k kind, raw []byte, at place) error {
 	d, err := k.decode(raw)
 	if err != nil {
-		c.gaps.add(unreadableEntry, k.sections|sectionsNamedIn(raw))
+		c.gaps.lose(unreadableEntry, resourceType, k.sections|sectionsNamedIn(raw))
 		return c.budget.spendDecoded(valueCost * countValues(raw))
 	}
 	found := inspect(d)
@@ -160,7 +160,7 @@ func (c *collector) addDecoded(resourceType string, k kind, raw []byte, at place
 	marks := marksOf(resourceType, d, raw)
 	c.votes.count(marks, d.value)
 	if i := slices.IndexFunc(marks, func(m mark) bool { return m.harm == misleads }); i >= 0 {
-		c.gaps.add(marks[i].version.leftOut(), k.sections|sectionsNamedIn(raw))
+		c.gaps.lose(marks[i].version.leftOut(), resourceType, k.sections|sectionsNamedIn(raw))
 		return nil
 	}
 	e := newEntry(d.value.common(), d.about(), raw, at)
@@ -171,6 +171,9 @@ func (c *collector) addDecoded(resourceType string, k kind, raw []byte, at place
 		if d.lostDosage {
 			keepWords(r.Dosage)
 			keepWords(r.DosageInstruction)
+		}
+		if d.lostSupply {
+			r.DispenseRequest = nil // without its repeats, it would seem to end early
 		}
 	case *Condition:
 		r.RecordedDate = cmp.Or(r.RecordedDate, d.AssertedDate)

@@ -12,13 +12,13 @@ import (
 )
 
 // Resources returns the record's resources whole, as a server would hold them:
-// the Patient first, then every section and the Medications referred to. Each has
+// the Patient first, then every section, the dispenses and the Medications referred to. Each has
 // an id of its own, and references among them are relative. Gaps are not in it.
 func (r *Record) Resources() ([]stdjson.RawMessage, error) {
 	all := slices.Concat(
 		[]resource{&r.Patient}, asResources(r.Allergies), asResources(r.Medicines), asResources(r.Conditions),
 		asResources(r.Observations), asResources(r.Reports), asResources(r.Immunizations),
-		asResources(r.Procedures), asResources(r.Encounters), asResources(r.medications()),
+		asResources(r.Procedures), asResources(r.Encounters), asResources(r.Dispenses), asResources(r.medications()),
 	)
 	x := newExporter(all)
 	var list []stdjson.RawMessage
@@ -57,8 +57,8 @@ func newExporter(all []resource) *exporter {
 	var separate []*Resource
 	shared := map[*Medication]bool{}
 	for _, value := range all {
-		if use, ok := value.(*MedicationUse); ok && use.Medication != nil && !strings.HasPrefix(use.Medication.Source, use.Source+"#") {
-			shared[use.Medication] = true
+		if drug, _ := drugOf(value); drug != nil && !strings.HasPrefix(drug.Source, value.common().Source+"#") {
+			shared[drug] = true
 		}
 		if medication, ok := value.(*Medication); !ok || shared[medication] {
 			separate = append(separate, value.common())
@@ -143,12 +143,20 @@ func (x *exporter) setLinks(o object, value resource) {
 		reasons, written = v.Reasons, v.ReasonReference
 	case *MedicationUse:
 		reasons, written = v.Reasons, v.ReasonReference
-		if v.Medication != nil && x.ids[&v.Medication.Resource] != "" {
-			o.set("medicationReference", Reference{x.reference(&v.Medication.Resource), v.MedicationReference.Display})
-		} else if v.Medication == nil && x.target(&v.Resource, v.MedicationReference.Reference) != "" {
-			// It was ambiguous, and must not come to mean the one that kept the id.
-			o.set("medicationReference", Reference{Display: v.MedicationReference.Display})
+	case *MedicationDispense:
+		var orders []Reference
+		for _, order := range v.Orders {
+			orders = append(orders, Reference{Reference: x.reference(&order.Resource)})
 		}
+		if len(orders) > 0 {
+			o.set("authorizingPrescription", orders)
+		}
+	}
+	if drug, link := drugOf(value); drug != nil && x.ids[&drug.Resource] != "" {
+		o.set("medicationReference", Reference{x.reference(&drug.Resource), link.Display})
+	} else if drug == nil && link.Reference != "" && x.target(value.common(), link.Reference) != "" {
+		// It was ambiguous, and must not come to mean the one that kept the id.
+		o.set("medicationReference", Reference{Display: link.Display})
 	}
 	o.set("subject", patient)
 	if len(written) > 0 {

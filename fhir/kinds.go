@@ -23,6 +23,7 @@ var kinds = map[string]kind{
 	"AllergyIntolerance":  kindOf[AllergyIntolerance](setOf(Allergies)),
 	"MedicationRequest":   kindOf[MedicationUse](setOf(Medicines)),
 	"MedicationStatement": kindOf[MedicationUse](setOf(Medicines)),
+	dispenseType:          kindOf[MedicationDispense](noSections),
 	"Condition":           kindOf[Condition](setOf(Conditions)),
 	"Observation":         kindOf[Observation](setOf(Observations)),
 	"DiagnosticReport":    kindOf[DiagnosticReport](setOf(Reports)),
@@ -31,7 +32,7 @@ var kinds = map[string]kind{
 	"Encounter":           kindOf[Encounter](setOf(Encounters)),
 }
 
-// isClinical reports whether resources of a type are the entries of a section.
+// isClinical reports whether resources of a type are a patient's entries.
 func isClinical(resourceType string) bool {
 	_, decoded := kinds[resourceType]
 	return decoded && resourceType != "Patient" && resourceType != "Composition" && resourceType != "Medication"
@@ -51,7 +52,7 @@ var skippedTypes = wordSet(`Account ActivityDefinition AdministrableProductDefin
 	FamilyMemberHistory Flag Goal GraphDefinition Group GuidanceResponse HealthcareService
 	ImagingStudy ImmunizationEvaluation ImmunizationRecommendation ImplementationGuide Ingredient
 	InsurancePlan Invoice Library Linkage List Location ManufacturedItemDefinition Measure
-	MeasureReport Media MedicationAdministration MedicationDispense MedicationKnowledge
+	MeasureReport Media MedicationAdministration MedicationKnowledge
 	MedicinalProduct MedicinalProductAuthorization MedicinalProductContraindication
 	MedicinalProductDefinition MedicinalProductIndication MedicinalProductIngredient
 	MedicinalProductInteraction MedicinalProductManufactured MedicinalProductPackaged

@@ -13,7 +13,7 @@ func (a *assembly) inheritLabels(kept []*entry) {
 			return
 		}
 		if results == nil {
-			results = a.indexResults()
+			results = a.indexOf("Observation")
 		}
 		for _, reference := range references {
 			// Where a reference could mean several entries, it labels them all.
@@ -44,12 +44,12 @@ func (a *assembly) inheritLabels(kept []*entry) {
 	}
 }
 
-func (a *assembly) indexResults() index {
-	results := index{}
+func (a *assembly) indexOf(resourceType string) index {
+	ix := index{}
 	for _, e := range a.entries {
-		if _, ok := e.value.(*Observation); ok && e.container == nil {
-			results.add(e)
+		if e.ResourceType == resourceType && e.container == nil {
+			ix.add(e)
 		}
 	}
-	return results
+	return ix
 }

@@ -17,6 +17,7 @@ type repairs struct {
 	steps       int  // values looked at
 	lost        bool // some value was dropped
 	lostDosage  bool
+	lostSupply  bool
 	lostMeaning bool // what is left could say the opposite, or be someone else's
 
 	// Shapes that other versions of FHIR define.
@@ -61,11 +62,16 @@ func (r *repairs) coerce(dec *jsontext.Decoder, target any) error {
 
 func (r *repairs) lose(dec *jsontext.Decoder) {
 	r.steps++
+	lost := r.lost
 	r.lost = true
 	r.lostMeaning = r.lostMeaning || dec.StackPointer() == "/meta" // with its security labels
 	for name := range dec.StackPointer().Tokens() {
 		r.lostMeaning = r.lostMeaning || decisive[name]
 		r.lostDosage = r.lostDosage || name == "dosage" || name == "dosageInstruction"
+		if name == "dispenseRequest" {
+			r.lost, r.lostSupply = lost, true // the medicine itself is whole
+			return
+		}
 	}
 }
 

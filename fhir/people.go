@@ -14,11 +14,13 @@ func (n HumanName) full() string {
 	return n.Text
 }
 
-func (p *Patient) fullName() string {
+func (p *Patient) fullName() string { return p.mainName().full() }
+
+func (p *Patient) mainName() HumanName {
 	if len(p.Name) == 0 {
-		return ""
+		return HumanName{}
 	}
-	return p.Name[max(0, slices.IndexFunc(p.Name, func(n HumanName) bool { return n.Use == "official" }))].full()
+	return p.Name[max(0, slices.IndexFunc(p.Name, func(n HumanName) bool { return n.Use == "official" }))]
 }
 
 // people sorts Patient resources into persons: a disjoint-set forest.

@@ -15,6 +15,10 @@ type Record struct {
 	Procedures    []*Procedure
 	Encounters    []*Encounter
 
+	Dispenses []*MedicationDispense
+	// DispensesUnread is set where there may be dispenses that were not read.
+	DispensesUnread bool
+
 	NoneKnown []NoneKnown
 	Gaps      []Gap
 }

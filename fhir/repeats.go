@@ -56,6 +56,8 @@ func (e *entry) topic() string {
 		return r.VaccineCode.key()
 	case *Encounter:
 		return string(r.Period.Start)
+	case *MedicationDispense:
+		return string(r.WhenHandedOver) + r.MedicationCodeableConcept.key()
 	case *MedicationUse:
 		if e.medication != nil {
 			return e.medication.topic()

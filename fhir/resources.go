@@ -110,6 +110,7 @@ type MedicationUse struct {
 	Dosage                    []Dosage          `json:"dosage"`
 	SupportingInformation     []Reference       `json:"supportingInformation"`
 	DerivedFrom               []Reference       `json:"derivedFrom"`
+	DispenseRequest           *DispenseRequest  `json:"dispenseRequest"`
 
 	// Medication is what MedicationReference points at, or nil if it was not found.
 	Medication *Medication `json:"-"`

@@ -10,23 +10,28 @@ import (
 
 // snapshotHeader starts a snapshot. Its number must change when the types or the
 // way of reading do, so that an old snapshot is pulled afresh and not misread.
-const snapshotHeader = "smartapp record 2\n"
+const snapshotHeader = "smartapp record 3\n"
+
+// headerWithoutDispenses starts a snapshot that is otherwise read the same way.
+const headerWithoutDispenses = "smartapp record 2\n"
 
 var errSnapshot = errors.New("the record's snapshot is damaged or from another version")
 
 type snapshot struct {
-	Patient       stored[Patient]
-	Medications   []stored[Medication]
-	Conditions    []stored[Condition]
-	Medicines     []stored[MedicationUse]
-	Allergies     []stored[AllergyIntolerance]
-	Observations  []stored[Observation]
-	Reports       []stored[DiagnosticReport]
-	Immunizations []stored[Immunization]
-	Procedures    []stored[Procedure]
-	Encounters    []stored[Encounter]
-	NoneKnown     []NoneKnown
-	Gaps          []Gap
+	Patient         stored[Patient]
+	Medications     []stored[Medication]
+	Conditions      []stored[Condition]
+	Medicines       []stored[MedicationUse]
+	Allergies       []stored[AllergyIntolerance]
+	Observations    []stored[Observation]
+	Reports         []stored[DiagnosticReport]
+	Immunizations   []stored[Immunization]
+	Procedures      []stored[Procedure]
+	Encounters      []stored[Encounter]
+	Dispenses       []stored[MedicationDispense]
+	DispensesUnread bool
+	NoneKnown       []NoneKnown
+	Gaps            []Gap
 }
 
 // stored is a resource with the fields that its own JSON leaves out.
@@ -35,6 +40,8 @@ type stored[T any] struct {
 	Source, Origin, FullURL, Whole string
 	Medication                     *int  // an index into Medications
 	Reasons                        []int // indexes into Conditions
+	Orders                         []int // indexes into Medicines
+	InheritedLabels                []Coding
 }
 
 // MarshalBinary returns a snapshot of the record, gaps included. It is patient
@@ -42,18 +49,20 @@ type stored[T any] struct {
 func (r *Record) MarshalBinary() ([]byte, error) {
 	medications := r.medications()
 	s := snapshot{
-		Patient:       store([]*Patient{&r.Patient})[0],
-		Medications:   store(medications),
-		Conditions:    store(r.Conditions),
-		Medicines:     store(r.Medicines),
-		Allergies:     store(r.Allergies),
-		Observations:  store(r.Observations),
-		Reports:       store(r.Reports),
-		Immunizations: store(r.Immunizations),
-		Procedures:    store(r.Procedures),
-		Encounters:    store(r.Encounters),
-		NoneKnown:     r.NoneKnown,
-		Gaps:          r.Gaps,
+		Patient:         store([]*Patient{&r.Patient})[0],
+		Medications:     store(medications),
+		Conditions:      store(r.Conditions),
+		Medicines:       store(r.Medicines),
+		Allergies:       store(r.Allergies),
+		Observations:    store(r.Observations),
+		Reports:         store(r.Reports),
+		Immunizations:   store(r.Immunizations),
+		Procedures:      store(r.Procedures),
+		Encounters:      store(r.Encounters),
+		Dispenses:       store(r.Dispenses),
+		DispensesUnread: r.DispensesUnread,
+		NoneKnown:       r.NoneKnown,
+		Gaps:            r.Gaps,
 	}
 	medicationAt, conditionAt := positions(medications), positions(r.Conditions)
 	for i, use := range r.Medicines {
@@ -65,6 +74,16 @@ func (r *Record) MarshalBinary() ([]byte, error) {
 	for i, procedure := range r.Procedures {
 		s.Procedures[i].Reasons = positionsOf(procedure.Reasons, conditionAt)
 	}
+	medicineAt := positions(r.Medicines)
+	for i, dispense := range r.Dispenses {
+		s.Dispenses[i].Orders = positionsOf(dispense.Orders, medicineAt)
+		if at, ok := medicationAt[dispense.Medication]; ok {
+			s.Dispenses[i].Medication = &at
+		}
+	}
+	for i, result := range r.Observations {
+		s.Observations[i].InheritedLabels = result.InheritedLabels
+	}
 	out := bytes.NewBufferString(snapshotHeader)
 	if err := json.MarshalWrite(out, &s, decoding, json.OmitZeroStructFields(true)); err != nil {
 		return nil, errors.New("the record holds a value that cannot be stored")
@@ -75,6 +94,8 @@ func (r *Record) MarshalBinary() ([]byte, error) {
 // UnmarshalBinary restores a snapshot. It refuses one in another version's format.
 func (r *Record) UnmarshalBinary(data []byte) error {
 	body, ok := bytes.CutPrefix(data, []byte(snapshotHeader))
+	body, older := bytes.CutPrefix(body, []byte(headerWithoutDispenses))
+	ok = ok || older
 	var s snapshot
 	if !ok || json.Unmarshal(body, &s, decoding) != nil {
 		return errSnapshot
@@ -82,16 +103,18 @@ func (r *Record) UnmarshalBinary(data []byte) error {
 	patient := restore([]stored[Patient]{s.Patient}, &ok)
 	medications := restore(s.Medications, &ok)
 	restored := Record{
-		Conditions:    restore(s.Conditions, &ok),
-		Medicines:     restore(s.Medicines, &ok),
-		Allergies:     restore(s.Allergies, &ok),
-		Observations:  restore(s.Observations, &ok),
-		Reports:       restore(s.Reports, &ok),
-		Immunizations: restore(s.Immunizations, &ok),
-		Procedures:    restore(s.Procedures, &ok),
-		Encounters:    restore(s.Encounters, &ok),
-		NoneKnown:     s.NoneKnown,
-		Gaps:          s.Gaps,
+		Conditions:      restore(s.Conditions, &ok),
+		Medicines:       restore(s.Medicines, &ok),
+		Allergies:       restore(s.Allergies, &ok),
+		Observations:    restore(s.Observations, &ok),
+		Reports:         restore(s.Reports, &ok),
+		Immunizations:   restore(s.Immunizations, &ok),
+		Procedures:      restore(s.Procedures, &ok),
+		Encounters:      restore(s.Encounters, &ok),
+		Dispenses:       restore(s.Dispenses, &ok),
+		DispensesUnread: s.DispensesUnread || older,
+		NoneKnown:       s.NoneKnown,
+		Gaps:            s.Gaps,
 	}
 	if !ok {
 		return errSnapshot
@@ -110,6 +133,17 @@ func (r *Record) UnmarshalBinary(data []byte) error {
 			procedure.Value.Reasons = append(procedure.Value.Reasons, itemAt(restored.Conditions, at, &ok))
 		}
 	}
+	for _, dispense := range s.Dispenses {
+		if dispense.Medication != nil {
+			dispense.Value.Medication = itemAt(medications, *dispense.Medication, &ok)
+		}
+		for _, at := range dispense.Orders {
+			dispense.Value.Orders = append(dispense.Value.Orders, itemAt(restored.Medicines, at, &ok))
+		}
+	}
+	for _, result := range s.Observations {
+		result.Value.InheritedLabels = result.InheritedLabels
+	}
 	if !ok {
 		return errSnapshot
 	}
@@ -117,14 +151,14 @@ func (r *Record) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-// medications lists, once each, the Medications that the medicines point at.
+// medications lists, once each, the Medications that the medicines and dispenses point at.
 func (r *Record) medications() []*Medication {
 	var list []*Medication
 	seen := map[*Medication]bool{nil: true}
-	for _, use := range r.Medicines {
-		if !seen[use.Medication] {
-			seen[use.Medication] = true
-			list = append(list, use.Medication)
+	for _, value := range slices.Concat(asResources(r.Medicines), asResources(r.Dispenses)) {
+		if drug, _ := drugOf(value); !seen[drug] {
+			seen[drug] = true
+			list = append(list, drug)
 		}
 	}
 	return list
@@ -161,10 +195,10 @@ func positions[T any](values []*T) map[*T]int {
 	return at
 }
 
-func positionsOf(conditions []*Condition, at map[*Condition]int) []int {
+func positionsOf[T any](values []*T, at map[*T]int) []int {
 	var list []int
-	for _, condition := range conditions {
-		if i, ok := at[condition]; ok {
+	for _, value := range values {
+		if i, ok := at[value]; ok {
 			list = append(list, i)
 		}
 	}

@@ -96,7 +96,7 @@ func marksOf(resourceType string, d decoded, raw []byte) []mark {
 	has := func(name string) bool { return bytes.Contains(raw, []byte(`"`+name+`"`)) }
 	note(d.bareStatus, stu3, bareStatusMark.name, harmless)
 	note(d.AssertedDate != "", stu3, "assertedDate", harmless)
-	note(bool(d.Context) && resourceType != "MedicationStatement", stu3, "context", harmless)
+	note(bool(d.Context) && resourceType != "MedicationStatement" && resourceType != dispenseType, stu3, "context", harmless)
 	switch value := d.value.(type) {
 	case *Patient:
 		note(d.familyList, dstu2, "family as a list", harmless)
@@ -115,6 +115,9 @@ func marksOf(resourceType string, d decoded, raw []byte) []mark {
 		note(hasBareDose(raw), stu3, "dose outside doseAndRate", losesDetail)
 		note(bool(d.Medication), r5, "medication", misleads)
 		note(value.Status == "recorded", r5, "status recorded", misleads)
+	case *MedicationDispense:
+		note(d.NotDone != nil, stu3, "notDone", misleadsIf(string(d.NotDone) != "false"))
+		note(bool(d.Medication), r5, "medication", misleads)
 	case *Immunization:
 		note(bool(d.WasNotGiven), dstu2, "wasNotGiven", misleads)
 		note(d.NotGiven != nil, stu3, "notGiven", misleadsIf(string(d.NotGiven) != "false" || value.OccurrenceDateTime == ""))
