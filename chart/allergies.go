@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -38,7 +39,7 @@ func (b *builder) addAllergies(allergies []*fhir.AllergyIntolerance) {
 			}
 		}
 	}
-	b.noteConflicts(same)
+	b.noteConflicts(slices.Collect(maps.Values(same))...)
 	b.Facts = append(b.Facts, same.folded()...)
 }
 

@@ -24,5 +24,6 @@ func (c *Chart) ModelView(allowed []string) *Chart {
 		})
 		opened.Facts = append(opened.Facts, &shown)
 	}
+	repoint(opened.Facts, c.Facts)
 	return opened.For(ForModel)
 }

@@ -24,6 +24,10 @@ type Chart struct {
 	unread, hidden map[fhir.Section]bool
 	// gaps are the unread sections that no single entry is to blame for.
 	gaps map[fhir.Section]bool
+	// patientLabels are the privacy labels on the Patient, which restrict everything.
+	patientLabels []string
+	// checked is set once the insights have been added.
+	checked, dispensesUnread bool
 }
 
 // builder gathers facts from one record.
@@ -39,7 +43,8 @@ type builder struct {
 }
 
 // Build makes the chart of a record on the calendar day of asOf. The same
-// record and day give the same facts, in whatever order the entries came.
+// record and day give the same facts, in whatever order the entries came. It
+// merges duplicates; package insights adds everything else that is worked out.
 func Build(record *fhir.Record, asOf time.Time) *Chart {
 	b := &builder{
 		Chart:      &Chart{AsOf: fhir.Date(asOf.Format(time.DateOnly)), unread: map[fhir.Section]bool{}, gaps: map[fhir.Section]bool{}},
@@ -50,7 +55,7 @@ func Build(record *fhir.Record, asOf time.Time) *Chart {
 	b.unsaid = b.findUnsaid(record.Conditions)
 	b.addPatient(&record.Patient)
 	b.addAllergies(record.Allergies)
-	b.addMedicines(record.Medicines)
+	b.addMedicines(record.Medicines, record.Dispenses)
 	b.addConditions(record.Conditions)
 	b.addObservations(record.Observations)
 	b.addReports(record.Reports)
@@ -60,7 +65,9 @@ func Build(record *fhir.Record, asOf time.Time) *Chart {
 	b.addGaps(record.Gaps)
 	b.addFutureWarnings()
 	b.addAbsences(record.NoneKnown)
-	b.restrictAll(privacyLabels(&record.Patient.Resource))
+	b.patientLabels, b.dispensesUnread = privacyLabels(&record.Patient.Resource), record.DispensesUnread
+	b.restrictAll(b.patientLabels)
+	b.addDuplicates()
 	for _, f := range b.Facts {
 		if f.Text == "" {
 			f.Text = b.describe(f)
@@ -91,6 +98,9 @@ func (c *Chart) Unread() []fhir.Section {
 	return slices.DeleteFunc(fhir.Sections(), func(s fhir.Section) bool { return !c.unread[s] })
 }
 
+// DispensesUnread reports whether there may be dispenses that were not read.
+func (c *Chart) DispensesUnread() bool { return c.dispensesUnread }
+
 // Warnings say what could not be read, and why.
 func (c *Chart) Warnings() []string {
 	warnings := []string{}
@@ -107,6 +117,8 @@ var kindOrder = []struct {
 }{
 	{Person, "P"}, {Warning, "W"}, {Allergy, "A"}, {NoneKnown, "N"}, {NotRecorded, "N"}, {Condition, "C"}, {Medicine, "M"},
 	{Vital, "V"}, {Result, "L"}, {Report, "R"}, {Procedure, "X"}, {Immunization, "I"}, {Encounter, "E"}, {Social, "S"},
+	{AllergyConflict, "D"}, {Interaction, "D"}, {DoseConflict, "D"}, {RepeatedIngredient, "D"}, {Trend, "T"}, {Supply, "F"},
+	{CareGap, "G"}, {CareGapNote, "G"}, {Unchecked, "Q"}, {Duplicate, "U"},
 }
 
 func position(kind Kind) int {

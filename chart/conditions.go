@@ -2,9 +2,10 @@ package chart
 
 import (
 	"cmp"
+	"fmt"
+	"maps"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
@@ -58,7 +59,7 @@ func (f *Fact) setStatus(clinical, verified fhir.CodeableConcept) bool {
 }
 
 func (b *builder) addConditions(conditions []*fhir.Condition) {
-	same := groups{}
+	var facts []*Fact
 	for _, c := range conditions {
 		onset, end := cmp.Or(c.OnsetDateTime, c.OnsetPeriod.Start), cmp.Or(c.AbatementDateTime, c.AbatementPeriod.End, c.AbatementPeriod.Start)
 		f := newFact(Condition, fhir.Conditions, &c.Resource, b.named("condition", c.Code, terms.Condition), cmp.Or(onset, c.RecordedDate), end)
@@ -83,10 +84,18 @@ func (b *builder) addConditions(conditions []*fhir.Condition) {
 		sites := b.sites(f, c.BodySite)
 		f.Details = union(f.Details, append(sites, severity(c.Severity))...)
 		if b.admit(f, c.Code, c.ModifierExtension) {
-			same.add(f, string(f.Kind), f.sameness(), strings.Join(sites, ","), strconv.FormatBool(f.Unconfirmed), strconv.FormatBool(f.State == Denied))
+			f.raw = &original{
+				likeness: conditionLikeness, Resource: &c.Resource, code: c.Code, categories: c.Category, status: code(c.ClinicalStatus) + string(f.State),
+				variant: fmt.Sprint(f.Kind, sites, f.Unconfirmed, f.State == Denied),
+			}
+			facts = append(facts, f)
 		}
 	}
-	b.noteConflicts(same)
+	same := groups{}
+	for _, f := range mergeDuplicates(facts) {
+		same.add(f, f.sameness(), f.raw.variant)
+	}
+	b.noteConflicts(slices.Collect(maps.Values(same))...)
 	b.Facts = append(b.Facts, same.folded()...)
 }
 

@@ -11,7 +11,7 @@ import (
 // noteConflicts warns where an open entry is contradicted by a later one. The
 // open one stays current, since dropping a medicine or an allergy is the greater
 // harm, but the reader has to know. It takes the facts before they are folded.
-func (b *builder) noteConflicts(unfolded groups) {
+func (b *builder) noteConflicts(unfolded ...[]*Fact) {
 	byName := groups{}
 	for _, members := range unfolded {
 		for _, f := range members {

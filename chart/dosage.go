@@ -65,7 +65,7 @@ func readDosages(dosages []fhir.Dosage, product string) *Use {
 		u.Codes = codeNames(fhir.Coding{System: q.System, Code: q.Code})
 	}
 	u.Regimen, u.Directions = regimen(dosages, product)
-	u.LayRegimen = layWording(u.Regimen)
+	u.LayRegimen, u.Route, u.Dosing = layWording(u.Regimen), route(primary.Route), readDosing(dosages, u, product)
 	return u
 }
 

@@ -54,6 +54,9 @@ type Term struct {
 	// Concepts are what the vocabulary recognises in it.
 	Concepts []*terms.Concept
 
+	// Codes are its codings, as a system's name, a space and the code: "LOINC 4548-4".
+	Codes []string
+
 	// exact is the concept that the whole label names, if there is one.
 	exact *terms.Concept
 }
@@ -90,11 +93,16 @@ type Fact struct {
 	Attachments []string `json:"-"`
 	// Use is set for medicines only.
 	Use *Use `json:"-"`
+	// Insight is set for what was worked out from other facts.
+	Insight *Insight `json:"-"`
 
 	// labels are the privacy labels that restrict who sees the fact.
 	labels []string
 	// roughStart and roughEnd are dates that the record gives only in words, or as an age.
 	roughStart, roughEnd string
+	// raw is set until the fact is folded, and pairs are the duplicates among its entries.
+	raw   *original
+	pairs []Pair
 }
 
 // Entry is one resource behind a fact.
@@ -107,6 +115,19 @@ type Entry struct {
 	Recorded bool
 	// Value is an observation's value or a report's conclusion, if it has one.
 	Value *Value
+	// Status is FHIR's own, for an observation or a medicine, and Dose a medicine's.
+	Status, Dose string
+	// Copy is a duplicate from another source that was merged into it, and may have its own.
+	Copy *Entry
+}
+
+// WithCopies returns the entry and the duplicates that were merged into it.
+func (e Entry) WithCopies() []Entry {
+	all := []Entry{e}
+	for next := e.Copy; next != nil; next = next.Copy {
+		all = append(all, *next)
+	}
+	return all
 }
 
 // Reaction is what an allergen caused.
@@ -141,6 +162,12 @@ func (f *Fact) MustMention() bool {
 		return f.State == Ended
 	case NoneKnown, NotRecorded:
 		return f.Section == fhir.Allergies
+	case Interaction:
+		return f.Insight.Clash.Severity == High
+	case AllergyConflict, DoseConflict:
+		return true
+	case Trend:
+		return f.Insight.Fit.Concerning
 	}
 	return f.Kind == Warning
 }

@@ -48,11 +48,13 @@ func fold(members []*Fact) *Fact {
 	// One entry that is still open keeps the whole fact open.
 	f := *slices.MinFunc(members, func(a, b *Fact) int { return closedness(a) - closedness(b) })
 	f.Entries, f.Sources, f.Reasons, f.Reactions = nil, nil, nil, nil
-	var aliases, details, labels, titles []string
+	f.raw, f.pairs = nil, nil
+	var aliases, codes, details, labels, titles []string
 	for _, m := range members {
 		f.Entries, f.Sources = append(f.Entries, m.Entries...), append(f.Sources, m.Sources...)
 		f.Reasons, f.Reactions = append(f.Reasons, m.Reasons...), append(f.Reactions, m.Reactions...)
 		details, labels, titles = append(details, m.Details...), append(labels, m.labels...), append(titles, m.Attachments...)
+		codes, f.pairs = append(codes, m.Codes...), append(f.pairs, m.pairs...)
 		f.Unconfirmed = f.Unconfirmed && m.Unconfirmed
 		if m.Label != f.Label {
 			aliases = append(aliases, m.Label)
@@ -63,7 +65,7 @@ func fold(members []*Fact) *Fact {
 	}
 	f.Sources, f.labels, f.Aliases = sorted(f.Sources), sorted(labels), union(f.Aliases, aliases...)
 	f.Reasons, f.Reactions = distinct(f.Reasons, Term.sameness), worstFirst(f.Reactions)
-	f.Attachments = union(nil, titles...)
+	f.Attachments, f.Codes = union(nil, titles...), sorted(codes)
 	if f.Use != nil {
 		f.Use.Ordered = members[0].Use.Ordered // it describes the latest entry's date
 	}

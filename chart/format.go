@@ -106,13 +106,20 @@ func amountText(q fhir.Quantity) string {
 	return comparator + exact(*q.Value) + unit
 }
 
-// layUnits spells out the one symbol that patients misread.
-func layUnits(text string) string { return strings.ReplaceAll(text, " mcg", " micrograms") }
+// layUnits spells out the symbols that patients misread, or cannot read.
+var layUnits = strings.NewReplacer(" mcg", " micrograms", " x10^9/L", " billion per liter", " x10^12/L", " trillion per liter").Replace
 
-var clinicalDate = regexp.MustCompile(`\b\d\d-[A-Z][a-z]{2}-\d{4}\b`)
+var (
+	clinicalDate = regexp.MustCompile(`\b\d\d-[A-Z][a-z]{2}-\d{4}\b`)
+	bareDose     = regexp.MustCompile(`dose ([\d.,]+) \(no unit given\)`)
+)
 
 // layWording rewrites the chart's own phrases for a patient.
 func layWording(text string) string {
+	// A patient could take a bare "2" for tablets, millilitres or units.
+	text = bareDose.ReplaceAllStringFunc(text, func(dose string) string {
+		return cmp.Or(when(bareDose.FindStringSubmatch(dose)[1] == "1", "1 dose"), "an amount that the record leaves unclear")
+	})
 	return clinicalDate.ReplaceAllStringFunc(layUnits(text), func(date string) string {
 		day, err := time.Parse("02-Jan-2006", date)
 		if err != nil {
@@ -121,6 +128,9 @@ func layWording(text string) string {
 		return LayDateText(fhir.Date(day.Format(time.DateOnly)))
 	})
 }
+
+// NumberText writes a measurement without the digits that no instrument gives.
+func NumberText(n float64) string { return exact(rounded(n)) }
 
 // rangeText writes "1 to 2 tablets", or just the bound that is there.
 func rangeText(r fhir.Range, text func(fhir.Quantity) string) string {

@@ -22,15 +22,16 @@ type chartJSON struct {
 		Scope string     `json:"scope,omitempty"`
 		Items []itemJSON `json:"items"`
 	} `json:"allergies"`
-	Social        []itemJSON     `json:"social"`
-	Observations  []itemJSON     `json:"observations"`
-	Reports       []itemJSON     `json:"reports"`
-	Immunizations []itemJSON     `json:"immunizations"`
-	Procedures    []itemJSON     `json:"procedures"`
-	Encounters    []itemJSON     `json:"encounters"`
-	Incomplete    []fhir.Section `json:"incomplete"`
-	Facts         []*Fact        `json:"facts"`
-	Warnings      []string       `json:"warnings"`
+	Social        []itemJSON `json:"social"`
+	Observations  []itemJSON `json:"observations"`
+	Reports       []itemJSON `json:"reports"`
+	Immunizations []itemJSON `json:"immunizations"`
+	Procedures    []itemJSON `json:"procedures"`
+	Encounters    []itemJSON `json:"encounters"`
+	insightsJSON
+	Incomplete []fhir.Section `json:"incomplete"`
+	Facts      []*Fact        `json:"facts"`
+	Warnings   []string       `json:"warnings"`
 }
 
 type itemJSON struct {
@@ -72,7 +73,18 @@ type medicineJSON struct {
 	Directions    string    `json:"directions,omitempty"`
 	Codes         []string  `json:"codes,omitempty"`
 	Origin        string    `json:"origin,omitempty"`
+	// Entries list a past group, newest first.
+	Entries []pastEntryJSON `json:"entries,omitempty"`
 	sourceJSON
+}
+
+type pastEntryJSON struct {
+	Source string    `json:"source"`
+	Status string    `json:"status"`
+	Start  fhir.Date `json:"start,omitempty"`
+	End    fhir.Date `json:"end,omitempty"`
+	Dose   string    `json:"dose,omitempty"`
+	Fact   string    `json:"fact"`
 }
 
 // MarshalJSON writes the chart JSON that the commands and routes give.
@@ -81,13 +93,14 @@ func (c *Chart) MarshalJSON() ([]byte, error) {
 		AsOf: c.AsOf, Patient: c.Patient, Facts: c.Facts, Warnings: c.Warnings(),
 		Conditions: c.items(Condition), Social: c.items(Social), Observations: c.items(Vital, Result), Reports: c.items(Report),
 		Immunizations: c.items(Immunization), Procedures: c.items(Procedure), Encounters: c.items(Encounter),
-		Incomplete: c.Unread(),
+		Incomplete: c.Unread(), insightsJSON: c.insightsJSON(),
 	}
 	out.Allergies.State, out.Allergies.Items = c.AllergyState(), c.items(Allergy)
 	if out.Allergies.State == string(NoneKnown) && !slices.ContainsFunc(c.Of(NoneKnown), func(f *Fact) bool { return f.Section == fhir.Allergies && f.Name == "" }) {
 		out.Allergies.Scope = drugAllergy
 	}
 	out.Medicines.Current, out.Medicines.Past = []medicineJSON{}, []medicineJSON{}
+	groupAt := map[string]int{}
 	for _, f := range c.Of(Medicine) {
 		u, e := f.Use, f.Latest()
 		m := medicineJSON{
@@ -97,8 +110,17 @@ func (c *Chart) MarshalJSON() ([]byte, error) {
 		}
 		if u.current {
 			out.Medicines.Current = append(out.Medicines.Current, m)
-		} else {
+			continue
+		}
+		at, listed := groupAt[u.group]
+		if !listed {
+			at, groupAt[u.group] = len(out.Medicines.Past), len(out.Medicines.Past)
 			out.Medicines.Past = append(out.Medicines.Past, m)
+		}
+		group := &out.Medicines.Past[at]
+		group.Sources = sorted(slices.Concat(group.Sources, f.Sources))
+		for _, e := range f.Entries {
+			group.Entries = append(group.Entries, pastEntryJSON{e.Source, e.Status, e.Start, e.End, e.Dose, f.ID})
 		}
 	}
 	return json.Marshal(out)

@@ -2,6 +2,7 @@ package chart
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -24,8 +25,15 @@ type Use struct {
 	// Stepped is true where there are several dosages, such as a taper.
 	Stepped bool
 	// Codes name the product and its dose unit.
-	Codes []string
+	Codes  []string
+	Dosing Dosing
+	// Route and Form are the record's words, where it gives them apart from the name.
+	Route, Form string
+	// Order and Fill are a current medicine's latest order and dispense, if it has them.
+	Order, Fill *Supplied
 
+	// group is shared by the facts of one group of past medicines.
+	group   string
 	current bool
 	// standing words a state other than plain current.
 	standing string
@@ -33,27 +41,48 @@ type Use struct {
 	openAtDeath bool
 }
 
-func (b *builder) addMedicines(uses []*fhir.MedicationUse) {
+func (b *builder) addMedicines(uses []*fhir.MedicationUse, dispenses []*fhir.MedicationDispense) {
 	var facts []*Fact
-	var keys []string
-	var products []fhir.CodeableConcept
 	for _, m := range uses {
-		f := b.medicine(m)
-		if f == nil {
-			continue
+		if f := b.medicine(m); f != nil {
+			facts = append(facts, f)
 		}
-		key := []string{"past", statedOrigin(&m.Resource), accessRoute(&m.Resource)}
-		if u := f.Use; u.current {
-			key = []string{"current", when(f.State == Planned, u.standing), doseKey(u)}
+	}
+	facts = mergeDuplicates(facts)
+	current, past := groups{}, groups{}
+	for i, product := range productKeys(facts) {
+		if f := facts[i]; f.Use.current {
+			current.add(f, product, f.raw.variant, doseKey(f.Use))
+		} else {
+			past.add(f, cmp.Or(conceptKey(f), product), f.Latest().Origin, accessRoute(f.raw.Resource))
 		}
-		facts, keys, products = append(facts, f), append(keys, strings.Join(key, "\x00")), append(products, productCode(m))
 	}
-	same := groups{}
-	for i, product := range productKeys(facts, products) {
-		same.add(facts[i], product, keys[i])
+	b.noteConflicts(facts)
+	shelf := newPharmacy()
+	// In a fixed order, since a dispense may be tied to the first few only.
+	for _, key := range slices.Sorted(maps.Keys(current)) {
+		f := fold(current[key])
+		shelf.stock(f, current[key])
+		b.Facts = append(b.Facts, f)
 	}
-	b.noteConflicts(same)
-	b.Facts = append(b.Facts, same.folded()...)
+	b.addDispenses(shelf, dispenses)
+	for key, members := range past {
+		b.addPastGroup(key, members)
+	}
+}
+
+// addPastGroup makes two facts of a group whose latest entries were never taken,
+// so that a cancelled order does not hide the course before it.
+func (b *builder) addPastGroup(key string, members []*Fact) {
+	slices.SortFunc(members, compareMembers)
+	taken := max(0, slices.IndexFunc(members, func(f *Fact) bool { return f.State != Denied && f.State != Planned }))
+	for _, part := range [][]*Fact{members[:taken], members[taken:]} {
+		if len(part) > 0 {
+			f := fold(part)
+			f.Use.group = key
+			b.Facts = append(b.Facts, f)
+		}
+	}
 }
 
 // medicine returns the fact of one request or statement, or nil if it gives none.
@@ -71,12 +100,18 @@ func (b *builder) medicine(m *fhir.MedicationUse) *Fact {
 	f.Use.Codes = union(codeNames(product.Coding...), f.Use.Codes...)
 	f.State, f.Use.standing, f.Use.current = b.medicineState(m, f, dosages)
 	f.Use.openAtDeath = f.Use.current && b.Patient.Deceased
+	f.Entries[0].Status, f.Entries[0].Dose = status, f.Use.Dose
+	f.raw = &original{
+		likeness: medicineLikeness, Resource: &m.Resource, code: product, categories: m.Category, orders: []*fhir.MedicationUse{m},
+		variant: cmp.Or(when(!f.Use.current, string(f.State)), when(f.State == Planned, f.Use.standing)),
+	}
 
 	modifiers := slices.DeleteFunc(slices.Clone(m.ModifierExtension), isStop)
 	for _, d := range dosages {
 		modifiers = append(modifiers, d.ModifierExtension...)
 	}
 	if m.Medication != nil {
+		f.Use.Form = label(m.Medication.Form)
 		f.labels = union(f.labels, privacyLabels(&m.Medication.Resource)...)
 		modifiers = append(modifiers, m.Medication.ModifierExtension...)
 	}

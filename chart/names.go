@@ -92,6 +92,9 @@ var systemNames = map[string]string{
 	"https://dmd.nhs.uk": "dm+d", "http://dmd.nhs.uk": "dm+d", "http://unitsofmeasure.org": "UCUM",
 	"http://loinc.org": "LOINC", "http://hl7.org/fhir/sid/cvx": "CVX", "http://hl7.org/fhir/sid/icd-10-cm": "ICD-10-CM",
 	"http://hl7.org/fhir/sid/icd-10": "ICD-10", "http://www.ama-assn.org/go/cpt": "CPT",
+	"urn:oid:2.16.840.1.113883.6.1": "LOINC", "urn:oid:2.16.840.1.113883.12.292": "CVX", "urn:oid:2.16.840.1.113883.6.90": "ICD-10-CM",
+	"urn:oid:2.16.840.1.113883.6.3": "ICD-10", "urn:oid:2.16.840.1.113883.6.12": "CPT", "urn:oid:2.16.840.1.113883.6.285": "HCPCS",
+	"https://www.cms.gov/Medicare/Coding/HCPCSReleaseCodeSets": "HCPCS", "http://www.cms.gov/Medicare/Coding/HCPCSReleaseCodeSets": "HCPCS",
 }
 
 // codeNames lists each coding as its system's name and its code.
@@ -105,12 +108,17 @@ func codeNames(codings ...fhir.Coding) []string {
 	return union(nil, names...)
 }
 
+// specificCodes leaves out ATC codes, each of which covers many products.
+func specificCodes(c fhir.CodeableConcept) []string {
+	return slices.DeleteFunc(codeNames(c.Coding...), func(name string) bool { return strings.HasPrefix(name, "ATC ") })
+}
+
 // unnamed stands in for an entry with no name, which is never dropped for that.
 func unnamed(noun string, c fhir.CodeableConcept) Term {
-	t := Term{Label: "Unnamed " + noun, Name: "unnamed " + noun}
-	if codes := codeNames(c.Coding...); len(codes) > 0 {
-		t.Label = codes[0]
-		t.Name += " (" + codes[0] + ")"
+	t := Term{Label: "Unnamed " + noun, Name: "unnamed " + noun, Codes: codeNames(c.Coding...)}
+	if len(t.Codes) > 0 {
+		t.Label = t.Codes[0]
+		t.Name += " (" + t.Codes[0] + ")"
 	}
 	t.Lay = t.Name
 	return t
@@ -169,7 +177,7 @@ var (
 )
 
 func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
-	t := Term{Label: label(c), Aliases: displays(c)}
+	t := Term{Label: label(c), Aliases: displays(c), Codes: codeNames(c.Coding...)}
 	isTest := kinds[0] == terms.Test
 	// "Glucose" that is coded as a test of urine is not blood sugar.
 	if i := slices.IndexFunc(t.Aliases, otherSpecimen.MatchString); isTest && i >= 0 && !otherSpecimen.MatchString(t.Label) {

@@ -30,7 +30,7 @@ func (b *builder) addObservations(observations []*fhir.Observation) {
 		}
 	}
 	same := groups{}
-	for _, f := range b.pairPressures(readings) {
+	for _, f := range mergeDuplicates(b.pairPressures(readings)) {
 		same.add(f, f.sameness())
 	}
 	for _, f := range same.folded() {
@@ -49,14 +49,20 @@ func (b *builder) readings(o *fhir.Observation) []*Fact {
 		return slices.ContainsFunc(o.Category, func(c fhir.CodeableConcept) bool { return hasCode(c, categories...) })
 	}
 	start := cmp.Or(o.EffectiveDateTime, o.EffectiveInstant, o.EffectivePeriod.Start, o.EffectivePeriod.End, o.Issued)
-	reading := func(term Term, r fhir.Result) *Fact {
+	reading := func(term Term, code fhir.CodeableConcept, r fhir.Result) *Fact {
 		// A fetus's heart rate is not its mother's.
+		var about string
 		if len(o.Focus) > 0 {
-			about := " (about " + cmp.Or(tidy(o.Focus[0].Display), "someone or something other than the patient") + ")"
+			about = " (about " + cmp.Or(tidy(o.Focus[0].Display), "someone or something other than the patient") + ")"
 			term = Term{Label: term.Label + about, Name: term.Name + about, Lay: term.Lay + about}
 		}
 		f := newFact(Result, fhir.Observations, &o.Resource, term, start, o.EffectivePeriod.End)
 		f.labels = privacyLabels(&o.Resource, o.InheritedLabels...)
+		f.Entries[0].Status = clean(o.Status)
+		f.raw = &original{likeness: resultLikeness, Resource: &o.Resource, code: code, categories: o.Category, variant: about}
+		if term.Tagged("vital") || in("vital-signs") {
+			f.raw.likeness = vitalLikeness
+		}
 		switch {
 		case term.Tagged("vital"):
 			f.Kind = Vital
@@ -69,10 +75,10 @@ func (b *builder) readings(o *fhir.Observation) []*Fact {
 		}
 		return f
 	}
-	whole := reading(b.named("observation", o.Code, terms.Test), o.Result)
+	whole := reading(b.named("observation", o.Code, terms.Test), o.Code, o.Result)
 	if whole.Latest().Value == nil && len(o.Component)+len(o.HasMember) == 0 && len(o.Interpretation) > 0 {
 		// "Positive" or "high" may be all that the laboratory gives.
-		whole = reading(b.named("observation", o.Code, terms.Test), fhir.Result{ValueCodeableConcept: o.Interpretation[0], Interpretation: o.Interpretation})
+		whole = reading(b.named("observation", o.Code, terms.Test), o.Code, fhir.Result{ValueCodeableConcept: o.Interpretation[0], Interpretation: o.Interpretation})
 	}
 	// A blood pressure's mark may be on the panel, and not on its two numbers.
 	marked := slices.ContainsFunc(o.Component, func(c fhir.Result) bool { return len(c.Interpretation) > 0 || c.ValueQuantity.Value == nil })
@@ -91,7 +97,7 @@ func (b *builder) readings(o *fhir.Observation) []*Fact {
 		if (term.Name == systolic || term.Name == diastolic) && !marked {
 			c.Interpretation = o.Interpretation
 		}
-		if part := reading(term, c); part.Latest().Value != nil {
+		if part := reading(term, c.Code, c); part.Latest().Value != nil {
 			parts = append(parts, part)
 		}
 	}
@@ -105,7 +111,7 @@ func (b *builder) readings(o *fhir.Observation) []*Fact {
 // partOf names a component that means little without its observation.
 func partOf(whole, part Term) Term {
 	name := whole.Name + ": " + part.Name
-	return Term{Label: whole.Label + ": " + part.Label, Name: name, Lay: name}
+	return Term{Label: whole.Label + ": " + part.Label, Name: name, Lay: name, Codes: slices.Concat(whole.Codes, part.Codes)}
 }
 
 const systolic, diastolic = "systolic blood pressure", "diastolic blood pressure"

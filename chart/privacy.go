@@ -65,12 +65,15 @@ func (c *Chart) For(viewer Viewer) *Chart {
 	if viewer == ForClinician {
 		return c
 	}
-	view := &Chart{AsOf: c.AsOf, Patient: c.Patient, gaps: c.gaps, unread: map[fhir.Section]bool{}, hidden: map[fhir.Section]bool{}}
+	view := &Chart{AsOf: c.AsOf, Patient: c.Patient, gaps: c.gaps, checked: c.checked, dispensesUnread: c.dispensesUnread, unread: map[fhir.Section]bool{}, hidden: map[fhir.Section]bool{}}
 	maps.Copy(view.unread, c.gaps)
 	maps.Copy(view.hidden, c.hidden)
+	var originals []*Fact
 	for _, f := range c.Facts {
 		if slices.Contains(f.labels, notForPatient) || viewer != ForPatient && f.Sensitive() {
-			view.hidden[f.Section] = true
+			if f.Insight == nil {
+				view.hidden[f.Section] = true
+			}
 			continue
 		}
 		// A section is unread for the sake of one entry only where its warning shows.
@@ -78,10 +81,10 @@ func (c *Chart) For(viewer Viewer) *Chart {
 			view.unread[f.Section] = true
 		}
 		if f.Kind != Warning || f.Text != ViewNote && f.Text != allergiesNotShown {
-			shown := *f
-			view.Facts = append(view.Facts, &shown)
+			view.Facts, originals = append(view.Facts, new(*f)), append(originals, f)
 		}
 	}
+	repoint(view.Facts, originals)
 	if viewer != ForModel {
 		notes := []*Fact{warning(ViewNote)}
 		if view.AllergyState() == "unavailable" && !view.unread[fhir.Allergies] {

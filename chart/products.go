@@ -34,7 +34,7 @@ func (b *builder) medicineTerm(m *fhir.MedicationUse, product fhir.CodeableConce
 	if amount := strength(m.Medication); amount != "" && (len(dosages) == 0 || amount != doseText(dosages[0])) && !strings.ContainsAny(t.Name, "0123456789") {
 		t.Name += " " + amount
 	}
-	t.Lay, t.Aliases = layUnits(t.Name), displays(product)
+	t.Lay, t.Aliases, t.Codes = layUnits(t.Name), displays(product), codeNames(product.Coding...)
 	t.Concepts = b.vocabulary.Ingredients(strings.Join(slices.Concat([]string{t.Label}, t.Aliases, ingredients), "\nand "))
 	return t
 }
@@ -115,29 +115,41 @@ func safeNumber(number string) string {
 // plainWords do not tell one product from another. Salts, brands and release forms do.
 var plainWords = strings.Fields("oral tablet tab pill film coated hcl hydrochloride")
 
+// nameKey is equal for two names of a product that differ only in plain words.
+func nameKey(f *Fact) string {
+	var words []string
+	for _, t := range terms.Split(f.Name) {
+		if (!t.IsMark() || t.Key == "%") && !slices.Contains(plainWords, t.Key) {
+			words = append(words, t.Key)
+		}
+	}
+	if key := strings.Join(words, " "); key != "" && key != "unnamed medicine" {
+		return key
+	}
+	return f.Latest().Source // nothing says that two of these are one drug
+}
+
+// conceptKey is equal for the same codes and the same strength, and empty where there is no code.
+func conceptKey(f *Fact) string {
+	own := sorted(specificCodes(f.raw.code))
+	if len(own) == 0 {
+		return ""
+	}
+	for _, t := range terms.Split(f.Name) {
+		if t.IsNumber() {
+			own = append(own, t.Key)
+		}
+	}
+	return strings.Join(slices.Concat(own, conceptNames(f.Concepts)), "\x00")
+}
+
 // productKeys gives each medicine a key that is equal for the same product: the
 // same name but for plain words, or else the same codes and the same strength.
-func productKeys(facts []*Fact, products []fhir.CodeableConcept) []string {
+func productKeys(facts []*Fact) []string {
 	keys, codes := make([]string, len(facts)), make([]string, len(facts))
 	byCode := map[string]string{}
 	for i, f := range facts {
-		var words, numbers []string
-		for _, t := range terms.Split(f.Name) {
-			if t.IsNumber() {
-				numbers = append(numbers, t.Key)
-			}
-			if (!t.IsMark() || t.Key == "%") && !slices.Contains(plainWords, t.Key) {
-				words = append(words, t.Key)
-			}
-		}
-		keys[i] = strings.Join(words, " ")
-		if keys[i] == "" || keys[i] == "unnamed medicine" {
-			keys[i] = f.Latest().Source // nothing says that two of these are one drug
-		}
-		// An ATC code covers many products.
-		own := slices.DeleteFunc(codeNames(products[i].Coding...), func(name string) bool { return strings.HasPrefix(name, "ATC ") })
-		if len(own) > 0 {
-			codes[i] = strings.Join(slices.Concat(sorted(own), numbers, conceptNames(f.Concepts)), "\x00")
+		if keys[i], codes[i] = nameKey(f), conceptKey(f); codes[i] != "" {
 			byCode[codes[i]] = min(keys[i], cmp.Or(byCode[codes[i]], keys[i]))
 		}
 	}

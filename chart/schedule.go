@@ -117,11 +117,15 @@ func eventText(r fhir.Repeat) string {
 	return fmt.Sprintf("%s (offset %d minutes)", times, r.Offset)
 }
 
+// countsDoses is false for a count with a period's unit and no period, which may be meant as "1 a day".
+func countsDoses(r fhir.Repeat) bool {
+	return r.Count > 0 && (r.PeriodUnit == "" || r.Period > 0 || r.Frequency > 0)
+}
+
 func limits(d fhir.Dosage) []string {
 	var parts []string
 	r := d.Timing.Repeat
-	// A count with a period's unit and no period may be meant as "1 a day".
-	if r.Count > 0 && (r.PeriodUnit == "" || r.Period > 0 || r.Frequency > 0) {
+	if countsDoses(r) {
 		parts = append(parts, "for "+counted(float64(r.Count), float64(r.CountMax), "dose"))
 	}
 	if length := duration(r.BoundsDuration); length != "" {

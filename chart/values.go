@@ -29,6 +29,12 @@ type Value struct {
 	Preliminary bool
 }
 
+// LayText is Text for a patient.
+func (v *Value) LayText() string { return cmp.Or(when(v.Answer != nil, v.Text), layUnits(v.Text)) }
+
+// LayRange is Range for a patient.
+func (v *Value) LayRange() string { return layUnits(v.Range) }
+
 // Flagged reports whether the reading is marked as outside its range.
 func (v *Value) Flagged() bool { return v != nil && v.Flag != "" && v.Flag != "normal" }
 

@@ -98,6 +98,7 @@ type MedicationUse struct {
 	Resource
 	Status                    string            `json:"status"`
 	Intent                    string            `json:"intent"`
+	Category                  []CodeableConcept `json:"category"`
 	DoNotPerform              bool              `json:"doNotPerform"`
 	MedicationCodeableConcept CodeableConcept   `json:"medicationCodeableConcept"`
 	MedicationReference       Reference         `json:"medicationReference"`

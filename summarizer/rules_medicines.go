@@ -3,25 +3,20 @@ package summarizer
 import (
 	"cmp"
 	"regexp"
-	"strconv"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/prompts"
 )
 
-var course = regexp.MustCompile(`\bfor (\d+) (dose|day|week)`)
-
 // isStale reports whether an open entry is too old to be worded as "takes": an
 // order after two years, and a course a month after it would have run out.
 func (w *rulesWriter) isStale(f *chart.Fact) bool {
 	start := f.Latest().Start
-	if m := course.FindStringSubmatch(f.Use.Regimen); m != nil && !f.Use.Stepped {
-		length, _ := strconv.Atoi(m[1])
-		// Counted doses may be a week apart.
-		if w.olderThan(start, 30+length*map[string]int{"dose": 7, "day": 1, "week": 7}[m[2]]) {
-			return true
-		}
+	d := f.Use.Dosing
+	// Counted doses with no schedule may be a week apart.
+	if days := cmp.Or(d.CourseDays, float64(d.CourseDoses)/cmp.Or(d.PerDay, 1.0/7)); days > 0 && days < 100*365 && w.olderThan(start, 30+int(days)) {
+		return true
 	}
 	return f.Use.Ordered && w.olderThan(start, 2*365)
 }
@@ -30,10 +25,8 @@ func (w *rulesWriter) olderThan(d fhir.Date, days int) bool {
 	return d != "" && d.Time().AddDate(0, 0, days).Before(w.Chart.AsOf.Time())
 }
 
-var (
-	plainTablet = regexp.MustCompile(`^(\D+ [\d.,]+ (?:mg|mcg|micrograms|g)(?: extended-release)?)(?: oral)? (tablet|capsule)$`)
-	plainDose   = regexp.MustCompile(`^1 (tablet|capsule)(?: by mouth)? ((?:once|twice|\d times) daily(?: in the morning| in the evening| at bedtime| with meals)?)$`)
-)
+// plainTablet matches a product's name that is one drug, its strength and its form.
+var plainTablet = regexp.MustCompile(`^(\D+ [\d.,]+ (?:mg|mcg|micrograms|g)(?: extended-release)?)(?: oral)? (tablet|capsule)$`)
 
 // product writes a medicine with its dosage, as "metformin 500 mg twice daily"
 // where one plain tablet is the dose. Any other regimen is left for brackets.
@@ -42,7 +35,7 @@ func (w *rulesWriter) product(f *chart.Fact) (text, regimen string) {
 	if w.lay() {
 		regimen = f.Use.LayRegimen
 	}
-	tablet, dose := plainTablet.FindStringSubmatch(text), plainDose.FindStringSubmatch(regimen)
+	tablet, dose := plainTablet.FindStringSubmatch(text), f.Use.Dosing
 	if tablet == nil || len(f.Concepts) != 1 || f.Use.Directions != "" {
 		return text, regimen
 	}
@@ -50,10 +43,10 @@ func (w *rulesWriter) product(f *chart.Fact) (text, regimen string) {
 		// With no dose given, the amount is only the tablet's strength.
 		return tablet[1] + " " + tablet[2], ""
 	}
-	if dose == nil || dose[1] != tablet[2] {
+	if dose.Daily == "" || dose.Unit == nil || dose.Unit.Symbol != tablet[2] || dose.Least != 1 || dose.Most != 1 {
 		return text, regimen
 	}
-	return tablet[1] + " " + dose[2], ""
+	return tablet[1] + " " + dose.Daily, ""
 }
 
 func (w *rulesWriter) medicine(f *chart.Fact) string {

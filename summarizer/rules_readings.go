@@ -82,6 +82,11 @@ func (w *rulesWriter) value(v *chart.Value) string {
 	if v.Answer != nil {
 		return "“" + v.Text + "”"
 	}
+	// A cell count's unit is a power of ten, which tells a patient nothing.
+	if w.lay() && len(v.Numbers) == 1 && v.Unit != nil && v.Unit.Dimension == "cells" {
+		number, _, _ := strings.Cut(v.Text, " ")
+		return number
+	}
 	return v.Text
 }
 
