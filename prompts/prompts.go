@@ -61,7 +61,10 @@ func (o Options) Validate() error {
 type Prompt struct {
 	Version      string
 	System, User string
+	// LeftOut are the ids of the facts that were selected and did not fit.
+	LeftOut []string
 
+	facts    []*chart.Fact // those in data, in its order
 	data     data
 	redactor redactor
 }
@@ -111,7 +114,12 @@ func Build(c *chart.Chart, opts Options) (Prompt, error) {
 	}
 	// Code states the warnings itself, in every summary.
 	facts := slices.DeleteFunc(Select(c, opts.Type), func(f *chart.Fact) bool { return f.Kind == chart.Warning })
-	for _, f := range fit(facts, budget) {
+	p.facts = fit(facts, budget)
+	for _, f := range facts {
+		if !slices.Contains(p.facts, f) {
+			p.LeftOut = append(p.LeftOut, f.ID)
+			continue
+		}
 		line := factLine{ID: f.ID, Kind: f.Kind, Text: p.redactor.redact(f.Text), Must: f.MustMention()}
 		if opts.Audience == Patient && f.Lay != f.Name {
 			line.Plain = p.redactor.redact(f.Lay)
@@ -126,7 +134,7 @@ func Build(c *chart.Chart, opts Options) (Prompt, error) {
 		return Prompt{}, err
 	}
 	p.System = system.String()
-	return p.withData()
+	return p.withData(), nil
 }
 
 // Repair asks again, naming the faults of the first reply. It is still one
@@ -144,14 +152,14 @@ func (p Prompt) Repair(draft []Draft) (Prompt, error) {
 		}
 		p.data.Draft = append(p.data.Draft, clean)
 	}
-	return p.withData()
+	return p.withData(), nil
 }
 
-func (p Prompt) withData() (Prompt, error) {
+func (p Prompt) withData() Prompt {
 	var user strings.Builder
 	encoder := json.NewEncoder(&user)
 	encoder.SetEscapeHTML(false)
-	err := encoder.Encode(p.data)
+	_ = encoder.Encode(p.data) // strings and booleans always encode
 	p.User = strings.TrimSpace(user.String())
-	return p, err
+	return p
 }

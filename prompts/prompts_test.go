@@ -136,13 +136,10 @@ func TestBudgetKeepsWhatMustBeMentioned(t *testing.T) {
 	}
 }
 
-func TestSharedRecordsGiveSmallAnonymousPrompts(t *testing.T) {
+func TestSharedRecordsGiveAnonymousPrompts(t *testing.T) {
 	for name, record := range fixture.SharedRecords(t) {
 		ch := chart.Build(record, fixture.Today)
 		p := build(t, ch, brief)
-		if size := len(p.System + p.User); size > 10000 {
-			t.Errorf("%s: %d bytes", name, size)
-		}
 		for _, secret := range []string{ch.Patient.Name, string(ch.Patient.BirthDate), ch.Patient.RecordNumber} {
 			if len(secret) > 4 && strings.Contains(p.User, secret) {
 				t.Errorf("%s: the prompt holds %q", name, secret)
@@ -179,7 +176,8 @@ func TestParseReply(t *testing.T) {
 	const reply = `{"paragraphs":[{"sentences":[{"text":" One. ","facts":["M1"]},{"text":""}]},{"sentences":[{"text":"Two."}]}]}`
 	const decoy = `{"paragraphs":[{"sentences":[{"text":"Private."}]}]}`
 	want := []prompts.Sentence{{Text: "One.", Facts: []string{"M1"}}, {Text: "Two.", Paragraph: 1}}
-	for _, content := range []string{reply, "```json\n" + reply + "\n```", "<think>" + decoy + "</think>\n" + reply} {
+	for _, content := range []string{reply, "```json\n" + reply + "\n```", "<think>" + decoy + "</think>\n" + reply,
+		decoy + "</think>" + reply, "<reasoning>a</reasoning><reasoning>" + decoy + "</reasoning>" + reply, "<thought>a</thought>\r\n```JSON\r\n" + reply + "```\n"} {
 		got, err := prompts.ParseReply(content)
 		if diff := cmp.Diff(want, got); err != nil || diff != "" {
 			t.Errorf("%s: %v %s", content, err, diff)

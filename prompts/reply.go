@@ -29,8 +29,8 @@ func Schema() json.RawMessage {
 }
 
 var (
-	reasoning = regexp.MustCompile(`(?s)^.*</(?:think|reasoning)>`)
-	fence     = regexp.MustCompile("(?s)^```(?:json)?(.*)```$")
+	reasoning = regexp.MustCompile(`(?is)^.*</(?:think|thinking|thought|reasoning)>`)
+	fence     = regexp.MustCompile("(?is)^```(?:json)?(.*)```$")
 )
 
 // ParseReply reads a reply's sentences. Its errors never quote the reply.

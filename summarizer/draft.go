@@ -25,12 +25,16 @@ type draft struct {
 	// Passed are the sentences that passed, with the facts that they cited.
 	Passed   []Sentence `json:"passed"`
 	Withheld int        `json:"withheld"`
+	// Shortened is set where facts were left out to fit the model's context.
+	Shortened bool `json:"shortened,omitempty"`
 
 	// kept are the same sentences, with the facts that bore them out.
 	kept     []Sentence
 	verdicts []guardrails.Verdict
 	// failure says why nothing was kept, or why a repair was not made.
 	failure model.Failure
+	// final is set where asking again would fail in the same way, so the text is worth storing.
+	final bool
 }
 
 // modelDraft returns the model's text: stored, shared with a simultaneous
@@ -55,8 +59,9 @@ func (j *job) modelDraft(ctx context.Context) (draft, error) {
 		d, err := j.write(ctx, prompt, checker)
 		d.Request, d.Written = j.id, now()
 		if d.failure != "" {
-			j.config.Logger.Warn("the model failed", "request", j.id, "cause", d.failure)
-		} else if err == nil {
+			j.logFailure(d.failure)
+		}
+		if err == nil && len(d.kept) > 0 && (d.failure == "" || d.final) {
 			j.keep(ctx, key, d)
 		}
 		return d, err
@@ -66,8 +71,16 @@ func (j *job) modelDraft(ctx context.Context) (draft, error) {
 	}
 	// Another request's text is shown only as it stands against this one's chart.
 	own := check(d.Passed, checker)
-	own.Request, own.Written, own.Withheld = d.Request, d.Written, own.Withheld+d.Withheld
+	own.Request, own.Written, own.Withheld, own.Shortened = d.Request, d.Written, own.Withheld+d.Withheld, d.Shortened
 	return own, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: own.verdicts, ReusedFrom: d.Request})
+}
+
+func (j *job) logFailure(failure model.Failure) {
+	logger := j.config.Logger.With("request", j.id, "cause", failure)
+	if advice := failure.Advice(); advice != "" {
+		logger = logger.With("advice", advice)
+	}
+	logger.Warn("the model failed")
 }
 
 // write asks the model, and asks once more if any sentence fails. The second
@@ -84,8 +97,10 @@ func (j *job) write(ctx context.Context, prompt prompts.Prompt, checker *guardra
 	case err != nil:
 		return draft{}, err
 	case second.failure != "":
-		best.failure = "its repair failed: " + second.failure
+		best.failure, best.final = "its repair failed: "+second.failure, second.failure.TooLong()
 	case len(second.kept) >= len(best.kept):
+		// The repair was told to keep the first reply's sentences, and so its gaps.
+		second.Shortened = second.Shortened || best.Shortened
 		best = second
 	}
 	if len(best.kept) == 0 {
@@ -98,7 +113,12 @@ func (j *job) write(ctx context.Context, prompt prompts.Prompt, checker *guardra
 // failed, or that nobody is waiting.
 func (j *job) attempt(ctx context.Context, prompt prompts.Prompt, checker *guardrails.Checker) (draft, error) {
 	question := model.Question{System: prompt.System, User: prompt.User, Schema: prompts.Schema(), ReplyTokens: j.options.ProseTokens * replyFactor}
-	reply, err := j.client.Ask(ctx, question, exchangeLog{j, prompt.Version})
+	leftOut := len(prompt.LeftOut)
+	question.Shorten = func(maxBytes int) (string, string) {
+		prompt = prompt.Shorten(maxBytes)
+		return prompt.System, prompt.User
+	}
+	reply, err := j.client.Ask(ctx, question, exchangeLog{j, &prompt})
 	if failure, ok := errors.AsType[model.Failure](err); ok {
 		return draft{failure: failure}, nil
 	}
@@ -114,6 +134,7 @@ func (j *job) attempt(ctx context.Context, prompt prompts.Prompt, checker *guard
 		sentences = append(sentences, Sentence{Text: s.Text, Facts: s.Facts, Writer: ByModel, Paragraph: s.Paragraph})
 	}
 	d := check(sentences, checker)
+	d.Shortened = len(prompt.LeftOut) > leftOut
 	return d, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: d.verdicts})
 }
 

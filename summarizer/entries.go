@@ -8,12 +8,15 @@ import (
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/guardrails"
 	"github.com/smartapp/smartapp/internal/model"
+	"github.com/smartapp/smartapp/prompts"
 )
 
 type promptEntry struct {
 	Version string `json:"prompt_version"`
 	// AllowedLabels say why a prompt may hold sensitive facts.
 	AllowedLabels []string `json:"allowed_labels,omitempty"`
+	// LeftOut are the facts that did not fit in the budget or the model's context.
+	LeftOut []string `json:"facts_left_out,omitempty"`
 	model.Request
 }
 
@@ -43,12 +46,13 @@ func (j *job) recordVerdicts(ctx context.Context, entry verdictEntry) error {
 
 // exchangeLog puts the requests for one prompt, and their answers, in the audit log.
 type exchangeLog struct {
-	job     *job
-	version string
+	job *job
+	// prompt changes when it has to be shortened.
+	prompt *prompts.Prompt
 }
 
 func (l exchangeLog) Sending(ctx context.Context, request model.Request) error {
-	return record(ctx, l.job, audit.Prompt, "sent", promptEntry{l.version, l.job.config.Model.AllowLabels, request})
+	return record(ctx, l.job, audit.Prompt, "sent", promptEntry{l.prompt.Version, l.job.config.Model.AllowLabels, l.prompt.LeftOut, request})
 }
 
 func (l exchangeLog) Received(ctx context.Context, response model.Response) error {

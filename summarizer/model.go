@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/http"
 	"slices"
 	"time"
 
@@ -14,7 +15,12 @@ import (
 // Model is an OpenAI-compatible chat endpoint.
 type Model struct {
 	Name, BaseURL, APIKey string
-	Temperature           float32
+	// APIKeyFile, if set, is read before each request for a newer key, so that a
+	// short-lived token can be renewed from outside.
+	APIKeyFile string `json:"-"`
+	// Header is added to each request, such as anthropic-workspace-id.
+	Header      http.Header `json:"-"`
+	Temperature float32
 	// Timeout covers every request and wait for one summary. Zero means a minute.
 	Timeout time.Duration
 	// Provider is openai, azure, ollama, vllm, llamacpp or generic. Empty means
@@ -41,7 +47,7 @@ func (m Model) settled() (*Model, *model.Client, error) {
 		}
 	}
 	client, err := model.New(model.Config{
-		Name: m.Name, BaseURL: m.BaseURL, APIKey: m.APIKey, Provider: m.Provider,
+		Name: m.Name, BaseURL: m.BaseURL, APIKey: m.APIKey, APIKeyFile: m.APIKeyFile, Header: m.Header, Provider: m.Provider,
 		Temperature: m.Temperature, ContextTokens: m.ContextTokens, MaxCalls: m.MaxCalls,
 	})
 	return &m, client, err

@@ -61,7 +61,7 @@ func (j *job) recall(ctx context.Context, key string, checker *guardrails.Checke
 	if d.Withheld > 0 || len(d.Passed) == 0 {
 		return draft{}, false
 	}
-	d.Request, d.Written, d.Withheld = stored.Request, stored.Written, stored.Withheld
+	d.Request, d.Written, d.Withheld, d.Shortened = stored.Request, stored.Written, stored.Withheld, stored.Shortened
 	return d, true
 }
 

@@ -180,6 +180,9 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 		if written.failure != "" && len(written.kept) == 0 {
 			summary.Warnings = append(summary.Warnings, fmt.Sprintf("The rules wrote this summary, because the model failed: %s.", written.failure))
 		}
+		if written.Shortened && len(written.kept) > 0 {
+			summary.Warnings = append(summary.Warnings, "The whole record did not fit in the model, so this summary may leave out some problems, results or history.")
+		}
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err // nobody is left to view it

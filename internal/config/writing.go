@@ -3,6 +3,8 @@ package config
 import (
 	"errors"
 	"log/slog"
+	"net/http"
+	"os"
 	"strings"
 	"time"
 
@@ -15,6 +17,7 @@ type Writing struct {
 	Model              string        `env:"SMARTAPP_MODEL" placeholder:"NAME" help:"The model's name. A model is used only when this and its base URL are both set."`
 	ModelBaseURL       string        `env:"OPENAI_BASE_URL" placeholder:"URL" help:"An OpenAI-compatible endpoint, such as https://api.openai.com/v1."`
 	ModelAPIKey        string        `env:"OPENAI_API_KEY" placeholder:"KEY" help:"The endpoint's key, if it needs one."`
+	ModelHeaders       []string      `env:"SMARTAPP_MODEL_HEADERS" placeholder:"NAME=VALUE" help:"Extra headers for the endpoint, such as anthropic-workspace-id."`
 	ModelProvider      string        `env:"SMARTAPP_MODEL_PROVIDER" placeholder:"NAME" help:"openai, azure, ollama, vllm, llamacpp or generic. Default: by the base URL's domain, or else generic."`
 	ModelTemperature   float32       `env:"SMARTAPP_MODEL_TEMPERATURE" default:"0.3" help:"Sampling temperature."`
 	ModelTimeout       time.Duration `env:"SMARTAPP_MODEL_TIMEOUT" default:"60s" help:"Time allowed for one summary's requests, retries and repair together."`
@@ -61,6 +64,14 @@ func (w Writing) Summaries(db *store.DB, logger *slog.Logger) (summarizer.Config
 	config.Model = &summarizer.Model{
 		Name: w.Model, BaseURL: w.ModelBaseURL, APIKey: w.ModelAPIKey, Temperature: w.ModelTemperature, Timeout: w.ModelTimeout,
 		Provider: w.ModelProvider, ContextTokens: w.ModelContextTokens, MaxCalls: w.ModelMaxCalls,
+		APIKeyFile: os.Getenv("OPENAI_API_KEY_FILE"), Header: http.Header{},
+	}
+	for _, header := range w.ModelHeaders {
+		name, value, ok := strings.Cut(header, "=")
+		if !ok {
+			return summarizer.Config{}, errors.New("SMARTAPP_MODEL_HEADERS must be NAME=VALUE pairs, separated by commas")
+		}
+		config.Model.Header.Add(strings.TrimSpace(name), strings.TrimSpace(value))
 	}
 	for _, label := range w.ModelAllowLabels {
 		config.Model.AllowLabels = append(config.Model.AllowLabels, strings.TrimSpace(label))

@@ -81,7 +81,7 @@ func (a answer) rejection() Failure {
 		return errBilling
 	case p.filtered():
 		return errPromptFiltered
-	case a.invalid() && p.tooLong(), a.status == http.StatusRequestEntityTooLarge:
+	case a.status != http.StatusTooManyRequests && p.tooLong(), a.status == http.StatusRequestEntityTooLarge:
 		return errTooLong
 	case a.invalid() && p.limitTooHigh():
 		return errLimitTooHigh

@@ -9,12 +9,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"net/http"
+	"net/url"
 	"strings"
 	"sync/atomic"
 	"time"
 	"unicode"
 
-	openai "github.com/sashabaranov/go-openai"
 	"golang.org/x/sync/semaphore"
 )
 
@@ -26,6 +27,10 @@ const (
 // Config describes an endpoint.
 type Config struct {
 	Name, BaseURL, APIKey string
+	// APIKeyFile, if set, is read before each request for a newer key.
+	APIKeyFile string
+	// Header is added to each request.
+	Header http.Header
 	// Provider names a profile. Empty means the one that the base URL shows.
 	Provider    string
 	Temperature float32
@@ -48,17 +53,19 @@ func (c Config) validate() error {
 	case c.MaxCalls < 0:
 		return errors.New("the number of calls to the model at once cannot be negative")
 	}
-	return nil
+	return checkHeader(c.Header)
 }
 
 // Client talks to one endpoint. It is safe for concurrent use.
 type Client struct {
 	config  Config
 	profile profile
-	library openai.ClientConfig
+	base    *url.URL
+	lastKey atomic.Pointer[string]
 	slots   *semaphore.Weighted
 	// dialect is the form of request that the endpoint is known or expected to accept.
 	dialect atomic.Pointer[dialect]
+	limits  limitsMemory
 	sleep   func(context.Context, time.Duration) error
 }
 
@@ -76,9 +83,10 @@ func New(config Config) (*Client, error) {
 		return nil, err
 	}
 	c := &Client{
-		config: config, profile: p, library: libraryConfig(p, base, config.APIKey),
+		config: config, profile: p, base: base,
 		slots: semaphore.NewWeighted(int64(cmp.Or(config.MaxCalls, defaultMaxCalls))), sleep: sleep,
 	}
+	c.lastKey.Store(&config.APIKey)
 	c.dialect.Store(new(p.firstDialect(config.Name)))
 	return c, nil
 }
@@ -89,6 +97,9 @@ type Question struct {
 	Schema       json.RawMessage
 	// ReplyTokens is ample room for the reply, apart from any reasoning.
 	ReplyTokens int
+	// Shorten, if set, gives messages of about maxBytes together, or else the
+	// shortest that it can. They are used from then on.
+	Shorten func(maxBytes int) (system, user string)
 }
 
 // Ask returns the text of a complete reply. The deadline of ctx covers every
@@ -96,14 +107,15 @@ type Question struct {
 // was cancelled.
 func (c *Client) Ask(ctx context.Context, q Question, log Log) (string, error) {
 	known := *c.dialect.Load()
-	d, roomier := known, false
+	d, learnt := known, c.limits.get(time.Now())
+	f := fitting{Question: q, limits: learnt, configured: c.config.ContextTokens, wanted: q.ReplyTokens / 2}
 	var tries retries
 	for {
-		room, err := c.room(q, d, roomier)
-		if err != nil {
-			return "", err
+		room, fits := f.next(d)
+		if !fits {
+			return "", errTooLong
 		}
-		a, err := c.send(ctx, q, d.settings(c.config.Temperature, room), d.format, log)
+		a, err := c.send(ctx, f.Question, d.settings(c.config.Temperature, room), d.format, log)
 		if err != nil {
 			return "", err
 		}
@@ -112,15 +124,14 @@ func (c *Client) Ask(ctx context.Context, q Question, log Log) (string, error) {
 			known = d
 			c.dialect.Store(new(d))
 		}
-		text, failure := c.read(q, a)
+		text, failure := c.read(f.Question, a)
 		switch {
 		case failure == "":
-			return text, nil
-		case failure == errCutOff && !roomier:
-			roomier = true
-			if more, _ := c.room(q, d, roomier); more <= room {
-				return "", failure
+			if f.limits != learnt {
+				c.limits.set(f.limits, time.Now())
 			}
+			return text, nil
+		case f.adjust(failure, a, d, room):
 		case failure == errRejected(a.status) && a.invalid() && d.adapt(a.problem(), c.profile):
 		default:
 			wait, again := tries.next(ctx, a, failure)

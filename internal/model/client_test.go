@@ -38,9 +38,10 @@ func TestFailuresAndHowOftenEachIsTried(t *testing.T) {
 		"endless":             {answers(200, strings.Repeat(" ", 3<<20)), errTooLarge, 1},
 		"redirect":            {answers(307, ``, "Location", "/elsewhere"), errRejected(307), 1},
 
-		"OpenAI context":    {openAIError("Too long.", "messages", "context_length_exceeded"), errTooLong, 1},
-		"llama.cpp context": {answers(400, `{"error":{"code":400,"message":"Too long.","type":"exceed_context_size_error"}}`), errTooLong, 1},
-		"proxy's limit":     {answers(413, `<html>`), errTooLong, 1},
+		// This question cannot be shortened, so only the reply's limit is lowered.
+		"OpenAI context":    {openAIError("Too long.", "messages", "context_length_exceeded"), errTooLong, 2},
+		"llama.cpp context": {answers(400, `{"error":{"code":400,"message":"Too long.","type":"exceed_context_size_error"}}`), errTooLong, 2},
+		"proxy's limit":     {answers(413, `<html>`), errTooLong, 2},
 
 		"quota by type":    {answers(429, `{"error":{"message":"","type":"insufficient_quota","code":null}}`, "Retry-After", "1"), errBilling, 1},
 		"quota by code":    {answers(429, `{"error":{"code":"project_spend_limit_exceeded"}}`, "X-Should-Retry", "true"), errBilling, 1},
@@ -63,7 +64,7 @@ func TestFailuresAndHowOftenEachIsTried(t *testing.T) {
 			for _, wait := range e.waits {
 				waited += wait
 			}
-			if waited > 750*time.Millisecond || waited < time.Duration(test.requests-1)*firstBackoff/2 {
+			if waited > 750*time.Millisecond || !test.want.TooLong() && waited < time.Duration(test.requests-1)*firstBackoff/2 {
 				t.Errorf("waited %v", e.waits)
 			}
 		})
@@ -234,14 +235,16 @@ func TestAnUntrustedCertificateIsNotRetried(t *testing.T) {
 func TestBadConfiguration(t *testing.T) {
 	const base = "https://model.example/v1"
 	for why, c := range map[string]Config{
-		"name":        {BaseURL: base},
-		"password":    {Name: "m", BaseURL: "https://user:hunter2@model.example"},
-		"parameter":   {Name: "m", BaseURL: base + "?key=hunter2"},
-		"line break":  {Name: "m", BaseURL: base, APIKey: "hunter2\n"},
-		"llamacpp":    {Name: "m", BaseURL: base, Provider: "llama"},
-		"temperature": {Name: "m", BaseURL: base, Temperature: float32(math.NaN())},
-		"context":     {Name: "m", BaseURL: base, ContextTokens: 8},
-		"calls":       {Name: "m", BaseURL: base, MaxCalls: -1},
+		"name":          {BaseURL: base},
+		"password":      {Name: "m", BaseURL: "https://user:hunter2@model.example"},
+		"parameter":     {Name: "m", BaseURL: base + "?key=hunter2"},
+		"line break":    {Name: "m", BaseURL: base, APIKey: "hunter2\n"},
+		"llamacpp":      {Name: "m", BaseURL: base, Provider: "llama"},
+		"temperature":   {Name: "m", BaseURL: base, Temperature: float32(math.NaN())},
+		"context":       {Name: "m", BaseURL: base, ContextTokens: 8},
+		"not allow":     {Name: "m", BaseURL: base, Header: http.Header{"X-Key: hunter2": {""}}},
+		"cannot be set": {Name: "m", BaseURL: base, Header: http.Header{"authorization": {"hunter2"}}},
+		"calls":         {Name: "m", BaseURL: base, MaxCalls: -1},
 	} {
 		if _, err := New(c); err == nil || !strings.Contains(err.Error(), why) || strings.Contains(err.Error(), "hunter2") {
 			t.Errorf("%s: got %v", why, err)

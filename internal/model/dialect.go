@@ -94,7 +94,7 @@ func (d dialect) settings(temperature float32, room int) settings {
 // is called unknown, so that no stray word can turn retention back on.
 var namedField = regexp.MustCompile(`(?P<limit>max_(?:completion_)?tokens)` +
 	`|(?P<temperature>temperature)` +
-	`|(?P<format>response.?format|json.?(?:schema|object|mode)|structured.output)` +
+	`|(?P<format>response.?format|json.?(?:schema|object|mode)|structured.output|guided.(?:json|decoding)|\bgrammar)` +
 	`|(?P<thinking>reasoning.?effort|chat_template_kwargs|\bthink)` +
 	`|(?P<store>^(?:store )?(?:unrecognized|unknown|unsupported) [a-z :'"]{0,40}\bstore\b)`)
 

@@ -52,7 +52,8 @@ type script func(http.ResponseWriter, sent)
 // endpoint is a loopback server, a client of it and that client's log.
 type endpoint struct {
 	*Client
-	t *testing.T
+	t        *testing.T
+	question Question
 
 	mu        sync.Mutex
 	got       []sent
@@ -64,7 +65,7 @@ type endpoint struct {
 // start takes config.BaseURL as a path on the server.
 func start(t *testing.T, config Config, answer script) *endpoint {
 	t.Helper()
-	e := &endpoint{t: t}
+	e := &endpoint{t: t, question: question}
 	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		body, _ := io.ReadAll(r.Body)
 		s := sent{body: string(body), http: r}
@@ -114,7 +115,7 @@ func (e *endpoint) Received(_ context.Context, r Response) error {
 func (e *endpoint) expect(failure Failure, count int) []sent {
 	e.t.Helper()
 	before := len(e.got)
-	text, err := e.Ask(e.t.Context(), question, e)
+	text, err := e.Ask(e.t.Context(), e.question, e)
 	e.mu.Lock()
 	defer e.mu.Unlock()
 	got, _ := err.(Failure) //nolint:errorlint // it must not be wrapped in any other text

@@ -13,6 +13,20 @@ type Failure string
 
 func (f Failure) Error() string { return string(f) }
 
+// TooLong reports whether the prompt was more than the model can take.
+func (f Failure) TooLong() bool { return f == errTooLong || f == errPromptCut }
+
+// Advice tells an operator how to mend a failure, where its words do not.
+func (f Failure) Advice() string {
+	switch {
+	case f.TooLong():
+		return "raise the server's context size (for Ollama, OLLAMA_CONTEXT_LENGTH) and set SMARTAPP_MODEL_CONTEXT_TOKENS to match"
+	case f == errPromptFiltered, f == errReplyFiltered:
+		return "content filters trip on medical text; on Azure, apply for modified content filters"
+	}
+	return ""
+}
+
 const (
 	errBusy        Failure = "it was busy with other summaries"
 	errTimeout     Failure = "it did not answer in time"
@@ -23,7 +37,7 @@ const (
 
 	errBilling        Failure = "its account is out of credit or over a spending limit"
 	errPromptFiltered Failure = "its content filter blocked the record"
-	errTooLong        Failure = "the record does not fit in its context"
+	errTooLong        Failure = "the record does not fit in its context, even when shortened"
 	errLimitTooHigh   Failure = "it does not allow a reply of the length asked for"
 
 	errNotCompletion Failure = "its answer was not a chat completion"

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -15,6 +16,8 @@ type problem struct {
 	Type    loose `json:"type"`
 	Code    loose `json:"code"`
 	Param   loose `json:"param"`
+	// Context is llama.cpp's size.
+	Context loose `json:"n_ctx"`
 }
 
 // loose is a JSON value as text. A code may be a string, a number or null.
@@ -60,8 +63,11 @@ func (p problem) billing() bool {
 func (p problem) filtered() bool { return p.is("content_filter", "content_policy_violation") }
 
 var (
-	contextWords   = regexp.MustCompile(`context (?:length|size|window)|maximum model length`)
-	limitHighWords = regexp.MustCompile(`max_(?:completion_)?tokens\W* (?:is too large|must be (?:less|at most))`)
+	contextWords   = regexp.MustCompile(`context (?:length|size|window)|maximum model length|(?:prompt|input) is too long|input token count`)
+	limitHighWords = regexp.MustCompile(`max_(?:completion_)?tokens\W* (?:is too large|must be (?:less|at most)|\d+ > \d+)`)
+
+	contextSize = regexp.MustCompile(`(?:context (?:length|size|window)|model length)(?: is| of| is only|:)? \(?(\d+)|tokens > (\d+)|tokens allowed \((\d+)`)
+	replySize   = regexp.MustCompile(`(?:at most|less than or equal to|\d >)\W{1,2}(\d+)`)
 )
 
 func (p problem) tooLong() bool {
@@ -69,3 +75,21 @@ func (p problem) tooLong() bool {
 }
 
 func (p problem) limitTooHigh() bool { return limitHighWords.MatchString(string(p.Message)) }
+
+// statedContext is the context size that the endpoint names, or zero.
+func (p problem) statedContext() int {
+	size, _ := strconv.Atoi(string(p.Context))
+	return cmp.Or(max(size, 0), p.number(contextSize))
+}
+
+// statedReply is the longest reply that the endpoint says it allows, or zero.
+func (p problem) statedReply() int { return p.number(replySize) }
+
+func (p problem) number(pattern *regexp.Regexp) int {
+	match := pattern.FindStringSubmatch(string(p.Message))
+	if match == nil {
+		return 0
+	}
+	n, _ := strconv.Atoi(cmp.Or(match[1:]...))
+	return n
+}

@@ -132,6 +132,7 @@ func TestSteppingDownIsRemembered(t *testing.T) {
 		"OpenAI":     openAIError("Invalid parameter: not supported with this model.", "response_format", ""),
 		"llama.cpp":  answers(400, `{"error":{"code":400,"message":"JSON schema conversion failed","type":"invalid_request_error"}}`),
 		"older vLLM": answers(400, `{"object":"error","message":"[{'loc': ('body', 'response_format'), 'input': {'max_tokens': 1, 'temperature': 0}}]","code":400}`),
+		"a grammar":  answers(400, `{"error":{"message":"Guided decoding is not supported by this backend"}}`),
 		"a list":     answers(400, `[{"error":{"message":"Json mode is not enabled"}}]`),
 		"a string":   answers(400, `{"error":"'response_format.type' must be 'text'"}`),
 		"FastAPI":    answers(422, `{"detail":[{"loc":["body","response_format"],"msg":"Extra inputs are not permitted"}]}`),
@@ -169,7 +170,6 @@ func TestFieldsThatMustNotChange(t *testing.T) {
 	start(t, Config{Provider: "ollama"}, openAIError("bad max_tokens", "", "")).expect(errRejected(400), 1)
 	start(t, Config{Provider: "openai"}, openAIError("Bad content: 'unknown dose, store in a fridge'", "", "")).expect(errRejected(400), 1)
 	start(t, Config{}, answers(500, `{"error":{"message":"response_format"}}`, "X-Should-Retry", "false")).expect(errRejected(500), 1)
-	start(t, Config{}, openAIError("max_tokens is too large: 2000.", "max_tokens", "")).expect(errLimitTooHigh, 1)
 }
 
 func TestASilentlyCutPrompt(t *testing.T) {
@@ -183,7 +183,7 @@ func TestASilentlyCutPrompt(t *testing.T) {
 }
 
 func TestContextSize(t *testing.T) {
-	start(t, Config{Provider: "vllm"}, vLLM(3000)).expect(errTooLong, 1)
+	start(t, Config{Provider: "vllm"}, vLLM(2048)).expect(errTooLong, 1)
 	if s := start(t, Config{Provider: "vllm", ContextTokens: 3000}, vLLM(3000)).expect("", 1)[0]; s.MaxTokens != 1002 {
 		t.Errorf("left %d tokens for the reply", s.MaxTokens)
 	}

@@ -1,6 +1,9 @@
 package model
 
-import "unicode/utf8"
+import (
+	"math/bits"
+	"unicode/utf8"
+)
 
 // Tokens are estimated, since each model counts its own way. Clinical text in
 // JSON runs at three to four characters a token.
@@ -9,38 +12,22 @@ const (
 	sparseCharacters = 6
 )
 
-const (
-	// maxExtraRoom keeps a second try within the limit that models set on one reply.
-	maxExtraRoom = 16000
-	// leastCut is less than any context leaves of a prompt. From an unknown
-	// server, a lower count is a placeholder or leaves out what was cached.
-	leastCut = 256
-)
+// leastCut is less than any context leaves of a prompt. From an unknown
+// server, a lower count is a placeholder or leaves out what was cached.
+const leastCut = 256
 
-// room is the limit to set on the reply. Where the context size is known, the
-// prompt and the reply have to fit in it together.
-func (c *Client) room(q Question, d dialect, roomier bool) (int, error) {
-	room := q.ReplyTokens
-	if d.reasons {
-		room *= 4
-	}
-	if roomier {
-		room += min(3*room, maxExtraRoom)
-	}
-	if c.config.ContextTokens == 0 {
-		return room, nil
-	}
-	left := c.config.ContextTokens - (len(q.System)+len(q.User))/denseBytes
-	if left < q.ReplyTokens/4 {
-		return 0, errTooLong
-	}
-	return min(room, left), nil
-}
+// tokens errs on the high side.
+func (q Question) tokens() int { return (len(q.System) + len(q.User)) / denseBytes }
 
-// wasCut reports whether the server read far fewer tokens than the prompt can have.
+// wasCut reports whether the server read far fewer tokens than the prompt can
+// have. It takes less to show a cut where the count is what a cut leaves: a
+// context or half of one, which is a power of two, and a few tokens.
 func (c *Client) wasCut(q Question, read int) bool {
 	if !c.profile.cutsPrompts || read <= 0 || c.profile.name == generic && read < leastCut {
 		return false
 	}
-	return read < (utf8.RuneCountInString(q.System)+utf8.RuneCountInString(q.User))/sparseCharacters
+	const slack = 4
+	characters := float64(utf8.RuneCountInString(q.System) + utf8.RuneCountInString(q.User))
+	power := 1 << (bits.Len(uint(read+slack)) - 1)
+	return float64(read) < characters/sparseCharacters || read <= power+slack && float64(read) < characters/4.5
 }

@@ -52,8 +52,8 @@ func (c *Client) send(ctx context.Context, q Question, s settings, f format, log
 	}
 	defer c.slots.Release(1)
 
-	w := &wire{settings: s, log: log}
-	config := c.library
+	w := &wire{settings: s, header: c.config.Header, log: log}
+	config := libraryConfig(c.profile, c.base, c.key())
 	config.HTTPClient = w
 	completion, err := openai.NewClientWithConfig(config).CreateChatCompletion(ctx, openai.ChatCompletionRequest{
 		Model: c.config.Name, ResponseFormat: f.field(q.Schema),
@@ -82,6 +82,7 @@ var httpClient = &http.Client{CheckRedirect: func(*http.Request, []*http.Request
 // before they leave, and those of the answer before anything reads them.
 type wire struct {
 	settings settings
+	header   http.Header
 	log      Log
 
 	sent   bool
@@ -93,6 +94,9 @@ func (w *wire) Do(request *http.Request) (*http.Response, error) {
 	body, err := w.withSettings(request.Body)
 	if err != nil {
 		return nil, err
+	}
+	for name, values := range w.header {
+		request.Header[http.CanonicalHeaderKey(name)] = values
 	}
 	// Without GetBody, the transport cannot repeat the request off the record.
 	request.Body, request.ContentLength, request.GetBody = io.NopCloser(bytes.NewReader(body)), int64(len(body)), nil
