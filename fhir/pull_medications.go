@@ -7,21 +7,20 @@ import (
 )
 
 func namesMedications(resourceType string) bool {
-	return resourceType == "MedicationRequest" || resourceType == "MedicationStatement"
+	return resourceType == "MedicationRequest" || resourceType == "MedicationStatement" || resourceType == dispenseType
 }
 
-// readMedications fetches the Medications that the entries point at and that no
-// search included.
-func (p *puller) readMedications(ctx context.Context, entries []*entry) *collector {
-	c := newCollector(p.budget, setOf(Medicines))
-	ix, server := newIndex(entries), serverName(p.origin)
+// readMedications adds the Medications that c's entries point at, unless c or
+// known holds them.
+func (p *puller) readMedications(ctx context.Context, c *collector, known []*entry) {
+	ix, server := newIndex(slices.Concat(c.entries, known)), serverName(p.origin)
 	var ids []string
-	for _, e := range entries {
-		use, ok := e.value.(*MedicationUse)
-		if !ok || ix.find(e, "Medication", use.MedicationReference.Reference) != nil {
+	for _, e := range c.entries {
+		_, link := drugOf(e.value)
+		if link.Reference == "" || ix.find(e, "Medication", link.Reference) != nil {
 			continue
 		}
-		target := parseReference(use.MedicationReference.Reference)
+		target := parseReference(link.Reference)
 		here := target.server == "" || target.server == server || target.server == e.server
 		if here && target.resourceType == "Medication" && isUsableID(target.id) {
 			ids = append(ids, target.id)
@@ -30,7 +29,7 @@ func (p *puller) readMedications(ctx context.Context, entries []*entry) *collect
 	slices.Sort(ids)
 	ids = slices.Compact(ids)
 	if len(ids) > maxMedicationReads {
-		c.gaps.add(unreadMedication, setOf(Medicines))
+		c.gaps.add(unreadMedication, c.atStake)
 		ids = ids[:maxMedicationReads]
 	}
 	found := make([]*collector, len(ids))
@@ -47,7 +46,6 @@ func (p *puller) readMedications(ctx context.Context, entries []*entry) *collect
 			c.merge(medication)
 		}
 	}
-	return c
 }
 
 var unreadMedication = cause{one: "The details of some drugs could not be read from the EHR"}

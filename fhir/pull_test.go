@@ -122,6 +122,7 @@ func TestPullTurnsTroubleIntoAGap(t *testing.T) {
 		"maybe partial":      {says(results("", penicillin, outcome("warning", "processing", "4119"))), kept, "incomplete"},
 		"entry of no use":    {says(results("", penicillin, "7")), kept, "1 entry could not be read"},
 		"someone else":       {says(results("", penicillin, bob, about("Patient/bob", "AllergyIntolerance", "b"))), kept, "someone else"},
+		"a namesake":         {says(results("", penicillin, about("#p", "AllergyIntolerance", "b", `"contained":[`+strings.Replace(ann, `"ann"`, `"p"`, 1)+`]`))), kept, "someone else"},
 		"another server":     {says(results("", about(other.URL+"/Patient/ann", "AllergyIntolerance", "b"))), lost, "could not be tied"},
 		"DSTU2":              {says(results("", anns("AllergyIntolerance", "a", `"substance":{}`))), lost, "FHIR DSTU2"},
 		"expired page":       {says(results("gone", penicillin)), kept, "did not find"},

@@ -2,6 +2,7 @@ package fhir
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"sync"
 
@@ -10,60 +11,75 @@ import (
 
 var searchedTypes = []string{
 	"AllergyIntolerance", "MedicationRequest", "MedicationStatement", "Condition",
-	"Observation", "DiagnosticReport", "Immunization", "Procedure", "Encounter",
+	"Observation", "DiagnosticReport", "Immunization", "Procedure", "Encounter", dispenseType,
 }
 
 var typeAbsent = cause{one: "The EHR does not offer this kind of entry"}
 
 // typeResult is what came of searching for one resource type.
 type typeResult struct {
-	resourceType string
-	found        *collector
-	refused      *failure // set if nothing could be read
-	absent       bool     // the server has no such type, so it holds nothing of it
+	found   *collector
+	refused *failure // set if nothing could be read
+	absent  bool     // the server has no such type, so it holds nothing of it
 }
 
 // searchAll searches for every type at once. Whatever goes wrong is a gap.
 func (p *puller) searchAll(ctx context.Context) *collector {
-	results := make([]typeResult, len(searchedTypes))
-	var medicines, others sync.WaitGroup
-	for i, resourceType := range searchedTypes {
-		group := &others
-		if namesMedications(resourceType) {
-			group = &medicines
-		}
-		group.Go(func() { results[i] = p.collect(ctx, resourceType) })
+	results := map[string]func() typeResult{}
+	for _, resourceType := range searchedTypes {
+		done := make(chan typeResult, 1)
+		go func() { done <- p.collect(ctx, resourceType) }()
+		results[resourceType] = sync.OnceValue(func() typeResult { return <-done })
 	}
-	// Drugs are read now, or a slow search of another type could use up the time.
-	medicines.Wait()
-	var named []*entry
-	for i, resourceType := range searchedTypes {
-		if namesMedications(resourceType) {
-			named = append(named, results[i].found.entries...)
+	// gather waits for the types of one section, or for the dispenses, which have none.
+	gather := func(section sectionSet) *collector {
+		var found []typeResult
+		for _, resourceType := range searchedTypes {
+			if kinds[resourceType].sections == section {
+				found = append(found, results[resourceType]())
+			}
 		}
+		return p.join(section, found)
 	}
-	all := p.readMedications(ctx, named)
-	others.Wait()
-	var offered sectionSet
-	for _, r := range results {
-		if !r.absent {
-			offered |= r.found.atStake
-		}
+
+	// Drugs are read first, or a slow search of another type could use up the time.
+	all := gather(setOf(Medicines))
+	p.readMedications(ctx, all, nil)
+	dispenses := gather(noSections)
+	p.readMedications(ctx, dispenses, all.entries)
+	if len(dispenses.gaps) > 0 {
+		// Many servers offer no dispenses. Only supply needs to know that.
+		maps.DeleteFunc(dispenses.gaps, func(_ cause, t tally) bool { return t.sections == noSections })
+		dispenses.gaps.add(unreadDispenses, noSections)
 	}
-	for _, r := range results {
-		all.merge(r.found)
-		if r.refused != nil && (!r.absent || r.found.atStake&offered == noSections) {
-			all.gaps.add(r.refused.why, r.found.atStake)
+	all.merge(dispenses)
+	for _, section := range Sections() {
+		if section != Medicines {
+			all.merge(gather(setOf(section)))
 		}
 	}
 	return all
+}
+
+// join merges the results of a section's types. One that the server does not
+// have is no loss, unless it has none of them.
+func (p *puller) join(section sectionSet, results []typeResult) *collector {
+	c := newCollector(p.budget, section)
+	offered := slices.ContainsFunc(results, func(r typeResult) bool { return !r.absent })
+	for _, r := range results {
+		c.merge(r.found)
+		if r.refused != nil && (!r.absent || !offered) {
+			c.gaps.add(r.refused.why, section)
+		}
+	}
+	return c
 }
 
 // noSuchType is the habit of refusing a type however it is asked for.
 const noSuchType = "the type"
 
 func (p *puller) collect(ctx context.Context, resourceType string) typeResult {
-	r := typeResult{resourceType: resourceType, found: newCollector(p.budget, kinds[resourceType].sections)}
+	r := typeResult{found: newCollector(p.budget, kinds[resourceType].sections)}
 	lacks := habit{resourceType, noSuchType}
 	if slices.Contains(p.settings.Absent, resourceType) || p.memory.has(lacks) {
 		r.refused, r.absent = &failure{why: typeAbsent}, true

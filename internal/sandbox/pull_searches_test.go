@@ -1,6 +1,7 @@
 package sandbox
 
 import (
+	"encoding/json"
 	"net/http"
 	"net/url"
 	"strings"
@@ -92,10 +93,7 @@ func TestSettingsSpareTheRefusals(t *testing.T) {
 		NeedsHeader: "Epic-Client-ID", NeedsParameter: "ah-practice", NeedsIntent: true, IgnoresInclude: true,
 		Categories: []string{"vital-signs", "laboratory", "social-history"}, Lacks: []string{"MedicationStatement"},
 	})
-	if _, _, err := s.pullWith(s); err == nil || !strings.Contains(err.Error(), "HTTP 400") {
-		t.Errorf("without settings: %v", err)
-	}
-	s.server, s.settings = nil, fhir.SearchSettings{
+	s.settings = fhir.SearchSettings{
 		Header: http.Header{"Epic-Client-ID": {"app"}}, Parameters: url.Values{"ah-practice": {"Organization/a-1.Practice-7"}},
 		Absent: []string{"MedicationStatement"}, PageSize: 40,
 		Searches: map[string][]string{
@@ -106,6 +104,10 @@ func TestSettingsSpareTheRefusals(t *testing.T) {
 	s.expect(pulled{"1 2 1 61", "", "only these were read: vital signs, laboratory and social history."})
 	if s.requests("MedicationStatement") > 0 || s.requests("Observation", "_count=40") != 4 || s.requests("MedicationRequest") != 1 {
 		t.Errorf("asked %q", s.asked)
+	}
+	s.server, s.settings.Parameters = nil, nil
+	if _, _, err := s.pullWith(s); err == nil || !strings.Contains(err.Error(), "HTTP 400") {
+		t.Errorf("without the parameter: %v", err)
 	}
 }
 
@@ -161,4 +163,44 @@ func TestDrugsByReference(t *testing.T) {
 	}
 	s.quirks.Failing = map[string]int{"Medication/" + drugID: 403}
 	s.expect(pulled{wholeRecord, "medicines", "The drug of 1 medicine entry could not be found"})
+}
+
+func TestDispensesAreReadAndTheirLossCostsNoMedicine(t *testing.T) {
+	dispense := func(id, drug string) json.RawMessage {
+		return idas("MedicationDispense", id, `,"status":"completed","whenHandedOver":"2024-05-01","medicationReference":{"reference":"Medication/`+drug+`"},`+
+			`"authorizingPrescription":[{"reference":"MedicationRequest/order"}]`)
+	}
+	p := ida()
+	p.Resources = append(p.Resources, dispense("1", drugID), dispense("2", "brand"), raw("Medication", "brand", `,"code":{"text":"Coumadin"}`))
+	for name, test := range map[string]struct {
+		quirks    FHIRQuirks
+		absent    []string
+		dispenses int
+		unread    bool
+	}{
+		"included":      {FHIRQuirks{PageSize: 1}, nil, 2, false},
+		"by reference":  {FHIRQuirks{IgnoresInclude: true}, nil, 2, false},
+		"not granted":   {FHIRQuirks{Failing: map[string]int{"MedicationDispense": 403}}, nil, 0, true},
+		"not offered":   {FHIRQuirks{Lacks: []string{"MedicationDispense"}}, nil, 0, true},
+		"set as absent": {FHIRQuirks{}, []string{"MedicationDispense"}, 0, true},
+		"suppressed":    {FHIRQuirks{Outcomes: map[string]string{"MedicationDispense": "59204"}}, nil, 2, true},
+		"drug denied":   {FHIRQuirks{IgnoresInclude: true, Failing: map[string]int{"Medication/brand": 403}}, nil, 2, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := startQuirky(t, test.quirks, p)
+			s.settings.Absent = test.absent
+			r, _, err := s.pullWith(s)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if len(r.Dispenses) != test.dispenses || r.DispensesUnread != test.unread || len(r.Gaps) > 0 || len(r.Medicines) != 2 || s.requests(drugID) > 1 {
+				t.Errorf("%d dispenses, unread %t, gaps %v", len(r.Dispenses), r.DispensesUnread, r.Gaps)
+			}
+			for _, d := range r.Dispenses {
+				if len(d.Orders) != 1 || d.Medication == nil && !test.unread {
+					t.Errorf("%s has orders %v and drug %v", d.Source, d.Orders, d.Medication)
+				}
+			}
+		})
+	}
 }
