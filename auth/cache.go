@@ -12,6 +12,8 @@ const (
 	cacheLife = 15 * time.Minute
 	// cacheGrace is how much longer a document serves while it cannot be read again.
 	cacheGrace = 24 * time.Hour
+	// gracePatience is how long a launch waits for a new copy while it has such an old one.
+	gracePatience = 2 * time.Second
 	// loadTimeout bounds one load, which may take several requests.
 	loadTimeout = 20 * time.Second
 )
@@ -46,8 +48,14 @@ func (c *cache[T]) get(ctx context.Context, address string, load func(context.Co
 		}
 		return value, err
 	})
+	var impatient <-chan time.Time
+	if _, ok := c.kept(address, cacheLife+c.grace); ok {
+		impatient = time.After(gracePatience)
+	}
 	var err error
 	select {
+	case <-impatient:
+		err = context.DeadlineExceeded
 	case <-ctx.Done():
 		err = ctx.Err()
 	case result := <-loading:

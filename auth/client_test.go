@@ -64,3 +64,26 @@ func TestScopesAreV1UnlessV2IsOffered(t *testing.T) {
 		t.Errorf("scope %q, error %v", got, err)
 	}
 }
+
+func TestMayRead(t *testing.T) {
+	for granted, want := range map[string]bool{
+		"launch patient/Patient.read": true, "user/Patient.Read": true, "Patient.search": true, "patient/*.*": true, "user/*.cruds": true,
+		"patient/Patient.r": true, "patient/Patient.s": true, "patient/Patient.rs?category=a": true,
+		"": false, "openid launch/patient": false, "patient/Patient.write": false, "patient/Patient.cud": false, "patient/Condition.rs": false,
+	} {
+		if MayRead(granted, "Patient") != want {
+			t.Errorf("%q: want %t", granted, want)
+		}
+	}
+}
+
+func TestConsentIsPromptedOnlyForOfflineAccess(t *testing.T) {
+	p := newProvider(t)
+	for scope, want := range map[string]string{offlineAccess: "consent", onlineAccess: ""} {
+		ehr := EHR{Issuer: p.URL + "/fhir/R4", ClientID: testClientID, Options: &Options{RefreshScope: scope, PromptConsent: true}}
+		address, _, err := must(NewClient(ehr, testRedirect)).Authorize(t.Context(), Request{Refresh: true})
+		if got := must(url.Parse(address)).Query().Get("prompt"); err != nil || got != want {
+			t.Errorf("%s: prompt=%q, %v", scope, got, err)
+		}
+	}
+}

@@ -32,7 +32,7 @@ func (t *tokens) renew(ctx context.Context, works bool) error {
 			return err
 		}
 		if t.access.Last {
-			return t.refused(ctx, works)
+			return errors.Join(accessEnded(), t.noMore(ctx, works))
 		}
 		// A caller who leaves now must not take the token with them.
 		held := context.WithoutCancel(ctx)
@@ -85,7 +85,7 @@ func (t *tokens) refresh(ctx context.Context, renewal renewalRecord, works bool)
 	}
 	grant, err := t.m.clients[t.issuer].Refresh(ctx, renewal.Auth)
 	if refusal, ok := errors.AsType[*Error](err); ok && refusal.Status == http.StatusForbidden {
-		return errors.Join(t.refused(ctx, works), err)
+		return errors.Join(err, t.noMore(ctx, works))
 	}
 	var access accessRecord
 	if err == nil {
@@ -104,17 +104,17 @@ func (t *tokens) refresh(ctx context.Context, renewal renewalRecord, works bool)
 	return errors.Join(t.keep(ctx, access), t.release(ctx, renewal))
 }
 
-// refused records that there will be no more tokens. The launch ends with the present one.
-func (t *tokens) refused(ctx context.Context, works bool) error {
+// noMore records that the launch ends with its present token: now, unless that still works.
+func (t *tokens) noMore(ctx context.Context, works bool) error {
+	if !t.refreshable {
+		return nil
+	}
 	last := *t.access
 	if last.Last = true; !works {
 		last.Expires = t.m.now().UTC()
 	}
-	var err error
-	if t.refreshable {
-		t.access, err = &last, t.keep(ctx, last)
-	}
-	return errors.Join(accessEnded(), err)
+	t.access = &last
+	return t.keep(ctx, last)
 }
 
 // release puts the refresh token back, and clears up after a sign-out that came meanwhile.

@@ -39,6 +39,9 @@ type world struct {
 
 type options struct {
 	publicClient, https bool
+	idle                time.Duration
+	// tokenError, while it holds an OAuth error code, is the token endpoint's answer.
+	tokenError *atomic.Pointer[string]
 	// editTokens changes the fields of the token response.
 	editTokens func(fields map[string]json.RawMessage)
 }
@@ -56,7 +59,7 @@ func newWorld(t *testing.T, opts options) *world {
 	}))
 	w.db = must(store.Open(t.Context(), store.Options{DataDir: t.TempDir(), Key: must(secret.LoadOrCreate(t.TempDir()))}))
 	t.Cleanup(func() { _ = w.db.Close() })
-	w.config = Config{PublicURL: appURL, EHRs: []auth.EHR{ehr.Client()}, Store: w.db}
+	w.config = Config{PublicURL: appURL, EHRs: []auth.EHR{ehr.Client()}, Store: w.db, IdleTimeout: opts.idle}
 	w.manager = must(New(w.config))
 	w.manager.now = func() time.Time { return time.Now().Add(time.Duration(w.ahead.Load())) }
 
@@ -78,7 +81,13 @@ func (w *world) watch(ehr http.Handler, opts options) http.HandlerFunc {
 		if r.Method == http.MethodPost {
 			w.tokenRequests.Add(1)
 		}
-		if r.Method != http.MethodPost || opts.editTokens == nil {
+		if r.Method == http.MethodPost && opts.tokenError != nil && opts.tokenError.Load() != nil {
+			rw.Header().Set("Content-Type", "application/json")
+			rw.WriteHeader(http.StatusBadRequest)
+			_, _ = io.WriteString(rw, `{"error":"`+*opts.tokenError.Load()+`"}`)
+			return
+		}
+		if !strings.HasSuffix(r.URL.Path, "/token") || opts.editTokens == nil {
 			ehr.ServeHTTP(rw, r)
 			return
 		}

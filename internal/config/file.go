@@ -41,10 +41,10 @@ func readFile(path string) (file, error) {
 	}
 	if fault, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, column := fault.Position()
-		return file{}, fmt.Errorf("%s, line %d, column %d: this is not TOML, or not the kind of value that the setting takes (text goes in straight quotes, and a list in brackets)", path, line, column)
+		return file{}, fmt.Errorf("%s, line %d, column %d: this is not TOML, or not the kind of value that the setting takes (text goes in straight quotes, a list in brackets, and each EHR under [[ehr]])", path, line, column)
 	}
 	if err != nil {
-		return file{}, fmt.Errorf("%s: %w (each EHR's table begins with [[ehr]])", path, err)
+		return file{}, fmt.Errorf("%s: %w", path, err)
 	}
 	return content, nil
 }

@@ -1,5 +1,5 @@
 // Package doctor checks an installation, and says how to mend what is wrong.
-// It sends no patient data and no client credential, and stores nothing.
+// It sends no patient data and no client credential.
 package doctor
 
 import (
@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net"
+	"slices"
 	"strings"
 
 	"golang.org/x/sync/errgroup"
@@ -45,12 +46,8 @@ func (s *section) warn(what, mend string) {
 	s.findings = append(s.findings, finding{warned, what, mend})
 }
 
-// fail gives each line of an error its own finding, and the advice once.
 func (s *section) fail(err error, mend string) {
-	for line := range strings.SplitSeq(err.Error(), "\n") {
-		s.findings = append(s.findings, finding{failed, line, ""})
-	}
-	s.findings[len(s.findings)-1].mend = mend
+	s.findings = append(s.findings, finding{failed, err.Error(), mend})
 }
 
 const maxChecksAtOnce = 8
@@ -102,9 +99,10 @@ func report(out io.Writer, sections []section) error {
 		fmt.Fprintln(&text, terminal.Safe(s.title))
 		for _, f := range s.findings {
 			counts[f.verdict]++
-			fmt.Fprintf(&text, "  %-4s  %s\n", f.verdict, terminal.Safe(f.what))
-			if f.mend != "" {
-				fmt.Fprintf(&text, "        %s\n", terminal.Safe(f.mend))
+			mark := f.verdict
+			for _, line := range slices.Compact(strings.Split(strings.TrimSpace(f.what+"\n"+f.mend), "\n")) {
+				fmt.Fprintf(&text, "  %-4s  %s\n", mark, terminal.Safe(strings.TrimSpace(line)))
+				mark = ""
 			}
 		}
 		if len(s.register) > 0 {

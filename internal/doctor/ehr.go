@@ -45,7 +45,7 @@ func checkEHR(ctx context.Context, settings ehr.Settings, publicURL string) sect
 		s.warn("No practice is named, which athenahealth's shared base URL needs.", `Unless the issuer is the practice's own, set parameters = { ah-practice = "…" } under [ehr.search].`)
 	}
 
-	s.register = [][2]string{{"Launch URL", publicURL + "/launch"}, {"Redirect URI", publicURL + "/callback"}, {"Client type", string(found.Method)}}
+	s.register = [][2]string{{"Launch URL", publicURL + "/launch"}, {"Redirect URI", publicURL + "/callback"}, {"Client type", clientTypes[found.Method].name}}
 	if found.Method == auth.PrivateKeyJWT {
 		checkPublishedKeys(ctx, &s, publicURL+jwksPath)
 		s.register = append(s.register, [2]string{"JWKS URL", publicURL + jwksPath})
@@ -69,9 +69,11 @@ func newRegistration(publicURL string) [][2]string {
 	}
 }
 
-var clientCapabilities = map[auth.Method]string{
-	auth.Public: "client-public", auth.SecretBasic: "client-confidential-symmetric",
-	auth.SecretPost: "client-confidential-symmetric", auth.PrivateKeyJWT: "client-confidential-asymmetric",
+var clientTypes = map[auth.Method]struct{ name, capability string }{
+	auth.Public:        {"public", "client-public"},
+	auth.SecretBasic:   {"confidential, with a secret (client_secret_basic)", "client-confidential-symmetric"},
+	auth.SecretPost:    {"confidential, with a secret (client_secret_post)", "client-confidential-symmetric"},
+	auth.PrivateKeyJWT: {"confidential, with keys (private_key_jwt)", "client-confidential-asymmetric"},
 }
 
 // checkAbilities only warns of a missing capability, since servers list fewer than they have.
@@ -89,7 +91,7 @@ func checkAbilities(s *section, settings ehr.Settings, found auth.Report) {
 			s.warn("It does not list the capability "+capability+".", mend)
 		}
 	}
-	lacks(clientCapabilities[found.Method], "If launches fail with invalid_client, choose another client_auth.")
+	lacks(clientTypes[found.Method].capability, "If launches fail with invalid_client, choose another client_auth.")
 	lacks("sso-openid-connect", "The app refuses a user whom it cannot identify. Ask the EHR's administrator to allow openid and fhirUser.")
 	lacks("launch-ehr", "Users may have to start from the standalone URL.")
 	if !settings.EHRLaunchOnly {

@@ -40,7 +40,7 @@ func (s *Server) explain(c *gin.Context, err error) *problem {
 		return p
 	}
 	if refusal, ok := errors.AsType[*launch.Error](err); ok {
-		s.config.Logger.Warn("launch refused", "code", refusal.Code, "error", err.Error())
+		s.config.Logger.Warn("launch refused", "code", refusal.Code, "error", refusal.Error())
 		p := refuse(refusal.Status, refusal.Message)
 		p.link = s.wayOn(refusal)
 		return p
