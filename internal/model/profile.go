@@ -3,12 +3,13 @@ package model
 import (
 	"errors"
 	"fmt"
-	"net"
 	"net/url"
 	"slices"
 	"strings"
 
 	openai "github.com/sashabaranov/go-openai"
+
+	"github.com/smartapp/smartapp/internal/origin"
 )
 
 // profile is what is known of a provider before it has been asked anything.
@@ -73,8 +74,7 @@ func parseBaseURL(text string) (*url.URL, error) {
 	if err != nil || u.Hostname() == "" || u.User != nil {
 		return nil, errors.New("a model needs a base URL such as https://api.openai.com/v1, with no password in it")
 	}
-	loopback := u.Hostname() == "localhost" || net.ParseIP(u.Hostname()).IsLoopback()
-	if u.Scheme != "https" && (u.Scheme != "http" || !loopback) {
+	if u.Scheme != "https" && (u.Scheme != "http" || !origin.IsLoopback(u)) {
 		return nil, errors.New("the model's base URL must be https, or http on a loopback address")
 	}
 	query := u.Query()

@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -164,17 +165,21 @@ func TestOneEHRCannotFrameAnothersLaunch(t *testing.T) {
 func TestAnIdlePageTakesTheRecordOffTheScreen(t *testing.T) {
 	t.Parallel()
 	b, h := newTab(t), &hospital{}
-	var requests notes
-	deployment{idle: 8 * time.Second, proxy: func(next http.Handler, w http.ResponseWriter, r *http.Request) {
-		_, _ = requests.Write([]byte(r.Method + " " + filepath.Base(r.URL.Path) + "\n"))
-		next.ServeHTTP(w, r)
+	var uses atomic.Int32
+	deployment{idle: time.Minute, proxy: func(next http.Handler, w http.ResponseWriter, r *http.Request) {
+		// After one use, the page hears that a second is left, and then cannot reach the app.
+		switch session := strings.HasSuffix(r.URL.Path, "/session"); {
+		case session && r.Method == http.MethodPost && uses.Add(1) == 1:
+			replying(http.StatusOK, fields{"seconds_left": 1})(h, w, r)
+		case session && uses.Load() > 0:
+			w.WriteHeader(http.StatusServiceUnavailable)
+		default:
+			next.ServeHTTP(w, r)
+		}
 	}}.start(t, h)
 	b.open(h.launchURL("p", "clinician"))
-	has(t, b.await(topFrame, "closes within a minute"), "Peanut")
-	lacks(t, requests.String(), "POST session")
+	has(t, b.await(topFrame, "to keep it open"), "Peanut")
+	equal(t, "uses before a click", uses.Load(), 0)
 	must(t, chromedp.Do(b.ctx, chromedp.MouseClickXY(5, 5)))
 	lacks(t, b.await(topFrame, "has been closed"), "Peanut", "Quill")
-	has(t, requests.String(), "POST session")
-	must(t, chromedp.Do(b.ctx, chromedp.Reload()))
-	b.await(topFrame, "has expired")
 }

@@ -3,6 +3,7 @@ package server
 import (
 	"net/http"
 	"net/url"
+	"path"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -133,4 +134,25 @@ func TestAnUnclassifiedErrorIsNotBlamedOnTheDatabase(t *testing.T) {
 	lacks(t, failed.body, "database", "Location")
 	equal(t, "Retry-After", failed.header.Get("Retry-After"), "")
 	has(t, s.serviceLog.String(), http.ErrNoLocation.Error())
+}
+
+func TestOnlyUseKeepsALaunchOpen(t *testing.T) {
+	t.Parallel()
+	h := &hospital{}
+	s := deployment{idle: 30 * time.Minute}.start(t, h)
+	u, page := s.visit(h)
+	lastUsed := func(ago time.Duration) {
+		stored := `{"at":"` + time.Now().Add(-ago).Format(time.RFC3339) + `"}`
+		must(t, s.config.DB.Put(t.Context(), "use", path.Base(page.url), []byte(stored), time.Now().Add(time.Hour)))
+	}
+	minutesLeft := func(method string) int {
+		return (decode[sessionState](t, u.send(method, page.url+"session", "").want(http.StatusOK).body).SecondsLeft + 59) / 60
+	}
+	lastUsed(20 * time.Minute)
+	u.get(page.url + "style.css").want(http.StatusOK)
+	equal(t, "after looking", minutesLeft(http.MethodGet), 10)
+	equal(t, "after use", minutesLeft(http.MethodPost), 30)
+	lastUsed(30 * time.Minute)
+	has(t, u.get(page.url).want(http.StatusNotFound).body, "not used for a while")
+	equal(t, "revocations", len(h.requests("/auth/revoke")), 1)
 }
