@@ -119,6 +119,8 @@ type Entry struct {
 	Status, Dose string
 	// Copy is a duplicate from another source that was merged into it, and may have its own.
 	Copy *Entry
+
+	resource *fhir.Resource
 }
 
 // WithCopies returns the entry and the duplicates that were merged into it.

@@ -13,7 +13,7 @@ func newFact(kind Kind, section fhir.Section, r *fhir.Resource, term Term, start
 	return &Fact{
 		Kind: kind, Section: section, Term: term, State: Active,
 		Sources:     []string{clean(r.Source)},
-		Entries:     []Entry{{Source: clean(r.Source), Origin: origin(r), Start: valid(start), End: valid(end)}},
+		Entries:     []Entry{{Source: clean(r.Source), Origin: origin(r), Start: valid(start), End: valid(end), resource: r}},
 		Attribution: attribution(r), Attachments: attachments(r),
 		labels: privacyLabels(r),
 	}

@@ -37,12 +37,15 @@ type binder struct {
 	counts []*claim
 	// last is the member that a remark would be about.
 	last *member
+	// rest are the segments still to come.
+	rest []segment
 }
 
 // bind returns the sentence's claims, and whatever belongs to none of them.
 func (c *Checker) bind(all []segment) (claims []*claim, loose []item) {
 	b := &binder{checker: c, clauses: []*clause{{}}}
-	for _, s := range all {
+	for i, s := range all {
+		b.rest = all[i+1:]
 		b.add(s)
 	}
 	if open := b.current(); len(open.members) == 0 {
@@ -67,8 +70,13 @@ func (b *binder) startClause() {
 func (b *binder) add(s segment) {
 	s.items = b.takeCount(s.items)
 	all, waiting := cuesOf(s.items), len(b.current().members) == 0
-	at := slices.IndexFunc(s.items, func(it item) bool { return it.class == isDeath || it.class == isName && it.role == 0 })
+	at := b.headOf(s.items)
 	switch {
+	case at >= 0 && b.leadsList(s, at):
+		b.startList(s, at)
+	case at < 0 && !waiting && b.isSecondDose(s):
+		s.items = slices.Insert(s.items, 0, b.last.head)
+		b.addMember(s, 0)
 	case at >= 0 && !waiting && b.continues(s, at):
 		b.remark(s)
 	case at >= 0:
@@ -85,6 +93,59 @@ func (b *binder) add(s segment) {
 	}
 }
 
+// headOf passes over a reaction that comes before its allergen: "hives from peanuts".
+func (b *binder) headOf(items []item) int {
+	at := slices.IndexFunc(items, isHead)
+	if from := indexOf(items, cueLink); at >= 0 && from > at && itemAt(items, from+1).class == isName {
+		if slices.ContainsFunc(b.checker.named(items[from+1]), func(f *fact) bool { return f.isReaction(items[at]) }) {
+			items[at].role, items[from].cues, items[from+1].role = cueCauses, cueAllergy, 0
+			return from + 1
+		}
+	}
+	return at
+}
+
+// leadsList reports whether a segment names in the plural what the next ones
+// list: "two statins, a and b", "two warfarin orders: 2 mg and 5 mg".
+func (b *binder) leadsList(s segment, at int) bool {
+	if len(b.rest) == 0 || !isDrugClass(s.items[at]) || !strings.HasSuffix(s.items[at].text, "s") || slices.ContainsFunc(s.items[at+1:], isDrug) {
+		return false
+	}
+	next := b.rest[0]
+	return (next.opener.text == "," || next.opener.class == isColon) && isDrug(next.items[0]) && !cuesOf(s.items, b.current().heading).has(cueAllergy|cueNegation)
+}
+
+// startList gives the class, and all that is said of it, to each medicine in the list.
+func (b *binder) startList(s segment, at int) {
+	b.startClause()
+	class := s.items[at]
+	if counts := only(s.items[:at], isAmount); len(counts) > 0 {
+		b.addCount(&claim{head: class, said: append(only(s.items, isCue), counts...)})
+	}
+	s.items[at].role = cueRelative
+	b.current().heading = append(b.current().heading, where(s.items, func(it item) bool { return it.class != isAmount || it.start > class.start })...)
+}
+
+// addCount leaves out a count that is only of the list after it: "your other two medicines are".
+func (b *binder) addCount(count *claim, same ...item) {
+	listed := len(where(same, isDrug))
+	for _, s := range b.rest {
+		listed += min(1, len(where(s.items, isDrug)))
+	}
+	said := cuesOf(count.said)
+	isPart := said.has(cueOther) || count.head.class == isName && !said.has(cueTaking)
+	if !isPart || only(count.said, isAmount)[0].numbers[0] != float64(listed) {
+		b.counts = append(b.counts, count)
+	}
+}
+
+// isSecondDose reports whether a segment gives another order of the medicine before it: "20 mg and 10 mg".
+func (b *binder) isSecondDose(s segment) bool {
+	isMass := func(it item) bool { return it.unit != nil && it.unit.Dimension == "mass" }
+	said := slices.Concat(b.last.lead, b.last.trail, b.last.remarks)
+	return s.opener.text == "and" && isMass(s.items[0]) && slices.ContainsFunc(said, isMass) && slices.ContainsFunc(said, func(it item) bool { return it.role.has(cueNoun) })
+}
+
 func (b *binder) takeCount(items []item) []item {
 	for i, it := range items {
 		if it.class == isName {
@@ -98,7 +159,7 @@ func (b *binder) takeCount(items []item) []item {
 				break
 			}
 			if next.cues.has(cueNoun) && !next.cues.has(cueResult|cueVaccine) {
-				b.counts = append(b.counts, &claim{head: next, said: append(only(items, isCue), it)})
+				b.addCount(&claim{head: next, said: append(only(items, isCue), it)}, items[i:]...)
 				return slices.Delete(slices.Clone(items), i, i+1)
 			}
 		}
@@ -125,7 +186,8 @@ func (b *binder) addMember(s segment, at int) {
 	}
 	m.dates = s.heading || b.last == nil && isOccasion(m.head) && !(lead|trail).has(cueVerb|cueHistory) && len(only(m.trail, isAmount)) == 0
 	if s.opener.cues.has(cueClause) || lead.has(cueVerb|cueTaking|cueBack) || m.head.class == isDeath || b.last != nil && b.last.dates && s.opener.text != "and" ||
-		trail.has(cueVerb) && (before.hasVerb() || s.opener.text == ";") || s.opener.text == ";" && isOtherKind(b.last, m) {
+		trail.has(cueVerb) && (before.hasVerb() || s.opener.text == ";" || b.last != nil && len(only(b.last.trail, isName)) > 0) ||
+		s.opener.text == ";" && trail.has(roles) && before.hasVerb() || s.opener.text == ";" && isOtherKind(b.last, m) {
 		b.startClause()
 	}
 	b.current().members, b.last = append(b.current().members, m), m
@@ -166,6 +228,11 @@ func (b *binder) remark(s segment) {
 			members = append(members, c.members...)
 		}
 	case said.has(cueAll | cuePlural), s.opener.class == isColon:
+	case len(members) > 1 && isPair(s.items) && !isPair(b.last.trail):
+		// In "BP 150/90 with pulse 80, up from 140/85", the pair can only be the pressure.
+		if i := slices.IndexFunc(members, func(m *member) bool { return isPair(m.trail) }); i >= 0 {
+			members = members[i : i+1]
+		}
 	case s.opener.text != "," || said.has(cueRelative):
 		members = members[len(members)-1:]
 	case !said.has(cueOrdered):
@@ -173,14 +240,13 @@ func (b *binder) remark(s segment) {
 			return m != b.last && (!m.isBare() || len(only(s.items, isName, isAmount, isDate)) > 0)
 		})
 	}
-	// "Daily and as needed" is more than either.
-	if adds := s.opener.text == "and" || s.opener.text == "plus"; adds && slices.ContainsFunc(s.items, func(it item) bool { return slices.Contains(it.keys, "prn") }) {
-		s.opener.class = isRefused
-		s.items = append(s.items, s.opener)
-	}
 	for _, m := range members {
 		m.remarks = append(m.remarks, s.items...)
 	}
+}
+
+func isPair(items []item) bool {
+	return slices.ContainsFunc(items, func(it item) bool { return it.sep == "/" })
 }
 
 // continues reports whether a segment's name says more about the member before
@@ -190,6 +256,7 @@ func (b *binder) continues(s segment, at int) bool {
 	name, lead, previous := &s.items[at], cuesOf(s.items[:at]), b.last
 	said := slices.Concat(previous.lead, previous.trail, previous.remarks)
 	names := only(slices.Concat(previous.trail, previous.remarks), isName)
+	reasons := only(slices.Concat(previous.trail, previous.remarks), isName, isWord)
 	allergic := cuesOf(b.current().heading, b.current().members[0].lead, said).has(cueAllergy) || namesAllergy(previous.head)
 	kind, role := chart.Allergy, cueCauses
 	switch {
@@ -203,17 +270,23 @@ func (b *binder) continues(s segment, at int) bool {
 		return false
 	case s.opener.text == "," && !allergic && (isDrugClass(previous.head) && len(names) == 0 && isDrug(*name) || isDrug(previous.head) && isDrugClass(*name)):
 		return true // "a blood thinner, warfarin"
-	case len(names) > 0 && names[len(names)-1].role.has(cueLink) && s.opener.class == isBreak && !isKind(*name, terms.Test, terms.Procedure):
+	case len(reasons) > 0 && reasons[len(reasons)-1].role.has(cueLink) && (s.opener.class == isBreak || s.opener.cues.has(cueOr)) && !isKind(*name, terms.Test, terms.Procedure):
 		kind, role = chart.Medicine, cueLink
-	case len(names) > 0 && names[len(names)-1].role.has(cueCauses), allergic && (s.opener.cues.has(cueWith) || s.opener.class == isColon):
+	case len(names) > 0 && (names[len(names)-1].role.has(cueCauses) || b.isReactionOf(previous, names[len(names)-1])), allergic && (s.opener.cues.has(cueWith) || s.opener.class == isColon):
 	default:
 		return false
 	}
 	if slices.ContainsFunc(b.checker.named(*name), func(f *fact) bool { return f.Kind == kind }) {
 		return false
 	}
-	name.role = role
+	if name.role = role; s.opener.cues.has(cueOr) && role == cueLink {
+		s.items[0].cues = 0 // "as needed for cough or wheeze"
+	}
 	return true
+}
+
+func (b *binder) isReactionOf(m *member, name item) bool {
+	return slices.ContainsFunc(b.checker.named(m.head), func(f *fact) bool { return f.isReaction(name) })
 }
 
 func namesAllergy(name item) bool { return strings.Contains(strings.ToLower(name.text), "allerg") }

@@ -68,6 +68,12 @@ const (
 	cueSame
 	cueLink
 	cueCauses
+	cueMay // "can take", which is true only of what is taken as needed
+	cueUndated
+	cueAgain
+	cueHighest
+	cueLowest
+	cueEarliest
 )
 
 const (
@@ -78,6 +84,7 @@ const (
 	roles      = cueMedicine | cueAllergy | cueCondition | cueSocial | cueResult | cueVital | cueVaccine | cueProcedure | cueVisit
 	dateRoles  = cueStart | cueSince | cueOrdered | cueEndDate | cueDone | cueFrom | cueTo | cueLatest
 	directions = cueUp | cueDown | cueSame
+	extremes   = cueHighest | cueLowest | cueEarliest
 )
 
 var cueNames = map[string]cues{
@@ -90,7 +97,8 @@ var cueNames = map[string]cues{
 	"vital": cueVital, "vaccine": cueVaccine, "procedure": cueProcedure, "visit": cueVisit, "drugs": cueDrugs, "foods": cueFoods,
 	"start": cueStart, "since": cueSince, "ordered": cueOrdered, "endDate": cueEndDate, "latest": cueLatest,
 	"from": cueFrom, "to": cueTo, "up": cueUp, "down": cueDown, "same": cueSame,
-	"link": cueLink, "causes": cueCauses,
+	"link": cueLink, "causes": cueCauses, "may": cueMay, "undated": cueUndated, "again": cueAgain,
+	"highest": cueHighest, "lowest": cueLowest, "earliest": cueEarliest,
 }
 
 // has reports whether c holds any of the given cues.
@@ -105,18 +113,18 @@ type profile struct {
 }
 
 const (
-	always   = structure | tenses | cueListed | cueNegation | cueLatest
-	standing = always | cueActive | cueCurrent | cueEnded | cueDenied | cueUnknown | cueAtDeath | cueKnown | cueOnly | cueBetween | cueStart | cueSince | cueFrom
-	reading  = always | cueCurrent | cueSince | cueFrom | cueTo | cueBetween | cueBy | cueRange | directions
-	event    = always | cueDone | cueDenied | cueUnknown | cueLink | cueFrom | cueTo | cueBetween | cueSince
+	always   = structure | tenses | cueListed | cueNegation | cueLatest | cueUndated
+	standing = always | cueActive | cueCurrent | cueEnded | cueDenied | cueUnknown | cueAtDeath | cueKnown | cueOnly | cueBetween | cueStart | cueSince | cueFrom | cueAgain
+	reading  = always | cueCurrent | cueSince | cueFrom | cueTo | cueBetween | cueBy | cueRange | directions | extremes | cueLink | cueAgain
+	event    = always | cueDone | cueDenied | cueUnknown | cueLink | cueFrom | cueTo | cueBetween | cueSince | cueAgain | cueEndDate
 )
 
 var profiles = map[chart.Kind]profile{
 	chart.Person:       {"the patient", 0, structure | tenses | cueListed},
-	chart.Allergy:      {"an allergy", cueAllergy, standing | cueUnconfirmed | cueCauses | cueIntolerance | cueDrugs | cueFoods},
-	chart.Medicine:     {"a medicine", cueMedicine, standing | states | dateRoles | cueLink},
+	chart.Allergy:      {"an allergy", cueAllergy, standing | cueUnconfirmed | cueEndDate | cueCauses | cueIntolerance | cueDrugs | cueFoods},
+	chart.Medicine:     {"a medicine", cueMedicine, standing | states | dateRoles | cueLink | cueMay},
 	chart.Condition:    {"a condition", cueCondition, standing | cueUnconfirmed | cueEndDate | cueTo | cueLink},
-	chart.Social:       {"a social finding", cueSocial | cueResult, standing | cueUnconfirmed | cueEndDate},
+	chart.Social:       {"a social finding", cueSocial | cueResult | cueCondition, standing | cueUnconfirmed | cueEndDate},
 	chart.Vital:        {"a vital sign", cueVital | cueResult, reading},
 	chart.Result:       {"a result", cueResult, reading},
 	chart.Report:       {"a report", cueResult | cueProcedure, event},

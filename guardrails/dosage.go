@@ -13,29 +13,76 @@ import (
 type dosage struct {
 	// strengths come from the name. Each has the concepts of the ingredient before it.
 	strengths []item
-	dose      *item
+	// doses are the one dose, in each way that the record gives it.
+	doses []item
 	// unread is true where the record gives a dose that cannot be taken apart.
 	unread bool
-	// keys are its schedule, times and route.
-	keys []string
+	// keys are its schedule, times and route, and implied what follows from them.
+	keys, implied []string
+	// course is how long it is to be taken.
+	course []item
+	// purposes are the words after a "for" in its directions.
+	purposes []string
 }
 
 func readDosage(f *fact) *dosage {
 	d, u := &dosage{}, f.Use
 	d.readName(f.Fact)
-	if d.unread = u.Stepped; d.unread {
-		return d // one step of a taper is not the dose
-	}
 	coded, _, _ := strings.Cut(u.Regimen, "(at most")
-	d.read(tag(coded, &recordNames{}))
-	for _, text := range []string{u.Directions, u.Instructions} {
-		if items := tag(text, &recordNames{}); isPlain(items, f) {
-			d.read(items)
-		} else if text == u.Directions {
-			d.unread = true
+	items := readDirections(coded)
+	if d.unread = u.Stepped; d.unread {
+		// One step of a taper is not the dose, but what all the steps share is.
+		if amounts := only(items, isAmount); u.Directions == "" && len(amounts) > 1 && agree(amounts) {
+			d.doses, d.unread = amounts[:1], false
+		}
+	} else {
+		d.read(items)
+		for _, text := range []string{u.Directions, u.Instructions} {
+			items, purposes := cutPurposes(readDirections(text))
+			if d.purposes = append(d.purposes, purposes...); d.isPlain(items, f) {
+				d.read(items)
+			} else if text == u.Directions {
+				d.unread = true
+			}
 		}
 	}
+	d.imply(f)
 	return d
+}
+
+// readDirections lowers text that is all in capitals, in which no word is an abbreviation for that.
+func readDirections(text string) []item {
+	if text == strings.ToUpper(text) {
+		text = strings.ToLower(text)
+	}
+	var items []item
+	for _, it := range flatten(settleSmallWords(tag(text, &recordNames{}))) {
+		if it.class != isAside {
+			items = append(items, it)
+		}
+	}
+	return items
+}
+
+// conditions would make the dose depend on something, were they passed over as part of a purpose.
+var conditions = strings.Fields("if when unless until till then only except before after max maximum may stop hold increase reduce half double repeat")
+
+// cutPurposes takes out what a medicine is for: "for anxiety, mood and sleep".
+func cutPurposes(items []item) (rest []item, purposes []string) {
+	inPurpose := false
+	for _, it := range items {
+		isWordy := it.class == isName || it.class == isWord || it.class == isFlag
+		switch {
+		case it.cues.has(cueLink):
+			inPurpose = true
+		case inPurpose && isWordy && !slices.Contains(conditions, strings.ToLower(it.text)) && !isKind(it, terms.Ingredient):
+			purposes = append(purposes, it.text)
+		case inPurpose && (it.class == isConnector || it.class == isBreak && it.text != "." || it.cues.has(cueOr)):
+		default:
+			inPurpose, rest = false, append(rest, it)
+		}
+	}
+	return rest, purposes
 }
 
 func (d *dosage) readName(f *chart.Fact) {
@@ -60,15 +107,16 @@ func (d *dosage) readName(f *chart.Fact) {
 
 // isPlain reports whether free text is one dose on one schedule and nothing
 // else. Only then are its parts true on their own.
-func isPlain(items []item, f *fact) bool {
-	var keys []string
-	for _, it := range items {
+func (d *dosage) isPlain(items []item, f *fact) bool {
+	for i, it := range items {
 		switch it.class {
-		case isConnector, isBreak, isAmount, isName:
-		case isDosing:
-			keys = append(keys, it.keys...)
+		case isConnector, isBreak, isColon, isAmount, isName, isDosing, isLength:
+		case isDate:
+			if itemAt(items, i-1).class != isColon && !itemAt(items, i-1).cues.has(cueStart) {
+				return false
+			}
 		case isCue:
-			if it.cues&^(cueVerb|cueMedicine|cueTaking|cueLink) != 0 {
+			if it.cues&^(cueVerb|cueMedicine|cueTaking|cueStart) != 0 && it.text != "end" {
 				return false
 			}
 		default:
@@ -77,18 +125,71 @@ func isPlain(items []item, f *fact) bool {
 			}
 		}
 	}
-	return len(only(items, isAmount)) <= 1 && len(frequencies(keys)) <= 1 && len(slices.DeleteFunc(keys, func(k string) bool { return !isTimeOfDay(k) })) <= 1
+	keys := keysOf(items)
+	often, times := slices.Compact(frequencies(keys)), timesOfDay(keys)
+	return agree(d.dosesIn(items)) && len(only(items, isLength)) <= 1 && len(often) <= 1 &&
+		(len(times) <= 1 || !slices.Contains(often, "1/24") || len(frequencies(keys)) == len(times))
+}
+
+// dosesIn leaves out the strength where it stands beside a count: "two 20 mg tablets".
+func (d *dosage) dosesIn(items []item) []item {
+	amounts := only(items, isAmount)
+	return where(amounts, func(a item) bool { return !slices.ContainsFunc(amounts, isCount) || !d.isStrength(a) })
+}
+
+// agree reports whether amounts can all be one dose: "1,000 mcg (2 mL)".
+func agree(amounts []item) bool {
+	for _, a := range amounts {
+		for _, b := range amounts {
+			if alike := isCount(a) && isCount(b) || !isCount(a) && !isCount(b) && a.unit.Dimension == b.unit.Dimension; alike && !sameAmount(a, b) {
+				return false
+			}
+		}
+	}
+	return true
 }
 
 // read takes from a text what is not known yet.
 func (d *dosage) read(items []item) {
+	keys := keysOf(items)
+	// "Every morning and every evening" is twice a day.
+	if times := timesOfDay(keys); len(times) > 1 && !slices.ContainsFunc(frequencies(keys), func(k string) bool { return k != "1/24" }) {
+		keys = append(slices.DeleteFunc(keys, isFrequency), string(rune('0'+len(times)))+"/24")
+	}
 	scheduled := len(frequencies(d.keys)) > 0
-	for _, it := range only(items, isDosing) {
-		d.keys = append(d.keys, slices.DeleteFunc(slices.Clone(it.keys), func(k string) bool { return scheduled && isFrequency(k) })...)
+	d.keys = append(d.keys, slices.DeleteFunc(keys, func(k string) bool { return scheduled && isFrequency(k) })...)
+	if doses := append(slices.Clone(d.doses), d.dosesIn(items)...); agree(doses) {
+		d.doses = doses
 	}
-	if amounts := only(items, isAmount); d.dose == nil && len(amounts) == 1 {
-		d.dose = &amounts[0]
+	d.course = append(d.course, only(items, isLength)...)
+}
+
+// imply adds the keys that are true without being written.
+func (d *dosage) imply(f *fact) {
+	for _, key := range d.keys {
+		switch clock := strings.TrimPrefix(key, "at "); {
+		case key == "intravenous", key == "intramuscular", key == "subcutaneous":
+			d.implied = append(d.implied, "injected")
+		case clock == key:
+		case clock >= "05" && clock < "12":
+			d.implied = append(d.implied, "morning")
+		case clock >= "17" && clock < "22":
+			d.implied = append(d.implied, "evening")
+		}
 	}
+	if len(timesOfDay(d.keys)) == 1 && len(frequencies(d.keys)) == 0 && !slices.Contains(d.keys, "prn") && !d.unread {
+		d.implied = append(d.implied, "1/24")
+	}
+	for _, mg := range []float64{75, 81, 100} {
+		low := item{numbers: []float64{mg}, unit: terms.UnitOf("mg")}
+		if strings.HasPrefix(f.Name, "aspirin") && (d.isDose(low) || len(d.doses) == 0 && d.isStrength(low)) {
+			d.implied = append(d.implied, "low-dose")
+		}
+	}
+}
+
+func (d *dosage) hasKey(key string) bool {
+	return slices.Contains(d.keys, key) || slices.Contains(d.implied, key)
 }
 
 func flatten(items []item) []item {
@@ -99,14 +200,21 @@ func flatten(items []item) []item {
 	return flat
 }
 
-func isFrequency(key string) bool { return strings.Contains(key, "/") }
-
-func isTimeOfDay(key string) bool {
-	return key == "morning" || key == "evening" || key == "night"
+func keysOf(items []item) (keys []string) {
+	for _, it := range only(items, isDosing) {
+		keys = append(keys, it.keys...)
+	}
+	return keys
 }
+
+func isFrequency(key string) bool { return strings.Contains(key, "/") }
 
 func frequencies(keys []string) []string {
 	return slices.DeleteFunc(slices.Clone(keys), func(k string) bool { return !isFrequency(k) })
+}
+
+func timesOfDay(keys []string) []string {
+	return slices.DeleteFunc([]string{"morning", "midday", "afternoon", "evening", "night"}, func(k string) bool { return !slices.Contains(keys, k) })
 }
 
 // sameAmount allows an exact change of unit, and no rounding.
@@ -125,7 +233,7 @@ func sameAmount(said, recorded item) bool {
 			return false
 		}
 	}
-	return true
+	return said.slack == exact || said.slack == about
 }
 
 // isRepetition tells "once" and "2 times" from "one" and "2".
@@ -134,33 +242,35 @@ func isRepetition(a item) bool {
 	return strings.HasSuffix(text, "ce") || strings.Contains(text, "time") || strings.HasPrefix(text, "x")
 }
 
-func isCount(a item) bool { return a.unit == nil || strings.HasPrefix(a.unit.Dimension, "count") }
+func isCount(a item) bool {
+	return a.unit == nil && a.sep != "/" || a.unit != nil && strings.HasPrefix(a.unit.Dimension, "count")
+}
 
 // isDose reports whether an amount is what is taken at one time.
 func (d *dosage) isDose(said item) bool {
-	if d.dose == nil {
-		return false
-	}
-	dose := *d.dose
-	if said.unit == nil && isCount(dose) {
-		dose.unit = nil // "one 5 mg tablet"
-	}
-	if sameAmount(said, dose) {
-		return true
-	}
-	// Two 500 mg tablets are 1,000 mg, and the other way round.
-	if len(d.strengths) != 1 || d.strengths[0].sep != "" || d.dose.sep != "" || said.sep != "" || d.strengths[0].unit == nil || d.strengths[0].unit.Dimension != "mass" {
-		return false
-	}
-	count, mass := *d.dose, said
-	if isCount(said) {
-		count, mass = said, *d.dose
-	}
-	total := d.strengths[0]
-	total.numbers = []float64{total.numbers[0] * count.numbers[0]}
-	return isCount(count) && sameAmount(mass, total)
+	return slices.ContainsFunc(d.doses, func(dose item) bool {
+		if isCount(said) && isCount(dose) && (said.unit == nil || dose.unit == nil) {
+			said.unit, dose.unit = nil, nil // "one 5 mg tablet"
+		}
+		if sameAmount(said, dose) {
+			return true
+		}
+		// Two 500 mg tablets are 1,000 mg, and the other way round.
+		if len(d.strengths) != 1 || d.strengths[0].sep != "" || dose.sep != "" || said.sep != "" || d.strengths[0].unit == nil || d.strengths[0].unit.Dimension != "mass" {
+			return false
+		}
+		count, mass := dose, said
+		if isCount(said) {
+			count, mass = said, dose
+		}
+		total := d.strengths[0]
+		total.numbers = []float64{total.numbers[0] * count.numbers[0]}
+		return isCount(count) && sameAmount(mass, total)
+	})
 }
 
-func (d *dosage) hasAmount(said item) bool {
-	return d.isDose(said) || slices.ContainsFunc(d.strengths, func(s item) bool { return sameAmount(said, s) })
+func (d *dosage) isStrength(said item) bool {
+	return slices.ContainsFunc(d.strengths, func(s item) bool { return sameAmount(said, s) })
 }
+
+func (d *dosage) hasAmount(said item) bool { return d.isDose(said) || d.isStrength(said) }

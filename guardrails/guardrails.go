@@ -78,6 +78,10 @@ func New(ch *chart.Chart) *Checker {
 	for _, f := range ch.Facts {
 		c.facts = append(c.facts, c.index(f))
 	}
+	for _, part := range derive(ch.Facts) {
+		f := c.index(part)
+		f.isDerived, c.facts = true, append(c.facts, f)
+	}
 	return c
 }
 
@@ -123,9 +127,13 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 	}
 	verifyMood(v, items)
 	c.verifyPerson(v, items)
-	claims, loose := c.bind(segments(items))
+	items = c.placeOccasions(v, settleSmallWords(items), allowed)
+	claims, loose := c.bind(c.splitSegments(segments(items)))
 	for _, cl := range claims {
-		c.verify(v, cl, allowed)
+		inBrackets := c.openAsides(cl)
+		for _, cl := range append([]*claim{cl}, inBrackets...) {
+			c.verify(v, cl, allowed)
+		}
 	}
 	for _, it := range loose {
 		switch dead := c.chart.Patient.Deceased; {
@@ -145,13 +153,16 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 }
 
 // commands are the words of the grammar that give an order where they have no subject.
-var commands = []string{"take", "use", "give", "do", "don't", "start", "order", "increase", "decrease"}
+var commands = []string{"take", "use", "do", "don't", "start", "order", "increase", "decrease", "continue", "inject", "apply", "inhale", "check", "give", "lower", "get", "remain", "stay"}
 
 func verifyMood(v *Verdict, items []item) {
 	for i, it := range items {
 		text := strings.ToLower(it.text)
 		if text == "you" || strings.HasPrefix(text, "you ") {
 			return
+		}
+		if strings.HasPrefix(text, "can ") {
+			return // "can make you cough and give you hives"
 		}
 		if opens := i == 0 || items[i-1].class == isBreak || items[i-1].class == isColon || items[i-1].cues.has(cueClause); opens && it.class != isName && slices.Contains(commands, text) {
 			v.report(finding("advice", it, "the sentence gives an instruction"))

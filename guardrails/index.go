@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
@@ -19,9 +20,13 @@ type fact struct {
 	wording  *wording
 	// isHistory marks a label such as "history of stroke", which says nothing of now.
 	isHistory bool
-	// answer is the latest answer where that is a finding in itself: "never smoker".
-	answer []*terms.Concept
-	dosage *dosage
+	// isDerived marks a part of a fact, which no count or list includes.
+	isDerived bool
+	// reasons are its reasons, and the conditions that a reason in free text names.
+	reasons []chart.Term
+	// reasonWords are all their words.
+	reasonWords *wording
+	dosage      *dosage
 }
 
 func termNames(t chart.Term) []string {
@@ -36,7 +41,7 @@ var (
 )
 
 func (c *Checker) index(source *chart.Fact) *fact {
-	f := &fact{Fact: source, concepts: source.Concepts, wording: &wording{}}
+	f := &fact{Fact: source, concepts: source.Concepts, wording: &wording{}, reasonWords: &wording{}}
 	if _, claimable := profiles[f.Kind]; !claimable || f.Kind == chart.Person {
 		return f
 	}
@@ -45,32 +50,75 @@ func (c *Checker) index(source *chart.Fact) *fact {
 		f.names = append(f.names, terms.Key(name))
 	}
 	f.findConcepts()
-	f.wording = newWording(f.Term, f.concepts, f.Details)
+	f.wording = newWording(f.Term, f.concepts, f.Details...)
+	f.wording.isReading = f.isReading()
 	if f.Use != nil {
 		f.dosage = readDosage(f) // a product's words are never taken out of order
 	} else {
 		c.record.addWording(f.wording)
 	}
-	for _, r := range f.Reasons {
-		c.relate(r)
-	}
+	c.indexReasons(f)
 	for _, r := range f.Reactions {
 		c.relate(r.Term)
 	}
+	c.indexValues(f)
+	return f
+}
+
+// hedged marks free text in which a name need not be asserted.
+var hedged = regexp.MustCompile(`(?i)\b(no|not|without|denies|seems?|likely|possibl\w+|suspect\w*|rule\w*|prevent\w*|prophyl\w*|risk|family|history)\b|\?`)
+
+func (c *Checker) indexReasons(f *fact) {
+	var texts []string
+	if f.dosage != nil {
+		texts = slices.Clone(f.dosage.purposes)
+	}
+	for _, r := range f.Reasons {
+		c.relate(r)
+		f.reasons, f.reasonWords.parts = append(f.reasons, r), append(f.reasonWords.parts, newWording(r, r.Concepts).parts...)
+		if len(r.Label) > longestParaphrase && !hedged.MatchString(r.Label) {
+			texts = append(texts, r.Label)
+		}
+	}
+	for _, text := range texts {
+		f.reasonWords.parts = append(f.reasonWords.parts, wordsOf(text).parts...)
+		for _, name := range only(tag(text, &recordNames{}), isName) {
+			f.reasons = append(f.reasons, chart.Term{Label: name.text, Concepts: name.concepts})
+		}
+	}
+}
+
+func (c *Checker) indexValues(f *fact) {
 	for _, e := range f.Entries {
 		switch v := e.Value; {
 		case v == nil:
-		case v.Answer != nil:
+		case v.Answer != nil && !c.related[f.answerLabel(v)]:
 			c.relate(*v.Answer)
-		case len(v.Numbers) == 0 || v.Unit == nil && strings.Contains(v.Text, " "):
+			// An answer may be worded together with its question: "a moderate risk of falling".
+			if c.related[f.answerLabel(v)] = true; len(remark.ReplaceAllString(v.Text, "")) <= longestParaphrase {
+				w := newWording(*v.Answer, v.Answer.Concepts)
+				for _, part := range f.wording.parts {
+					w.parts = append(w.parts, &phraseSet{words: part.words, pairs: part.pairs})
+				}
+				w.label = f.answerLabel(v)
+				c.record.addWording(w)
+			}
+		case v.Answer == nil && (len(v.Numbers) == 0 || v.Unit == nil && strings.Contains(v.Text, " ")):
 			// A bound, a range or an unknown unit is accepted only as it is written.
 			c.record.exact.node(terms.Split(v.Text)).meaning = &item{class: isQuote, keys: []string{v.Text}}
 		}
 	}
-	if v := f.Latest().Value; f.Kind == chart.Social && v != nil && v.Answer != nil {
-		f.answer = v.Answer.Concepts
-	}
-	return f
+}
+
+func (f *fact) answerLabel(v *chart.Value) string { return f.Label + "\x00" + v.Answer.Label }
+
+// answers reports whether a name is a coded or written value of the fact.
+func (f *fact) answers(name item, v *chart.Value) bool {
+	return v != nil && v.Answer != nil && (namesTerm(name, *v.Answer) || slices.Contains(name.labels, f.answerLabel(v)))
+}
+
+func (f *fact) isAnswer(name item) bool {
+	return slices.ContainsFunc(f.Entries, func(e chart.Entry) bool { return f.answers(name, e.Value) })
 }
 
 // findConcepts looks further for what an unrecognised label names.
@@ -96,11 +144,13 @@ func (c *Checker) relate(t chart.Term) {
 		return
 	}
 	for _, name := range termNames(t) {
-		c.record.exact.addName(name, nil)
+		if strings.ContainsFunc(name, unicode.IsLetter) {
+			c.record.exact.addName(name, nil)
+		}
 	}
 	c.related[t.Label] = true
 	if len(t.Label) <= longestParaphrase {
-		c.record.addWording(newWording(t, t.Concepts, nil))
+		c.record.addWording(newWording(t, t.Concepts))
 	}
 }
 
@@ -119,25 +169,36 @@ func namesTerm(name item, t chart.Term) bool {
 	return covers(name, t.Concepts) || slices.Contains(name.labels, t.Label) || slices.ContainsFunc(termNames(t), func(n string) bool { return terms.Key(n) == key })
 }
 
-// named returns the facts that a head could be about.
+// named returns the facts that a head could be about. A hint, or an answer
+// with no question, counts only where nothing is named outright.
 func (c *Checker) named(head item) []*fact {
 	key := terms.Key(head.text)
-	var found []*fact
+	var outright, roughly []*fact
 	for _, f := range c.facts {
-		var match bool
-		switch head.class {
-		case isDeath:
-			match = f.Kind == chart.Person
-		case isCue:
-			match = head.cues.has(profiles[f.Kind].roles)
-		default:
-			match = slices.Contains(f.names, key) || covers(head, f.concepts) || f.Use == nil && slices.Contains(head.labels, f.Label) || covers(head, f.answer)
-		}
-		if match {
-			found = append(found, f)
+		switch {
+		case head.class == isDeath && f.Kind == chart.Person, head.class == isCue && head.cues.has(profiles[f.Kind].roles) && !f.isDerived,
+			head.class == isName && f.matches(head, key):
+			outright = append(outright, f)
+		case head.class != isName:
+		case f.Use == nil && slices.Contains(head.labels, f.Label), f.isReading() && f.isAnswer(head) && isTelling(head):
+			roughly = append(roughly, f)
 		}
 	}
-	return found
+	if slices.ContainsFunc(outright, (*fact).isReading) {
+		return outright
+	}
+	return append(outright, roughly...)
+}
+
+func (f *fact) matches(name item, key string) bool {
+	return slices.Contains(f.names, key) || covers(name, f.concepts) || f.Use == nil && name.fit != hinted && slices.Contains(name.labels, f.Label)
+}
+
+func (f *fact) isNamedBy(name item) bool { return f.matches(name, terms.Key(name.text)) }
+
+// isTelling is false for an answer such as "never", which says nothing without its question.
+func isTelling(answer item) bool {
+	return len(answer.labels)+len(answer.concepts) > 0 || len(terms.Split(answer.text)) > 1
 }
 
 // spells reports whether a claim names the fact itself, not just its class or one part of it.

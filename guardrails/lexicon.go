@@ -32,7 +32,9 @@ const (
 	isQuote
 	isAside // a bracketed remark
 	isMonth
-	isBound // "early" or "by", before a date
+	isBound  // "early", "by" or "almost", before a date or an amount
+	isLength // of time
+	isDuring // "when" or "while", before an occasion
 )
 
 // item is a stretch of a sentence with one meaning.
@@ -47,14 +49,16 @@ type item struct {
 	concepts []*terms.Concept
 	// labels are the record's terms of which a name is a paraphrase.
 	labels []string
+	fit    fit
 	// numbers holds one amount, or two joined by sep: "/" or "to".
 	numbers []float64
 	sep     string
-	// decimals is the precision in which the first number is written.
-	decimals int
-	unit     *terms.Unit
-	when     when
-	inner    []item
+	// step is the precision in which the first number is written, and slack how roughly it is meant.
+	step  float64
+	slack slack
+	unit  *terms.Unit
+	when  when
+	inner []item
 
 	// role holds the cues just before a date, an amount or a name that say what it is.
 	role cues
@@ -136,6 +140,11 @@ var language = sync.OnceValue(func() *lexicon {
 	for _, c := range terms.Builtin().Concepts() {
 		for _, name := range c.Names {
 			l.names.addName(name, c)
+			if use, ok := strings.CutSuffix(name, " medicine"); ok {
+				for _, noun := range []string{"med", "pill", "tablet", "agent", "therapy", "treatment", "prescription"} {
+					l.names.addName(use+" "+noun, c)
+				}
+			}
 		}
 	}
 	for _, u := range terms.Units() {
@@ -153,7 +162,7 @@ var language = sync.OnceValue(func() *lexicon {
 func parseMeaning(text string) *item {
 	name, value, _ := strings.Cut(text, ":")
 	classes := map[string]class{
-		"connector": isConnector, "pause": isBreak, "refused": isRefused, "colon": isColon, "death": isDeath, "dosing": isDosing,
+		"connector": isConnector, "pause": isBreak, "refused": isRefused, "colon": isColon, "during": isDuring, "death": isDeath, "dosing": isDosing,
 		"flag": isFlag, "sex": isSex, "number": isAmount, "month": isMonth, "bound": isBound, "date": isDate,
 	}
 	if c, ok := classes[name]; ok {
@@ -162,7 +171,7 @@ func parseMeaning(text string) *item {
 			meaning.numbers = []float64{n}
 		}
 		if c == isDate {
-			meaning.when.relative = value
+			meaning.when.offset = parseOffset(meaning.keys)
 		}
 		return meaning
 	}

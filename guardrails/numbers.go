@@ -2,6 +2,7 @@ package guardrails
 
 import (
 	"fmt"
+	"math"
 	"regexp"
 	"strconv"
 	"strings"
@@ -24,43 +25,87 @@ func numberAt(tokens []terms.Token, i int) (float64, bool) {
 	return 0, false
 }
 
+// slack is how roughly an amount is meant.
+type slack int
+
+const (
+	exact slack = iota
+	about
+	under
+	over
+)
+
+var slacks = map[string]slack{"about": about, "under": under, "over": over}
+
+// How far a stated number may be from the recorded one. The first keeps
+// rounding from turning a creatinine of 1.4 into 1.
+const (
+	maxRounding = 0.05
+	maxSlack    = 0.10
+)
+
+// fits reports whether the item's number at i is a fair way to give n.
+func (it item) fits(i int, n float64) bool {
+	said, step := it.numbers[i], it.step
+	for it.slack != exact && step >= 1 && said != 0 && math.Mod(said, 10*step) == 0 && step < 100 {
+		step *= 10 // "about 160" is to the nearest ten
+	}
+	off := math.Abs(n - said)
+	switch it.slack {
+	case exact:
+		return off <= step/2+1e-9 && off <= maxRounding*math.Abs(n)
+	case about:
+		return off <= it.step/2+1e-9 && off <= maxSlack*math.Abs(n) || off <= step/2 && off <= maxRounding/2*math.Abs(n)
+	}
+	return off < step && off <= maxSlack*math.Abs(n) && (n < said) == (it.slack == under)
+}
+
 var timesPattern = regexp.MustCompile(`^x(\d+)$`)
 
-// amount reads "5", "5 mg", "120/80 mmHg", "1 to 2 tablets", "3 times" and "x2".
+// amount reads "5", "5 mg", "120/80 mmHg", "1 to 2 tablets", "4 out of 10", "5 feet 7", "60th", "3 times" and "x2".
 func (t tagger) amount(tokens []terms.Token) (item, int) {
 	if m := timesPattern.FindStringSubmatch(tokens[0].Key); m != nil {
 		n, _ := strconv.ParseFloat(m[1], 64)
-		return item{class: isAmount, numbers: []float64{n}}, 1
+		return item{class: isAmount, numbers: []float64{n}, step: 1}, 1
 	}
 	first, ok := numberAt(tokens, 0)
 	if !ok {
 		return item{}, 0
 	}
 	_, fraction, _ := strings.Cut(tokens[0].Key, ".")
-	it, n := item{class: isAmount, numbers: []float64{first}, decimals: len(fraction)}, 1
-	if second, ok := numberAt(tokens, 2); ok {
-		unit, _ := language().units.longest(tokens[3:])
+	it, n := item{class: isAmount, numbers: []float64{first}, step: math.Pow10(-len(fraction))}, 1
+	if end := skip(tokens, 1, "feet", "foot", "ft"); end > 1 {
+		it.unit, it.numbers[0], it.step = terms.UnitOf("inch"), 12*first, 2
+		if inches, ok := numberAt(tokens, skip(tokens, end, ",")); ok {
+			it.numbers[0], it.step, end = 12*first+inches, 1, skip(tokens, skip(tokens, end, ",")+1, "inche", "in")
+		}
+		return it, end
+	}
+	at := skip(tokens, 1, "/", "over", "out of", "-", "to", "or")
+	if second, ok := numberAt(tokens, at); ok && at > 1 {
+		unit, _ := language().units.longest(tokens[at+1:])
+		isCounted := unit.unit != nil && strings.HasPrefix(unit.unit.Dimension, "count") || !tokens[0].IsNumber()
 		switch sep := tokens[1].Key; {
-		case sep == "/", sep == "over":
-			it.numbers, it.sep, n = append(it.numbers, second), "/", 3
-		case sep == "-", sep == "to" && unit.unit != nil && strings.HasPrefix(unit.unit.Dimension, "count"):
-			it.numbers, it.sep, n = append(it.numbers, second), "to", 3
+		case sep == "/", sep == "over", sep == "out":
+			it.numbers, it.sep, n = append(it.numbers, second), "/", at+1
+		case sep == "-", isCounted && (sep == "to" || second == first+1):
+			it.numbers, it.sep, n = append(it.numbers, second), "to", at+1
 		}
 	}
 	unit, length := language().units.longest(tokens[n:])
 	it.unit = unit.unit
 	if length == 0 {
-		return it, skip(tokens, n, "time")
+		return it, skip(tokens, n, "time", "st", "nd", "rd", "th")
 	}
 	return it, n + length
 }
 
 var (
-	periodHours  = map[string]float64{"hour": 1, "hr": 1, "hrs": 1, "h": 1, "day": 24, "week": 168, "month": 720}
-	everyPattern = regexp.MustCompile(`^q(\d+)h$`)
+	periodHours  = map[string]float64{"hour": 1, "hr": 1, "hrs": 1, "h": 1, "day": 24, "night": 24, "week": 168, "month": 720, "year": 8760}
+	everyPattern = regexp.MustCompile(`^q(\d+)h(?:r)?$`)
 )
 
-// schedule reads "twice a day", "every 4 to 6 hours", "q8h", "for 7 days" and "at 08:00".
+// schedule reads "twice a day", "every 4 to 6 hours", "q8h" and "at 08:00".
 func (t tagger) schedule(tokens []terms.Token) (item, int) {
 	dosing := func(key ...string) item {
 		return item{class: isDosing, keys: []string{strings.Join(key, "")}}
@@ -68,11 +113,8 @@ func (t tagger) schedule(tokens []terms.Token) (item, int) {
 	if m := everyPattern.FindStringSubmatch(tokens[0].Key); m != nil {
 		return dosing("1/", m[1]), 1
 	}
-	if i := skip(tokens, 0, "at"); i+2 < len(tokens) && tokens[i].IsNumber() && tokens[i+1].Key == ":" && len(tokens[i+2].Key) == 2 && tokens[i+1].End == tokens[i+2].Start {
-		return dosing("at ", tokens[i].Key, ":", tokens[i+2].Key), i + 3
-	}
-	if span, n := hours(tokens, 1); n > 0 && tokens[0].Key == "for" {
-		return dosing("for ", span), n
+	if clock, n := timeOfDay(tokens); n > 0 {
+		return dosing(clock), n
 	}
 	times, i := "1", 0
 	if n, ok := numberAt(tokens, 0); ok {
@@ -84,10 +126,28 @@ func (t tagger) schedule(tokens []terms.Token) (item, int) {
 	if span, n := hours(tokens, i+1); n > 0 && tokens[i].Key == "every" {
 		return dosing(times, "/", span), n
 	}
-	if it, n := language().grammar.longest(tokens[i:]); i > 0 && it.class == isDosing && len(it.keys) == 1 && strings.HasPrefix(it.keys[0], "1/") {
-		return dosing(times, it.keys[0][1:]), i + n
+	if it, n := language().grammar.longest(tokens[i:]); i > 0 && it.class == isDosing && strings.HasPrefix(it.keys[0], "1/") {
+		it.keys = append([]string{times + it.keys[0][1:]}, it.keys[1:]...)
+		return it, i + n
 	}
 	return item{}, 0
+}
+
+// timeOfDay reads "at 8:00", "18:30" and "8 pm" as "at 08:00" and so on.
+func timeOfDay(tokens []terms.Token) (key string, end int) {
+	i := skip(tokens, 0, "at")
+	hour, ok := numberAt(tokens, i)
+	minutes := "00"
+	if end = i + 1; keyAt(tokens, end) == ":" && len(keyAt(tokens, end+1)) == 2 && tokens[end].End == tokens[end+1].Start {
+		minutes, end = tokens[end+1].Key, end+2
+	}
+	if half := keyAt(tokens, end); half == "am" || half == "pm" {
+		hour, end = math.Mod(hour, 12)+map[string]float64{"pm": 12}[half], end+1
+	}
+	if !ok || end == i+1 {
+		return "", 0
+	}
+	return fmt.Sprintf("at %02g:%s", hour, minutes), end
 }
 
 // hours reads a length of time, or a range of them, that starts at i.
@@ -106,23 +166,51 @@ func hours(tokens []terms.Token, i int) (span string, end int) {
 	return "", 0
 }
 
+// length reads "7 days", "5-day" and "for a week", in hours. With "ago" or "in the past" it is a date.
+func (t tagger) length(tokens []terms.Token) (item, int) {
+	i := skip(tokens, 0, "in the past", "in the last", "over the past", "over the last", "within the past", "within the last", "for a", "within a", "about a", "over a")
+	count, ok := numberAt(tokens, i)
+	end := i + 1
+	if !ok && i > 0 {
+		count, end = 1, i
+	}
+	size := periodHours[keyAt(tokens, end)]
+	if size == 0 || count == 0 || keyAt(tokens, end) == "h" {
+		return item{}, 0
+	}
+	days, margin := int(count*size/24), int(size/48)
+	switch after := keyAt(tokens, end+1); {
+	case i == 3:
+		return item{class: isDate, cues: cueBetween, when: when{offset: offset{"today", inDays, -days - margin/4, 0}}}, end + 1
+	case after == "ago":
+		return item{class: isDate, when: when{offset: offset{"today", inDays, -days - margin, -days + margin}}}, end + 2
+	case after == "earlier" || after == "before":
+		return item{class: isDate, when: when{offset: offset{"previous", inMonths, -(days+margin)/30 - 1, -(days - margin) / 30}}}, end + 2
+	}
+	it := item{class: isLength, numbers: []float64{count * size}, step: size, slack: slacks[tokens[0].Key]}
+	if tokens[0].Key == "within" {
+		it.slack = under
+	}
+	return it, skip(tokens, end+1, "later", "apart", "course")
+}
+
 // age reads "80-year-old", "10 y/o F", "aged 80" and, opening a sentence, "72F".
 // "At age 80" is a date, since it speaks of another time than now.
 func (t tagger) age(tokens []terms.Token) (item, int) {
-	i := skip(tokens, 0, "at the age of", "at age", "when you were", "you were", "aged", "age")
+	i := skip(tokens, 0, "at the age of", "at age", "when you were", "aged", "age")
 	count, ok := numberAt(tokens, i)
 	if !ok {
 		return item{}, 0
 	}
 	it := item{class: isAge, numbers: []float64{count}, keys: []string{"year"}}
 	if i > 0 {
-		it.when.relative = "age"
+		it.when.atAge = true
 	}
 	if i > 1 {
 		it.class, it.keys = isDate, nil
 		return it, skip(tokens, i+1, "year old")
 	}
-	end := skip(tokens, i+1, "year old", "month old", "day old", "year of age", "y / o", "yo")
+	end := skip(tokens, i+1, "year old", "month old", "day old", "year of age", "y / o", "yo", "y . o .", "yr old")
 	if unit := keyAt(tokens, i+1); end > i+1 && (unit == "month" || unit == "day") {
 		it.keys[0] = unit
 	}

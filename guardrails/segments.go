@@ -2,6 +2,7 @@ package guardrails
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/terms"
 )
@@ -53,22 +54,32 @@ func markRoles(items []item) {
 		if it.cues.has(dateRoles &^ cueLatest) {
 			role &^= dateRoles &^ cueLatest
 		}
-		role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange | cueNow)
+		if it.cues.has(cueVerb) && !it.cues.has(cueLink) && !slices.ContainsFunc(items[:i], isHead) && slices.ContainsFunc(items[:i], func(it item) bool { return it.role.has(cueLink) }) {
+			role &^= cueLink // "for gout you take"
+		}
+		role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange | cueNow | extremes)
 		if it.cues.has(directions) && !it.cues.has(cueFrom) && next.class == isAmount {
 			role |= cueBy // "up 2 kg"
 		}
 		switch it.class {
+		case isWord:
+			it.role = role & cueLink
 		case isName:
-			it.role = role & (cueLink | cueCauses)
+			if it.role = role & (cueLink | cueCauses); isKind(*it, terms.Ingredient) {
+				it.role = 0 // a medicine is never a reason or a reaction
+			}
 			if next.cues.has(cueMedicine) && next.cues.has(cueNoun) && isKind(*it, terms.Condition) {
 				it.role = cueLink // "asthma medicines"
 			}
 		case isAmount:
-			it.role = role & (dateRoles | cueBy | cueRange | cueNow)
+			it.role = role & (dateRoles | cueBy | cueRange | cueNow | extremes)
+			if next.class == isName && itemAt(items, i+2).cues.has(cueOrdered|cueNoun) && strings.HasSuffix(items[i+2].text, "s") {
+				it.role |= cueNoun // "two simvastatin orders"
+			}
 			if next.cues.has(cueBy) && next.cues.has(cueFrom) {
 				it.role, items[i+1].cues = cueBy, next.cues&^cueBy // "3 pounds less than"
 			}
-			role &^= cueFrom | cueTo | cueBy | cueRange
+			role &^= cueFrom | cueTo | cueBy | cueRange | extremes
 		case isDate:
 			it.role = role & dateRoles
 		case isAside:

@@ -10,6 +10,20 @@ type claim struct {
 	head item
 	// said holds cues, values, dates and remarks: the member's own, and those that it shares.
 	said []item
+	// maybe are dates of the sentence that it may lie on, though it need not.
+	maybe      []item
+	isOccasion bool
+}
+
+// readings are the claim as it stands and, if it has no date, on each that it may have.
+func (cl *claim) readings() []*claim {
+	all := []*claim{cl}
+	for _, date := range cl.maybe {
+		if date.role&^cueStart == 0 && !hasDate(cl.said) && cl.head.class == isName {
+			all = append(all, &claim{head: cl.head, said: append(slices.Clip(cl.said), date)})
+		}
+	}
+	return all
 }
 
 // family is a sort of thing that is said. A member that has its own takes no
@@ -28,7 +42,7 @@ const (
 )
 
 var (
-	classFamilies = map[class]family{isDate: ofDate, isFlag: ofJudgement, isAmount: ofAmount, isQuote: ofAmount, isDosing: ofDosing, isName: ofName, isWord: ofWord}
+	classFamilies = map[class]family{isDate: ofDate, isFlag: ofJudgement, isAmount: ofAmount, isQuote: ofAmount, isDosing: ofDosing, isLength: ofDosing, isName: ofName, isWord: ofWord}
 	cueFamilies   = []struct {
 		cues cues
 		of   family
@@ -96,12 +110,24 @@ func share(clauses []*clause) []*claim {
 			claims = append(claims, &claim{head: m.head, said: said})
 		}
 	}
+	var dates []item
+	for _, cl := range claims {
+		dates = append(dates, only(cl.said, isDate)...)
+	}
+	for _, cl := range claims {
+		// The nearest date on either side.
+		after := slices.IndexFunc(dates, func(d item) bool { return d.start > cl.head.start })
+		if after < 0 {
+			after = len(dates)
+		}
+		cl.maybe = dates[max(0, after-1):min(len(dates), after+1)]
+	}
 	return claims
 }
 
 // isBare reports whether a member is no more than a name.
 func (m *member) isBare() bool {
-	return len(only(slices.Concat(m.lead, m.trail, m.remarks), isAmount, isDosing, isDate, isName, isQuote)) == 0 && !strings.ContainsAny(m.head.text, "0123456789")
+	return len(only(slices.Concat(m.lead, m.trail, m.remarks), isAmount, isDosing, isDate, isName, isQuote, isLength)) == 0 && !strings.ContainsAny(m.head.text, "0123456789")
 }
 
 // predicate is what a member's verb says of it, where the verb comes after it.
@@ -126,7 +152,7 @@ func predicateBefore(earlier []*member) []item {
 // sharedBack gives the end of a list to an earlier member: "aspirin and warfarin were stopped".
 func sharedBack(m *member, later []*member) []item {
 	own := slices.Concat(m.lead, m.trail, m.remarks)
-	bare := m.isBare()
+	bare := m.isBare() && m.predicate() == nil
 	var shared []item
 	for _, next := range later {
 		predicate := next.predicate()

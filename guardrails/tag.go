@@ -25,10 +25,10 @@ func (t tagger) items(tokens []terms.Token, depth int) []item {
 	for len(tokens) > 0 {
 		it, n := t.next(tokens, depth)
 		// A paraphrase has to be longer than any other reading, or else add to a name or an unknown word.
-		if labels, length := t.record.paraphrase(t.text, tokens, words); length > n || length == n && it.class == isWord {
-			it, n = item{class: isName, labels: labels}, length
+		if other, length := t.record.paraphrase(t.text, tokens, words); length > n || length == n && it.class == isWord {
+			it, n = other, length
 		} else if length == n && it.class == isName {
-			it.labels = labels
+			it.labels, it.fit = other.labels, other.fit
 		}
 		if it.class == isName && (isKind(it, terms.Vaccine) || slices.ContainsFunc(words[:n], func(w word) bool { return w.root == vaccineRoot() })) {
 			it.cues |= cueVaccine
@@ -40,16 +40,6 @@ func (t tagger) items(tokens []terms.Token, depth int) []item {
 			it.class, it.cues = isWord, 0
 		}
 		items, tokens, words = append(items, it), tokens[n:], words[n:]
-	}
-	// "On" means taking only before a name: "on 5 mg of warfarin", but not "on 3 May".
-	for i, it := range items {
-		if strings.EqualFold(it.text, "on") {
-			rest := items[i+1:]
-			next := slices.IndexFunc(rest, func(it item) bool { return it.class != isConnector && it.class != isAmount && it.class != isDosing })
-			if next < 0 || rest[next].class != isName && !rest[next].cues.has(cueMedicine) {
-				items[i].class, items[i].cues = isConnector, 0
-			}
-		}
 	}
 	return items
 }
@@ -63,7 +53,7 @@ func (t tagger) next(tokens []terms.Token, depth int) (item, int) {
 	var best item
 	length := 0
 	for _, read := range []func([]terms.Token) (item, int){
-		t.date, t.age, t.schedule, t.amount, language().grammar.longest, language().names.longest, t.record.exact.longest,
+		t.date, t.age, t.schedule, t.length, t.amount, language().grammar.longest, language().names.longest, t.record.exact.longest,
 	} {
 		if it, n := read(tokens); n > length {
 			best, length = it, n

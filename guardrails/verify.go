@@ -1,57 +1,63 @@
 package guardrails
 
 import (
-	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/terms"
 )
 
-// verify looks for one fact that bears out the whole claim. Failing that, it
-// reports what is wrong with the closest one.
-func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) {
+// verify looks for one fact that bears out the whole claim, and reports whether
+// there is one. Failing that, it reports what is wrong with the closest.
+func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) bool {
 	candidates := c.named(cl.head)
-	said := cuesOf(cl.said)
-	if said.has(cueNegation) && (said.has(cueListed|cueKnown) || cl.head.class == isCue) {
+	said, before := cuesOf(cl.said), len(v.Findings)
+	if said.has(cueNegation) && (said.has(cueListed|cueKnown) || cl.head.class == isCue) && !said.has(cueUndated) {
 		c.verifyAbsence(v, cl, candidates)
-		return
+		return len(v.Findings) == before
 	}
 	if len(candidates) == 0 {
 		v.report(finding("invented", cl.head, "“%s” is not in the record", cl.head.text))
-		return
+		return false
 	}
 	var closest *trial
 	uncited := false
-	for _, f := range candidates {
-		t := c.newTrial(cl, f, candidates, v.day)
-		t.run()
-		if said.has(cueOther) && slices.Contains(v.Facts, f.ID) && cl.head.class != isCue {
-			t.fail("invented", cl.head, "the record has no other “%s”", cl.head.text)
-		}
-		switch {
-		case len(t.findings) > 0:
-			if closest == nil || closest.wrongRole && !t.wrongRole || !t.wrongRole && len(t.findings) < len(closest.findings) {
-				closest = t
+	for _, reading := range cl.readings() {
+		for _, f := range candidates {
+			t := c.newTrial(reading, f, candidates, v.day)
+			t.run()
+			if said.has(cueOther) && slices.Contains(v.Facts, f.ID) && cl.head.class != isCue {
+				t.fail("invented", cl.head, "the record has no other “%s”", cl.head.text)
 			}
-		case !allowed(f) && f.Kind != chart.Person:
-			uncited = true
-		default:
-			v.support(f, f.Kind == chart.Person || t.speaksOfNow() && f.spells(append(only(t.items, isName), cl.head)))
-			v.day = t.day
-			for _, other := range t.also {
-				v.support(other, false)
+			switch {
+			case len(t.findings) > 0:
+				if reading == cl && (closest == nil || closest.wrongRole && !t.wrongRole || !t.wrongRole && len(t.findings) < len(closest.findings)) {
+					closest = t
+				}
+			case !allowed(f) && f.Kind != chart.Person:
+				uncited = true
+			default:
+				t.record(v)
+				return true
 			}
-			return
 		}
 	}
 	if uncited {
 		v.report(finding("citation", cl.head, "none of the cited facts bears out what is said of “%s”", cl.head.text))
-		return
+		return false
 	}
 	v.report(closest.findings...)
+	return false
+}
+
+// record notes the facts that bore a claim out.
+func (t *trial) record(v *Verdict) {
+	v.support(t.f, t.f.Kind == chart.Person || !t.isOccasion && !t.f.isDerived && t.speaksOfNow() && t.f.spells(append(only(t.items, isName), t.head)))
+	v.day = t.day
+	for _, other := range t.also {
+		v.support(other, false)
+	}
 }
 
 // trial holds one claim against one fact.
@@ -65,24 +71,29 @@ type trial struct {
 	cues  cues
 	// wholeRegimen is set where the claim repeats the medicine's regimen word for word.
 	wholeRegimen bool
+	isOccasion   bool
 
 	findings  []Finding
 	wrongRole bool
-	// day is that of the entry last matched.
-	day fhir.Date
+	// matched are the entries that its dates and values picked out, and day is that of the last.
+	matched []chart.Entry
+	day     fhir.Date
 	// also are the other facts that a count or a date rests on.
 	also []*fact
 }
 
 func (c *Checker) newTrial(cl *claim, f *fact, peers []*fact, day fhir.Date) *trial {
-	t := &trial{Checker: c, f: f, head: cl.head, peers: peers, day: day}
+	t := &trial{Checker: c, f: f, head: cl.head, peers: peers, day: day, isOccasion: cl.isOccasion}
 	t.unfold(cl.said, false)
 	t.cues = cuesOf(t.items)
 	if t.cues.has(cueDone) && f.Use != nil {
 		t.cues |= cueEnded
 	}
-	if f.Kind == chart.Allergy && namesAllergy(cl.head) {
+	if f.Kind == chart.Allergy && (namesAllergy(cl.head) || slices.ContainsFunc(only(t.items, isName), f.isReaction)) {
 		t.cues |= cueAllergy
+	}
+	if slices.ContainsFunc(t.items, isPolar) {
+		t.cues |= cueResult
 	}
 	return t
 }
@@ -104,21 +115,25 @@ func (t *trial) unfold(items []item, inAside bool) {
 				start = i + 1
 			}
 		case isConnector, isBreak, isColon, isSex, isAge:
+		case isDuring:
+			t.items = append(t.items, item{class: isRefused, start: it.start, end: it.end, text: it.text})
 		default:
 			// Outside brackets, "the range" would say that the value lies in it.
-			if it.cues.has(cueRange) && !inAside {
+			if it.cues.has(cueRange) && !inAside && !t.isJudged() {
 				it.class, it.cues = isRefused, 0
 			}
 			if inAside && it.class == isName && it.role == 0 {
 				it.role = cueRelative
 			}
-			if it.when.relative == "same-day" {
-				it.when = exactly(t.day)
+			if it.when.offset.anchor != "" {
+				it.when = it.when.offset.place(t.day)
 			}
 			t.items = append(t.items, it)
 		}
 	}
 }
+
+func (t *trial) isJudged() bool { return len(only(t.items, isFlag)) > 0 }
 
 func (t *trial) repeats(text string) bool {
 	if u := t.f.Use; u != nil && (text == u.Regimen || text == u.LayRegimen) {
@@ -140,9 +155,10 @@ func (t *trial) cue(some cues) item {
 	return t.head
 }
 
-func (t *trial) run() {
+// run reports whether the fact bears out the claim.
+func (t *trial) run() bool {
 	if t.wrongRole = !t.checkRole(); t.wrongRole {
-		return
+		return false
 	}
 	t.checkState()
 	for _, name := range append(only(t.items, isName), t.head) {
@@ -154,21 +170,36 @@ func (t *trial) run() {
 		t.checkOnly()
 	}
 	var values []item
+	// Words come last, since some are true only of the entries that the values pick out.
+	var words []int
 	for i, it := range t.items {
 		switch {
 		case it.class == isRefused, it.cues.has(cueAll) && it.end+len(" of the ") >= t.head.start && it.end < t.head.start && !t.f.spells([]item{t.head}):
 			t.findings = append(t.findings, unknownWord(it)) // "all antibiotics"
 		case it.class == isCue:
-		case it.class == isWord:
-			t.checkWord(i)
-		case t.head.class == isCue && it.class != isAmount && !it.role.has(cueLink) && (it.class != isDate || t.f.Kind != chart.Encounter):
+		case t.head.class == isCue && it.class != isWord && it.class != isAmount && !it.role.has(cueLink) && (it.class != isDate || t.f.Kind != chart.Encounter):
 			t.fail("unbound", it, "say which one “%s” is about", it.text)
-		case it.class == isName && !t.f.isAnswer(it):
-			t.checkName(it)
+		case it.class == isWord, it.class == isLength, it.class == isName && !t.f.isAnswer(it):
+			words = append(words, i)
 		default:
 			values = append(values, it)
 		}
 	}
+	t.checkValues(values)
+	for _, i := range words {
+		switch it := t.items[i]; it.class {
+		case isWord:
+			t.checkWord(i)
+		case isLength:
+			t.checkLength(it)
+		default:
+			t.checkName(it)
+		}
+	}
+	return len(t.findings) == 0
+}
+
+func (t *trial) checkValues(values []item) {
 	switch {
 	case t.head.class == isCue && t.f.Kind != chart.Encounter:
 		t.checkSection(values)
@@ -179,6 +210,19 @@ func (t *trial) run() {
 	default:
 		t.checkEntries(values)
 	}
+	if t.cues.has(cueUndated) && (t.f.Latest().Start != "" || t.head.class == isCue) {
+		t.fail("date", t.cue(cueUndated), "record says %s, sentence says %s", chart.DateText(t.f.Latest().Start), t.cue(cueUndated).text)
+	}
+	if t.cues.has(cueAgain) && !slices.ContainsFunc(t.alike(), func(p *fact) bool { return p != t.f || len(p.Entries) > 1 }) {
+		t.fail("number", t.cue(cueAgain), "the record has %s only once", t.f.Name)
+	}
+}
+
+// checkOwn accepts a word of the grammar that is also one of the fact's own.
+func (t *trial) checkOwn(it item) {
+	if it.class == isDeath || !t.f.hasWords(it.text) && !t.isParticular(it) {
+		t.fail("unaccounted", it, "the record does not bear out “%s” for %s", it.text, t.f.Name)
+	}
 }
 
 // checkRole keeps an allergen from passing as a medicine, or a test as a diagnosis.
@@ -187,15 +231,22 @@ func (t *trial) checkRole() bool {
 	if t.f.isHistory {
 		p.roles |= cueProcedure
 	}
-	wrong := t.cues & roles &^ p.roles
+	said := t.cues
+	// In "allergic to one medicine, aspirin", the noun says what sort of allergen it is.
+	if t.f.Kind == chart.Allergy && said.has(cueAllergy) && t.cue(cueMedicine).cues == cueMedicine|cueNoun && t.head.class != isCue {
+		said, p.bears = said&^cueMedicine|cueDrugs, p.bears|cueMedicine
+	}
+	wrong := said & roles &^ p.roles
 	onlyDisease := isKind(t.head, terms.Condition) && !slices.ContainsFunc(t.head.concepts, func(c *terms.Concept) bool { return c.Kind != terms.Condition })
+	isAnswer := t.f.isReading() && t.f.isAnswer(t.head)
 	switch {
 	case wrong != 0:
 		t.fail("role", t.cue(wrong), "the record has “%s” as %s, which “%s” does not fit", t.head.text, p.noun, t.cue(wrong).text)
-	case !t.cues.has(p.roles) && (t.f.Kind == chart.Allergy || t.f.Kind == chart.Immunization && !slices.Contains(t.f.names, terms.Key(t.head.text)) || onlyDisease && t.f.Kind != chart.Condition && t.f.Kind != chart.Social):
+	case !said.has(p.roles) && (t.f.Kind == chart.Allergy || t.f.Kind == chart.Immunization && !slices.Contains(t.f.names, terms.Key(t.head.text)) || onlyDisease && t.f.Kind != chart.Condition && t.f.Kind != chart.Social),
+		isAnswer && (isKind(t.head, terms.Ingredient, terms.Class) || t.f.hasWords("family")) && !said.has(p.roles):
 		t.fail("role", t.head, "the record has “%s” only as %s", t.head.text, p.noun)
-	case t.cues.has(cueDrugs) && !slices.Contains(t.f.Details, "drug"), t.cues.has(cueFoods) && !slices.Contains(t.f.Details, "food"),
-		t.cues.has(cueIntolerance) && !slices.Contains(t.f.Details, "intolerance"):
+	case said.has(cueDrugs) && !slices.Contains(t.f.Details, "drug"), said.has(cueFoods) && !slices.Contains(t.f.Details, "food"),
+		said.has(cueIntolerance) && !slices.Contains(t.f.Details, "intolerance"):
 		t.fail("role", t.cue(cueDrugs|cueFoods|cueIntolerance), "the record does not have “%s” as that kind of allergy", t.head.text)
 	default:
 		for _, it := range t.items {
@@ -203,67 +254,10 @@ func (t *trial) checkRole() bool {
 				t.fail("unaccounted", it, "the record does not bear out “%s” for %s", it.text, p.noun)
 			}
 		}
-		if t.cues.has(cueLink) && !slices.ContainsFunc(t.items, func(it item) bool { return it.role.has(cueLink) }) {
+		if said.has(cueLink) && !slices.ContainsFunc(t.items, func(it item) bool { return it.role.has(cueLink) }) {
 			t.fail("link", t.cue(cueLink), "“%s” leads to no reason that the record gives", t.cue(cueLink).text)
 		}
 		return true
 	}
 	return false
-}
-
-// checkWord accepts a word from the fact's own label, or a reaction's own severity.
-func (t *trial) checkWord(i int) {
-	it := t.items[i]
-	// With no reaction after it, a severity speaks of the worst one.
-	worst := t.f.Reactions[:min(len(t.f.Reactions), 1)]
-	reactions := worst
-	if rest := t.items[i+1:]; len(rest) > 0 && rest[0].class == isName && rest[0].role != 0 {
-		reactions = slices.DeleteFunc(slices.Clone(t.f.Reactions), func(r chart.Reaction) bool { return !namesTerm(rest[0], r.Term) })
-		// "Mild nausea and anaphylaxis" calls both mild.
-		if len(rest) > 1 && len(worst) > 0 && rest[1].class == isName && namesTerm(rest[1], worst[0].Term) {
-			reactions = worst
-		}
-	}
-	if t.head.class != isCue && slices.ContainsFunc(reactions, func(r chart.Reaction) bool { return strings.EqualFold(r.Severity, it.text) }) {
-		return
-	}
-	if t.head.class == isCue || !t.f.hasWords(it.text) || strings.ContainsFunc(it.text, isMarkup) {
-		t.findings = append(t.findings, unknownWord(it))
-	}
-}
-
-func isMarkup(r rune) bool { return strings.ContainsRune("<>[]*_`#@\\", r) }
-
-var causeInLabel = regexp.MustCompile(`(?i)(?:due to|secondary to) (.*)|^(diabet)ic |^(hypertens)ive `)
-
-// labelGivesCause reads "due to diabetes" and "diabetic" in a condition's own label.
-func (t *trial) labelGivesCause(name item) bool {
-	m := causeInLabel.FindStringSubmatch(t.f.Label)
-	if m == nil || t.f.Kind != chart.Condition {
-		return false
-	}
-	if m[1] == "" {
-		return strings.HasPrefix(strings.ToLower(name.text), strings.ToLower(m[2]+m[3])) && t.f.hasWords(name.text)
-	}
-	return namesTerm(name, chart.Term{Label: m[1], Concepts: terms.Builtin().Identify(m[1], terms.Condition)})
-}
-
-// checkName accepts a second name as a reason, a reaction, or the same thing again.
-func (t *trial) checkName(name item) {
-	isReason := slices.ContainsFunc(t.f.Reasons, func(r chart.Term) bool { return namesTerm(name, r) })
-	isReaction := slices.ContainsFunc(t.f.Reactions, func(r chart.Reaction) bool { return namesTerm(name, r.Term) })
-	isSame := namesTerm(name, t.f.Term) || t.f.hasWords(name.text) && !t.f.wording.namesAnother(terms.Split(name.text))
-	switch {
-	case name.role.has(cueCauses):
-		if !isReaction {
-			t.fail("link", name, "the record does not give “%s” as a reaction to %s", name.text, t.f.Name)
-		}
-	case name.role.has(cueLink):
-		if !isReason && !t.labelGivesCause(name) {
-			t.fail("link", name, "the record does not give “%s” as the reason for %s", name.text, t.f.Name)
-		}
-	case isSame, name.role.has(cueRelative) && (isReason || isReaction):
-	default:
-		t.fail("link", name, "the record does not tie “%s” to %s", name.text, t.f.Name)
-	}
 }

@@ -68,7 +68,7 @@ func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 func (f *fact) couldBe(name item, section fhir.Section) bool {
 	if f.hasWords(name.text) || f.isAnswer(name) || f.Section == section && f.Name != "" && len(f.concepts) == 0 ||
 		slices.ContainsFunc(f.Reasons, func(r chart.Term) bool { return namesTerm(name, r) }) ||
-		slices.ContainsFunc(f.Reactions, func(r chart.Reaction) bool { return namesTerm(name, r.Term) }) {
+		f.isReaction(name) {
 		return true
 	}
 	// The record's word may be broader, and an allergy reaches to its whole class.

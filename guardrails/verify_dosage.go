@@ -17,16 +17,15 @@ func (t *trial) checkDosage(values []item) (rest []item) {
 	for _, it := range values {
 		switch it.class {
 		case isAmount:
-			if it.unit == nil && it.sep == "" && (isDrugClass(t.head) || isRepetition(it)) {
-				current := slices.DeleteFunc(t.alike(), func(p *fact) bool { return p.State != t.f.State || isRepetition(it) })
-				t.checkCount(it, len(current), current)
+			if it.unit == nil && it.sep == "" && (isDrugClass(t.head) || isRepetition(it) || it.role.has(cueNoun)) {
+				t.countMedicines(it)
 				continue
 			}
 			gaveDose = gaveDose || d.isDose(it)
 			t.checkAmount(it, recorded)
 		case isDosing:
 			schedule = append(schedule, it)
-			if slices.ContainsFunc(it.keys, func(k string) bool { return !slices.Contains(d.keys, k) }) {
+			if slices.ContainsFunc(it.keys, func(k string) bool { return !d.hasKey(k) }) && !t.isParticular(it) {
 				t.fail("schedule", it, "record says %s, sentence says %s", recorded, it.text)
 			}
 		case isQuote:
@@ -37,6 +36,9 @@ func (t *trial) checkDosage(values []item) (rest []item) {
 			rest = append(rest, it)
 		}
 	}
+	if t.cues.has(cueMay) && !d.hasKey("prn") {
+		t.fail("advice", t.cue(cueMay), "the record does not have %s as taken when needed", t.f.Name)
+	}
 	if !t.wholeRegimen {
 		t.checkWholeSchedule(schedule, recorded)
 		if !gaveDose {
@@ -46,16 +48,36 @@ func (t *trial) checkDosage(values []item) (rest []item) {
 	return rest
 }
 
+// countMedicines checks "two statins", "two simvastatin orders" and "prescribed twice".
+func (t *trial) countMedicines(said item) {
+	alike := slices.DeleteFunc(t.alike(), func(p *fact) bool { return p.State != t.f.State })
+	count := len(alike)
+	switch {
+	case isRepetition(said) && t.cues.has(cueOrdered) && !t.cues.has(cueTaking):
+		count = t.occasions(only(t.items, isDate))
+	case isRepetition(said):
+		count = 0 // "once" is a schedule that is missing its period
+	case isDrugClass(t.head):
+		var ingredients []*terms.Concept
+		for _, p := range alike {
+			for _, c := range p.concepts {
+				if covers(t.head, []*terms.Concept{c}) && !slices.Contains(ingredients, c) {
+					ingredients = append(ingredients, c)
+				}
+			}
+		}
+		count = len(ingredients)
+	}
+	t.checkCount(said, count, alike)
+}
+
 // checkWholeSchedule refuses a part of a schedule that is false without the rest.
 func (t *trial) checkWholeSchedule(schedule []item, recorded string) {
-	var said []string
-	for _, it := range schedule {
-		said = append(said, it.keys...)
-	}
-	often := slices.ContainsFunc(said, isFrequency)
-	for _, key := range t.f.dosage.keys {
+	said := keysOf(schedule)
+	often, times := slices.ContainsFunc(said, isFrequency), timesOfDay(slices.Concat(t.f.dosage.keys, t.f.dosage.implied))
+	for _, key := range slices.Concat(t.f.dosage.keys, times) {
 		weekday := slices.Contains([]string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}, key)
-		needed := often && (key == "prn" || weekday && !slices.Contains(said, "1/168")) || isTimeOfDay(key) && slices.ContainsFunc(said, isTimeOfDay)
+		needed := often && (key == "prn" || weekday && !slices.Contains(said, "1/168")) || slices.Contains(times, key) && len(timesOfDay(said)) > 0
 		if needed && !slices.Contains(said, key) {
 			t.fail("schedule", schedule[0], "record says %s, and the sentence leaves part of that out", recorded)
 		}
@@ -66,7 +88,7 @@ func (t *trial) checkWholeSchedule(schedule []item, recorded string) {
 // sentence names the tablet and no schedule.
 func (t *trial) checkStrengthAsDose(amounts, schedule []item, recorded string) {
 	d := t.f.dosage
-	if d.dose == nil && !d.unread || d.isDose(item{numbers: []float64{1}}) {
+	if len(d.doses) == 0 && !d.unread || d.isDose(item{numbers: []float64{1}}) {
 		return
 	}
 	namesForm := slices.ContainsFunc(t.items, func(it item) bool { return it.class == isWord && terms.UnitOf(it.text) != nil })
@@ -84,13 +106,16 @@ func (t *trial) checkStrengthAsDose(amounts, schedule []item, recorded string) {
 
 func (t *trial) checkAmount(said item, recorded string) {
 	d := t.f.dosage
-	if isCount(said) && said.unit != nil && !t.f.hasWords(said.unit.Symbol) && (d.dose == nil || d.dose.unit != said.unit) {
+	if isCount(said) && said.unit != nil && !t.f.hasWords(said.unit.Symbol) && !slices.ContainsFunc(d.doses, func(dose item) bool { return dose.unit == said.unit }) {
 		t.fail("unit", said, "record says %s, %s, sentence says %s", t.f.Name, recorded, said.text)
 		return
 	}
 	// Beside a number of tablets, a mass is the strength of each.
 	counted := slices.ContainsFunc(t.items, func(it item) bool { return it.class == isAmount && isCount(it) && it.numbers[0] != 1 })
 	if d.isDose(said) && (isCount(said) || !counted) {
+		return
+	}
+	if said.sep == "/" && t.isStrengthPair(said) {
 		return
 	}
 	// In a combination, a strength belongs to the ingredient before it.
@@ -110,6 +135,24 @@ func (t *trial) checkAmount(said item, recorded string) {
 		return
 	}
 	t.fail("number", said, "record says %s, %s, sentence says %s", t.f.Name, recorded, said.text)
+}
+
+// isStrengthPair reads "5/325" in the order in which the sentence names the two ingredients.
+func (t *trial) isStrengthPair(said item) bool {
+	names := where(append([]item{t.head}, t.items...), func(it item) bool { return isKind(it, terms.Ingredient) })
+	if len(names) != 2 {
+		return false
+	}
+	for i, name := range names {
+		half := item{numbers: said.numbers[i : i+1], unit: said.unit}
+		if !slices.ContainsFunc(t.f.dosage.strengths, func(s item) bool {
+			half.unit = cmp.Or(said.unit, s.unit)
+			return covers(name, s.concepts) && sameAmount(half, s)
+		}) {
+			return false
+		}
+	}
+	return true
 }
 
 func sameText(a, b string) bool {

@@ -1,10 +1,12 @@
 package guardrails
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 )
 
 // alike returns the facts of the same kind and state that the head also names.
@@ -41,11 +43,10 @@ func (t *trial) checkEntries(values []item) {
 			if !slices.ContainsFunc(t.f.Entries, func(e chart.Entry) bool { return t.valueFits(it, e.Value) && t.onStatedDay(e, values) }) {
 				t.findings = append(t.findings, unknownWord(it))
 			}
-		default:
-			if !t.f.hasWords(it.text) || it.class == isDeath {
-				t.fail("unaccounted", it, "the record does not bear out “%s” for %s", it.text, t.f.Name)
-			}
 		}
+	}
+	for _, it := range only(values, isFlag, isDosing, isDeath) {
+		t.checkOwn(it)
 	}
 	if newest && !t.isNewest(t.f.Latest()) {
 		t.fail("date", t.cue(cueLatest), "the record has a later entry than %s", t.f.Name)
@@ -119,13 +120,9 @@ func (t *trial) checkDate(said item, newest bool) {
 	}
 	for _, f := range facts {
 		for _, e := range f.Entries {
-			date := e.Start
-			if isEnd {
-				date = e.End
-			}
-			fits := w.holds(date) && (!w.period || e.Start.Day() == w.first && e.End.Day() == w.last)
+			date, fits := t.dateIn(w, e, isEnd)
 			if fits && (!newest || t.isNewest(e)) && (!first || t.isOldest(e)) {
-				t.day, t.also = date.Day(), append(t.also, f)
+				t.day, t.matched, t.also = date.Day(), append(t.matched, e), append(t.also, f)
 				return
 			}
 		}
@@ -144,6 +141,47 @@ func (t *trial) checkDate(said item, newest bool) {
 		}
 	}
 	t.fail("date", said, "record says %s, sentence says %s", chart.DateText(recorded), said.text)
+}
+
+// dateIn finds the date of an entry that lies in a stated one. That is its start
+// or its end, or else another of its dates that the claim speaks of.
+func (t *trial) dateIn(w when, e chart.Entry, isEnd bool) (fhir.Date, bool) {
+	date := e.Start
+	if isEnd {
+		date = e.End
+	}
+	if w.holds(date) && !w.period || len(t.f.Entries) > maxEntries && !w.period {
+		return date, w.holds(date)
+	}
+	p := e.Particulars()
+	var others []fhir.Date
+	switch {
+	case w.period:
+		return date, e.Start.Day() == w.first && cmp.Or(e.End, p.Until).Day() == w.last
+	case isEnd:
+		others = []fhir.Date{p.Until, dateInText(p.RoughEnd)}
+	case t.f.Kind == chart.Allergy && !t.cues.has(cueStart|cueSince) && t.cues.has(cueLatest):
+		others = []fhir.Date{slices.Max(p.Reacted)}
+	case t.f.Kind == chart.Allergy && !t.cues.has(cueStart|cueSince):
+		others = append(p.Reacted, p.Recorded)
+	case t.cues.has(cueListed|cueOrdered) && !t.cues.has(cueStart|cueSince):
+		others = []fhir.Date{p.Recorded}
+	default:
+		others = []fhir.Date{p.From, dateInText(p.RoughStart)}
+	}
+	if i := slices.IndexFunc(others, w.holds); i >= 0 {
+		return others[i], true
+	}
+	return "", false
+}
+
+// dateInText reads "approximately November 2012".
+func dateInText(text string) fhir.Date {
+	items := where(tag(text, &recordNames{}), func(it item) bool { return it.class != isConnector && it.class != isBound })
+	if len(items) == 1 && items[0].class == isDate && items[0].when.first == items[0].when.last && !items[0].when.lacksYear() {
+		return items[0].when.first
+	}
+	return ""
 }
 
 func (t *trial) checkCount(said item, count int, counted []*fact) {

@@ -41,7 +41,7 @@ func (t *trial) checkState() {
 		t.checkDenial()
 	case !t.stateFits():
 		t.fail("status", t.cue(states|tenses), "the record has “%s” as %s", t.head.text, t.standing())
-	case !t.f.Current() && (t.cues.has(notCurrent&^cuePlanned) || !hasDate(t.items)) && t.stillHolds():
+	case !t.isOccasion && !t.f.Current() && (t.cues.has(notCurrent&^cuePlanned) || !hasDate(t.items)) && t.stillHolds():
 		t.fail("status", t.cue(notCurrent|tenses), "the record also has “%s” as current", t.head.text)
 	}
 }
@@ -56,6 +56,9 @@ func (t *trial) standing() string {
 func (t *trial) stateFits() bool {
 	f, dead := t.f, t.chart.Patient.Deceased
 	said := t.cues
+	if t.isOccasion && !said.has(notCurrent) {
+		return f.State == chart.Active || f.State == chart.Ended
+	}
 	if f.State == chart.Ended && t.assertsNow() {
 		return false
 	}

@@ -1,0 +1,62 @@
+package guardrails
+
+import (
+	"slices"
+
+	"github.com/smartapp/smartapp/chart"
+)
+
+// splitSegments starts a new segment where a second thing is named with no break
+// before it: "the blood count had hemoglobin 15.9", "at the checkup you weighed 70 kg".
+func (c *Checker) splitSegments(all []segment) (split []segment) {
+	for _, s := range all {
+		head := slices.IndexFunc(s.items, func(it item) bool { return isHead(it) || it.cues.has(cueVisit) })
+		for i := head + 1; head >= 0 && i < len(s.items); i++ {
+			if c.standsAlone(s.items[head], s.items[i:]) {
+				split = append(split, segment{opener: s.opener, items: s.items[:i:i], heading: len(only(s.items[:i], isAmount)) == 0})
+				s = segment{opener: item{class: isCue, cues: cueWith}, items: s.items[i:], heading: s.heading}
+				head, i = 0, 0
+			}
+		}
+		split = append(split, s)
+	}
+	return split
+}
+
+func isHead(it item) bool { return it.class == isDeath || it.class == isName && it.role == 0 }
+
+// standsAlone reports whether items open with a reading that is not the host's, and give its value.
+func (c *Checker) standsAlone(host item, items []item) bool {
+	at := slices.IndexFunc(items, isHead)
+	if at < 0 || at > 0 && items[0].class != isAmount || len(only(items, isAmount, isFlag)) == 0 {
+		return false
+	}
+	own, named := c.named(host), c.named(items[at])
+	return len(named) > 0 && (at == 0 || items[at].fit == hinted) && !slices.ContainsFunc(named, func(f *fact) bool { return slices.Contains(own, f) }) &&
+		slices.ContainsFunc(named, (*fact).isReading) && !slices.ContainsFunc(own, func(f *fact) bool { return f.isAnswer(items[at]) || f.Kind == chart.Medicine })
+}
+
+// openAsides makes claims of the readings in a claim's brackets: "obesity (BMI 31)".
+func (c *Checker) openAsides(cl *claim) (claims []*claim) {
+	cl.said = slices.Clone(cl.said)
+	for i, aside := range cl.said {
+		var kept []item
+		for _, s := range segments(aside.inner) {
+			if !c.standsAlone(cl.head, s.items) {
+				kept = append(append(kept, s.opener), s.items...)
+				continue
+			}
+			at := slices.IndexFunc(s.items, isHead)
+			inner := &claim{head: s.items[at], said: slices.Delete(s.items, at, at+1), maybe: only(cl.said, isDate)}
+			// "BMI 17 (60th percentile)" is no percentile of height.
+			if inner.head.fit == hinted && at > 0 {
+				inner.said = append(inner.said, cl.head)
+			}
+			claims = append(claims, inner)
+		}
+		if len(claims) > 0 && aside.class == isAside {
+			cl.said[i].inner = where(kept, func(it item) bool { return it.text != "" })
+		}
+	}
+	return claims
+}

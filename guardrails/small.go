@@ -1,0 +1,81 @@
+package guardrails
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/terms"
+)
+
+// settleSmallWords gives each preposition the meaning that its neighbours call
+// for. One that has no work to do becomes a connector.
+func settleSmallWords(items []item) []item {
+	changes := cuesOf(flatten(items)).has(directions | cueTo | cueEndDate | cueHighest | cueLowest)
+	var previous item
+	for i := range items {
+		it := &items[i]
+		it.inner = settleSmallWords(it.inner)
+		next := itemAt(items, significant(items, i+1))
+		isValue := next.class == isAmount || next.class == isDate || next.class == isFlag
+		matters := true
+		switch strings.ToLower(it.text) {
+		case "on":
+			matters = introducesTreatment(items[i+1:])
+		case "for":
+			matters = leadsToReason(items[i+1:]) && !isPolar(previous)
+		case "to":
+			matters = isValue || next.cues.has(cueHighest|cueLowest)
+		case "by":
+			matters = next.class == isAmount
+		case "from":
+			if matters = !isValue || next.class != isDate || changes; next.class == isName || next.class == isWord {
+				it.cues = cueLink
+			}
+		case "or":
+			matters = next.class != isWord || previous.class == isName || previous.class == isWord
+		case "one":
+			// "The last one", and "one in 2016 and one in 2018".
+			matters = !previous.cues.has(cueLatest|cueSince) && next.class != isDate && next.class != isBreak || previous.class == isName
+		}
+		if !matters {
+			it.class, it.cues = isConnector, 0
+		}
+		if it.class != isConnector {
+			previous = *it
+		}
+	}
+	return items
+}
+
+// introducesTreatment tells "on 5 mg of warfarin" and "on dialysis" from "on 3 May" and "on a blood test".
+func introducesTreatment(rest []item) bool {
+	next := itemAt(rest, slices.IndexFunc(rest, func(it item) bool { return it.class != isConnector && it.class != isAmount && it.class != isDosing }))
+	return next.cues.has(cueMedicine) || isDrug(next) && !isKind(next, terms.Test) || isKind(next, terms.Class, terms.Procedure) && !isKind(next, terms.Test)
+}
+
+// leadsToReason tells "for gout" from "for you", "for 7 days" and "the directions for warfarin".
+func leadsToReason(rest []item) bool {
+	next := itemAt(rest, significant(rest, 0))
+	return next.class == isWord || next.class == isCue || next.class == isFlag || next.class == isName && !isKind(next, terms.Ingredient)
+}
+
+// significant returns the index of the first item from i on that is more than a connector.
+func significant(items []item, i int) int {
+	for i < len(items) && items[i].class == isConnector {
+		i++
+	}
+	return i
+}
+
+// itemAt gives a break past either end.
+func itemAt(items []item, i int) item {
+	if i < 0 || i >= len(items) {
+		return item{class: isBreak}
+	}
+	return items[i]
+}
+
+// isPolar reports whether an item says "positive" or "negative".
+func isPolar(it item) bool {
+	return it.class == isFlag && (it.keys[0] == "positive" || it.keys[0] == "negative")
+}
