@@ -3,7 +3,6 @@ package fhir
 import (
 	"slices"
 
-	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 )
 
@@ -24,25 +23,46 @@ type Particulars struct {
 	RoughStart, RoughEnd string
 }
 
-// Particulars reads them from the resource's JSON, since few sentences need them.
-// A resource that has any in an unexpected shape gives none.
+type particularsJSON struct {
+	BodySite          phrases  `json:"bodySite"`
+	Method            phrases  `json:"method"`
+	Route             phrases  `json:"route"`
+	Site              phrases  `json:"site"`
+	Stage             phrases  `json:"stage"`
+	Outcome           phrases  `json:"outcome"`
+	Complication      phrases  `json:"complication"`
+	Class             phrases  `json:"class"`
+	Priority          phrases  `json:"priority"`
+	ServiceType       phrases  `json:"serviceType"`
+	Hospitalization   phrases  `json:"hospitalization"`
+	Specimen          phrases  `json:"specimen"`
+	MaritalStatus     phrases  `json:"maritalStatus"`
+	StatusReason      phrases  `json:"statusReason"`
+	Criticality       string   `json:"criticality"`
+	OnsetString       string   `json:"onsetString"`
+	PerformedString   string   `json:"performedString"`
+	OccurrenceString  string   `json:"occurrenceString"`
+	AbatementString   string   `json:"abatementString"`
+	LastOccurrence    Date     `json:"lastOccurrence"`
+	RecordedDate      Date     `json:"recordedDate"`
+	Recorded          Date     `json:"recorded"`
+	DateAsserted      Date     `json:"dateAsserted"`
+	AuthoredOn        Date     `json:"authoredOn"`
+	PerformedPeriod   Period   `json:"performedPeriod"`
+	Dosage            []Dosage `json:"dosage"`
+	DosageInstruction []Dosage `json:"dosageInstruction"`
+	Reaction          []struct {
+		Onset Date `json:"onset"`
+	} `json:"reaction"`
+}
+
+// Particulars reads them from the resource's JSON when asked, since few sentences need them.
 func (r *Resource) Particulars() Particulars {
-	type dosage struct {
-		Route, Site, Method phrases
-		Timing              struct{ Repeat struct{ BoundsPeriod Period } }
+	if r == nil {
+		return Particulars{}
 	}
-	var raw struct {
-		BodySite, Method, Route, Site, Stage, Outcome, Complication      phrases
-		Class, Priority, ServiceType, Hospitalization, Specimen          phrases
-		MaritalStatus, StatusReason                                      phrases
-		Criticality                                                      string
-		Reaction                                                         []struct{ Onset Date }
-		LastOccurrence, RecordedDate, Recorded, DateAsserted, AuthoredOn Date
-		Dosage, DosageInstruction                                        []dosage
-		OnsetString, PerformedString, OccurrenceString, AbatementString  string
-		PerformedPeriod                                                  Period
-	}
-	if r == nil || json.Unmarshal([]byte(r.whole), &raw, scanning, json.MatchCaseInsensitiveNames(true)) != nil {
+	raw, _, err := unmarshal[particularsJSON]([]byte(r.whole))
+	if err != nil {
 		return Particulars{}
 	}
 	p := Particulars{
@@ -62,7 +82,13 @@ func (r *Resource) Particulars() Particulars {
 		p.Reacted = append(p.Reacted, reaction.Onset)
 	}
 	for i, d := range append(raw.Dosage, raw.DosageInstruction...) {
-		if p.Phrases = slices.Concat(p.Phrases, d.Route, d.Site, d.Method); i == 0 {
+		for _, c := range []CodeableConcept{d.Route, d.Site} {
+			p.Phrases = append(p.Phrases, c.Text)
+			for _, coding := range c.Coding {
+				p.Phrases = append(p.Phrases, coding.Display)
+			}
+		}
+		if i == 0 {
 			p.From = d.Timing.Repeat.BoundsPeriod.Start
 		}
 	}

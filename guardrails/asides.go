@@ -28,12 +28,16 @@ func isHead(it item) bool { return it.class == isDeath || it.class == isName && 
 // standsAlone reports whether items open with a reading that is not the host's, and give its value.
 func (c *Checker) standsAlone(host item, items []item) bool {
 	at := slices.IndexFunc(items, isHead)
-	if at < 0 || at > 0 && items[0].class != isAmount || len(only(items, isAmount, isFlag)) == 0 {
+	if at < 0 || at > 0 && (items[0].class != isAmount || items[at].fit != hinted) {
 		return false
 	}
 	own, named := c.named(host), c.named(items[at])
-	return len(named) > 0 && (at == 0 || items[at].fit == hinted) && !slices.ContainsFunc(named, func(f *fact) bool { return slices.Contains(own, f) }) &&
-		slices.ContainsFunc(named, (*fact).isReading) && !slices.ContainsFunc(own, func(f *fact) bool { return f.isAnswer(items[at]) || f.Kind == chart.Medicine })
+	isValued := func(f *fact) bool {
+		return f.isReading() && (len(only(items, isAmount, isFlag)) > 0 || slices.ContainsFunc(only(items, isName), f.isAnswer))
+	}
+	return slices.ContainsFunc(named, isValued) && !slices.ContainsFunc(own, func(f *fact) bool {
+		return slices.Contains(named, f) && items[at].fit != hinted || f.isAnswer(items[at]) || f.Kind == chart.Medicine || f.Kind == chart.Allergy
+	})
 }
 
 // openAsides makes claims of the readings in a claim's brackets: "obesity (BMI 31)".
@@ -41,22 +45,37 @@ func (c *Checker) openAsides(cl *claim) (claims []*claim) {
 	cl.said = slices.Clone(cl.said)
 	for i, aside := range cl.said {
 		var kept []item
+		before := len(claims)
 		for _, s := range segments(aside.inner) {
 			if !c.standsAlone(cl.head, s.items) {
 				kept = append(append(kept, s.opener), s.items...)
 				continue
 			}
 			at := slices.IndexFunc(s.items, isHead)
-			inner := &claim{head: s.items[at], said: slices.Delete(s.items, at, at+1), maybe: only(cl.said, isDate)}
+			inner := &claim{head: s.items[at], said: slices.Concat(s.items[:at], s.items[at+1:])}
+			if !hasDate(inner.said) {
+				inner.said = append(inner.said, dateBeside(cl.said, i)...)
+			}
 			// "BMI 17 (60th percentile)" is no percentile of height.
-			if inner.head.fit == hinted && at > 0 {
+			if at > 0 {
 				inner.said = append(inner.said, cl.head)
 			}
 			claims = append(claims, inner)
 		}
-		if len(claims) > 0 && aside.class == isAside {
+		if len(claims) > before {
 			cl.said[i].inner = where(kept, func(it item) bool { return it.text != "" })
 		}
 	}
 	return claims
+}
+
+// dateBeside gives the plain date just after an item, or else the last one before it.
+func dateBeside(items []item, i int) []item {
+	dates := where(only(items[:min(i+2, len(items))], isDate), func(d item) bool { return !d.role.has(cueSince | cueEndDate) })
+	if len(dates) == 0 {
+		return nil
+	}
+	date := dates[len(dates)-1]
+	date.role = 0
+	return []item{date}
 }

@@ -186,7 +186,7 @@ func (b *binder) addMember(s segment, at int) {
 	}
 	m.dates = s.heading || b.last == nil && isOccasion(m.head) && !(lead|trail).has(cueVerb|cueHistory) && len(only(m.trail, isAmount)) == 0
 	if s.opener.cues.has(cueClause) || lead.has(cueVerb|cueTaking|cueBack) || m.head.class == isDeath || b.last != nil && b.last.dates && s.opener.text != "and" ||
-		trail.has(cueVerb) && (before.hasVerb() || s.opener.text == ";" || b.last != nil && len(only(b.last.trail, isName)) > 0) ||
+		trail.has(cueVerb) && (before.hasVerb() || s.opener.text == ";" || b.last != nil && slices.ContainsFunc(b.last.trail, isHead)) ||
 		s.opener.text == ";" && trail.has(roles) && before.hasVerb() || s.opener.text == ";" && isOtherKind(b.last, m) {
 		b.startClause()
 	}

@@ -17,8 +17,12 @@ var narrowBrands = strings.FieldsFunc(brandsText, unicode.IsControl)
 // isOtherProduct reports whether a name is a brand that says more than the
 // record does: OxyContin is not every oxycodone, nor any combination with it.
 func (f *fact) isOtherProduct(name item) bool {
-	key := terms.Key(name.text)
-	if f.Use == nil || slices.ContainsFunc(f.names, func(own string) bool { return strings.Contains(" "+own+" ", " "+key+" ") }) {
+	key, own := terms.Key(name.text), " "+strings.Join(f.names, " ; ")+" "
+	if f.Use == nil || strings.Contains(own, " "+key+" ") {
+		return false
+	}
+	// "Toprol XL" is the Toprol that the record calls extended release.
+	if items := tag(strings.ReplaceAll(key, " ", ", "), &recordNames{}); len(items) == 3 && strings.Contains(own, " "+items[0].text+" ") && slices.Contains(items[2].keys, "extended") && f.dosage.hasKey("extended") {
 		return false
 	}
 	for _, c := range name.concepts {

@@ -116,7 +116,7 @@ func (d *dosage) isPlain(items []item, f *fact) bool {
 				return false
 			}
 		case isCue:
-			if it.cues&^(cueVerb|cueMedicine|cueTaking|cueStart) != 0 && it.text != "end" {
+			if it.cues&^(cueVerb|cueMedicine|cueTaking|cueStart|cuePlanned) != 0 && it.text != "end" {
 				return false
 			}
 		default:

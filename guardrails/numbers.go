@@ -168,7 +168,7 @@ func hours(tokens []terms.Token, i int) (span string, end int) {
 
 // length reads "7 days", "5-day" and "for a week", in hours. With "ago" or "in the past" it is a date.
 func (t tagger) length(tokens []terms.Token) (item, int) {
-	i := skip(tokens, 0, "in the past", "in the last", "over the past", "over the last", "within the past", "within the last", "for a", "within a", "about a", "over a")
+	i := skip(tokens, 0, "in the past", "in the last", "over the past", "over the last", "within the past", "within the last", "over the", "for a", "within a", "about a", "over a")
 	count, ok := numberAt(tokens, i)
 	end := i + 1
 	if !ok && i > 0 {
@@ -187,9 +187,9 @@ func (t tagger) length(tokens []terms.Token) (item, int) {
 	case after == "earlier" || after == "before":
 		return item{class: isDate, when: when{offset: offset{"previous", inMonths, -(days+margin)/30 - 1, -(days - margin) / 30}}}, end + 2
 	}
-	it := item{class: isLength, numbers: []float64{count * size}, step: size, slack: slacks[tokens[0].Key]}
-	if tokens[0].Key == "within" {
-		it.slack = under
+	it := item{class: isLength, numbers: []float64{count * size}, step: size, slack: map[string]slack{"within": under, "over": over}[tokens[0].Key]}
+	if keyAt(tokens, 1) == "the" {
+		it.slack = exact
 	}
 	return it, skip(tokens, end+1, "later", "apart", "course")
 }
@@ -198,6 +198,9 @@ func (t tagger) length(tokens []terms.Token) (item, int) {
 // "At age 80" is a date, since it speaks of another time than now.
 func (t tagger) age(tokens []terms.Token) (item, int) {
 	i := skip(tokens, 0, "at the age of", "at age", "when you were", "aged", "age")
+	if skip(tokens, 0, "you were") > 0 && skip(tokens, 3, "year old") > 3 {
+		i = 2
+	}
 	count, ok := numberAt(tokens, i)
 	if !ok {
 		return item{}, 0

@@ -131,7 +131,7 @@ func (w *wording) span(text string, tokens []terms.Token, words []word) (best re
 			if !w.denies(negator, it.root) {
 				return best
 			}
-			seen, mayEnd = append(seen, it.root), true
+			seen, mayEnd = append(seen, denied+it.root), true
 		case w.hasWord(it.root):
 			// A weighty word counts only beside a word that it stands beside in a name.
 			seen, doubtful = append(seen, it.root), it.weighty && !paired

@@ -51,14 +51,14 @@ func markRoles(items []item) {
 		if i+1 < len(items) {
 			next = items[i+1]
 		}
-		if it.cues.has(dateRoles &^ cueLatest) {
+		if it.cues.has(dateRoles&^cueLatest) && !itemAt(items, i-1).cues.has(cueSince) {
 			role &^= dateRoles &^ cueLatest
 		}
 		if it.cues.has(cueVerb) && !it.cues.has(cueLink) && !slices.ContainsFunc(items[:i], isHead) && slices.ContainsFunc(items[:i], func(it item) bool { return it.role.has(cueLink) }) {
 			role &^= cueLink // "for gout you take"
 		}
 		role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange | cueNow | extremes)
-		if it.cues.has(directions) && !it.cues.has(cueFrom) && next.class == isAmount {
+		if it.cues.has(directions) && !it.cues.has(cueFrom) && next.class == isAmount && !isTally(next) {
 			role |= cueBy // "up 2 kg"
 		}
 		switch it.class {

@@ -3,6 +3,8 @@ package guardrails
 import (
 	"slices"
 	"strings"
+
+	"github.com/smartapp/smartapp/terms"
 )
 
 // claim is one thing that a sentence names, with all that it says about it.
@@ -87,7 +89,7 @@ func share(clauses []*clause) []*claim {
 		var carried []item
 		for i, m := range c.members {
 			own := slices.Concat(m.lead, m.trail)
-			if m.opener.text != "and" {
+			if m.opener.text != "and" || i > 0 && !c.members[i-1].isBare() {
 				carried = lacking(carried, ofWord)
 			}
 			// A lead such as "previously" or "allergic to" takes over from the list's, but not from a heading.
@@ -156,7 +158,7 @@ func sharedBack(m *member, later []*member) []item {
 	var shared []item
 	for _, next := range later {
 		predicate := next.predicate()
-		if next.opener.text == ";" || next.opener.cues.has(cueWith) && predicate == nil {
+		if next.opener.text == ";" || next.opener.cues.has(cueWith) && (predicate == nil || hasDate(own)) {
 			break
 		}
 		for _, it := range next.trail {
@@ -173,7 +175,7 @@ func sharedBack(m *member, later []*member) []item {
 					shared = append(shared, it)
 				}
 			case it.cues.has(roles) && !strings.HasSuffix(it.text, "s"): // "asthma and a penicillin allergy"
-			case bare && (it.class == isDosing || it.class == isCue || it.class == isFlag && len(only(next.trail, isAmount)) == 0 || it.class == isName && it.role != 0):
+			case bare && (it.class == isDosing && !isKind(m.head, terms.Test, terms.Procedure) || it.class == isCue || it.class == isFlag && len(only(next.trail, isAmount)) == 0 || it.class == isName && it.role != 0):
 				shared = append(shared, it)
 			}
 		}

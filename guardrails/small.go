@@ -37,6 +37,10 @@ func settleSmallWords(items []item) []item {
 			// "The last one", and "one in 2016 and one in 2018".
 			matters = !previous.cues.has(cueLatest|cueSince) && next.class != isDate && next.class != isBreak || previous.class == isName
 		}
+		// A hint is no name where there is no value to go with it.
+		if it.fit == hinted && len(it.concepts) == 0 && !slices.ContainsFunc(items, func(o item) bool { return o.class == isAmount || o.class == isFlag || o.fit == whole }) {
+			it.class = isWord
+		}
 		if !matters {
 			it.class, it.cues = isConnector, 0
 		}

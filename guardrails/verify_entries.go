@@ -161,7 +161,7 @@ func (t *trial) dateIn(w when, e chart.Entry, isEnd bool) (fhir.Date, bool) {
 	case isEnd:
 		others = []fhir.Date{p.Until, dateInText(p.RoughEnd)}
 	case t.f.Kind == chart.Allergy && !t.cues.has(cueStart|cueSince) && t.cues.has(cueLatest):
-		others = []fhir.Date{slices.Max(p.Reacted)}
+		others = []fhir.Date{slices.Max(append(p.Reacted, ""))}
 	case t.f.Kind == chart.Allergy && !t.cues.has(cueStart|cueSince):
 		others = append(p.Reacted, p.Recorded)
 	case t.cues.has(cueListed|cueOrdered) && !t.cues.has(cueStart|cueSince):

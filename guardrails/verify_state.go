@@ -2,6 +2,7 @@ package guardrails
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -36,6 +37,9 @@ func (t *trial) checkState() {
 	if t.f.Unconfirmed != t.cues.has(cueUnconfirmed) || t.f.Unconfirmed && t.cues.has(cueKnown) {
 		t.fail("status", t.cue(cueUnconfirmed), "the record has “%s” as %s", t.head.text, map[bool]string{true: "unconfirmed", false: "not in doubt"}[t.f.Unconfirmed])
 	}
+	if at := t.cue(cueDenied); isRefusal(at.text) && !slices.ContainsFunc(t.f.Latest().Particulars().StatusReasons, isRefusal) {
+		t.fail("status", at, "the record does not say that %s was refused", t.f.Name)
+	}
 	switch {
 	case t.cues.has(cueNegation):
 		t.checkDenial()
@@ -45,6 +49,8 @@ func (t *trial) checkState() {
 		t.fail("status", t.cue(notCurrent|tenses), "the record also has “%s” as current", t.head.text)
 	}
 }
+
+var isRefusal = regexp.MustCompile(`(?i)declin|refus|objection`).MatchString
 
 func (t *trial) standing() string {
 	if t.f.Use != nil && t.f.Current() && t.chart.Patient.Deceased {
@@ -77,8 +83,8 @@ func (t *trial) stateFits() bool {
 		return said.has(cueHistory|cuePast) && !hasDate(t.items) // its date is the label's, not the event's
 	}
 	dated := hasDate(t.items) || said.has(cueStart|cueOrdered)
-	// A bare dated statement is history. With "is", "has" or "include" it speaks of now.
-	then := hasDate(t.items) && !said.has(cueVerb|cueNoun|cuePresent|cueNow)
+	// A bare dated statement is history. With "is", "has" or "medicines" it speaks of now.
+	then := hasDate(t.items) && !said.has(cueNoun|cuePresent|cueNow)
 	orderedThen := said.has(cueOrdered) && then
 	switch f.State {
 	case chart.Active:

@@ -83,7 +83,11 @@ var labelWords = sync.OnceValue(func() (sets struct{ light, essential, filler ma
 	return sets
 })
 
-const never = "never"
+const (
+	never = "never"
+	// denied marks a root that follows a negator, so that it never counts as the plain one.
+	denied = "not "
+)
 
 func isNegator(t terms.Token) bool {
 	return slices.Contains([]string{"no", "not", "non", never, "without", "except", "excluding"}, t.Key)
@@ -143,6 +147,7 @@ func (p *phraseSet) add(phrase string) (roots []string) {
 			root = ""
 		case negator != "":
 			p.denied[root] = negator
+			root = denied + root
 		default:
 			p.words[root] = true
 		}
@@ -169,7 +174,7 @@ func (p *phraseSet) addLabel(label string) {
 	})
 	var n name
 	for _, root := range p.add(label) {
-		if labelWords().essential[root] || p.denied[root] != "" && !p.words[root] {
+		if labelWords().essential[root] || strings.HasPrefix(root, denied) {
 			n.essential = append(n.essential, root)
 		}
 	}
