@@ -12,7 +12,9 @@ func (c *Checker) splitSegments(all []segment) (split []segment) {
 	for _, s := range all {
 		head := slices.IndexFunc(s.items, func(it item) bool { return isHead(it) || it.cues.has(cueVisit) })
 		for i := head + 1; head >= 0 && i < len(s.items); i++ {
-			if c.standsAlone(s.items[head], s.items[i:]) {
+			// An amount straight after the first name is that one's own.
+			isOwn := s.items[i].class == isAmount && len(only(s.items[:i], isAmount)) == 0
+			if !isOwn && c.standsAlone(s.items[head], s.items[i:]) {
 				split = append(split, segment{opener: s.opener, items: s.items[:i:i], heading: len(only(s.items[:i], isAmount)) == 0})
 				s = segment{opener: item{class: isCue, cues: cueWith}, items: s.items[i:], heading: s.heading}
 				head, i = 0, 0
@@ -28,7 +30,8 @@ func isHead(it item) bool { return it.class == isDeath || it.class == isName && 
 // standsAlone reports whether items open with a reading that is not the host's, and give its value.
 func (c *Checker) standsAlone(host item, items []item) bool {
 	at := slices.IndexFunc(items, isHead)
-	if at < 0 || at > 0 && (items[0].class != isAmount || items[at].fit != hinted) {
+	// A value comes first only in "60th percentile" and "negative for influenza".
+	if at < 0 || at > 1 || at == 1 && !isPolar(items[0]) && (items[0].class != isAmount || items[0].unit != nil) {
 		return false
 	}
 	own, named := c.named(host), c.named(items[at])
@@ -57,8 +60,8 @@ func (c *Checker) openAsides(cl *claim) (claims []*claim) {
 				inner.said = append(inner.said, dateBeside(cl.said, i)...)
 			}
 			// "BMI 17 (60th percentile)" is no percentile of height.
-			if at > 0 {
-				inner.said = append(inner.said, cl.head)
+			if inner.head.fit == hinted && at > 0 {
+				inner.said = append(inner.said, item{class: isWord, start: cl.head.start, end: cl.head.end, text: cl.head.text})
 			}
 			claims = append(claims, inner)
 		}

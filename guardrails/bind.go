@@ -262,8 +262,10 @@ func (b *binder) continues(s segment, at int) bool {
 	switch {
 	case name.class != isName:
 		return false
-	case lead.has(cueAlias), lead.has(cueRelative) && lead.has(cueVerb) && !lead.has(cueTaking|tenses):
+	case lead.has(cueAlias), lead.has(cueRelative) && (lead.has(cueVerb) || isDrugClass(*name)) && !lead.has(cueTaking|tenses):
 		return true // "warfarin, which is a blood thinner"
+	case lead.has(cueRelative) && lead.has(cuePast) && isKind(*name, terms.Procedure):
+		return true // "a cut, which was stitched"
 	case s.opener.class == isColon && !allergic:
 		return previous.head.class == isName && !isKind(*name, terms.Test) // "the ECG showed sinus rhythm"
 	case cuesOf(s.items).has(cueVerb | roles), s.opener.text == ";":

@@ -149,8 +149,8 @@ var language = sync.OnceValue(func() *lexicon {
 	}
 	for _, u := range terms.Units() {
 		for _, spelling := range u.Spellings {
-			// After a number, "in" starts a date far more often than it means inches.
-			if spelling != "in" && spelling != "1" {
+			// After a number, "in" starts a date far more often than it means inches, and pack-years name a measure.
+			if spelling != "in" && spelling != "1" && u.Symbol != "pack-years" {
 				l.units.node(terms.Split(spelling)).meaning = &item{unit: u}
 			}
 		}

@@ -14,7 +14,7 @@ import (
 // and then stands in the sentence as the dates of the entries that bore it out.
 
 // visitPrepositions make an occasion of a visit.
-var visitPrepositions = []string{"at", "in", "on", "as of", "from", "since"}
+var visitPrepositions = []string{"at", "in", "on", "as of", "from", "since", "between"}
 
 func (c *Checker) placeOccasions(v *Verdict, items []item, allowed func(*fact) bool) []item {
 	for i := 0; i < len(items); i++ {
@@ -86,7 +86,7 @@ func (c *Checker) namesVisit(name item) bool {
 // datesOf checks an occasion, and returns the item that stands for it.
 func (c *Checker) datesOf(v *Verdict, cl *claim, allowed func(*fact) bool) item {
 	stated, isLatest := only(cl.said, isDate), cuesOf(cl.said).has(cueLatest)
-	if cl.head.class == isCue && len(stated) == 1 {
+	if len(stated) == 1 && (cl.head.class == isCue || stated[0].cues.has(cueBetween)) {
 		return stated[0] // "your visit in May" says no more than "May"
 	}
 	if cl.head.class == isCue && isLatest {

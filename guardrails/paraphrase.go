@@ -2,6 +2,7 @@ package guardrails
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/terms"
 )
@@ -10,12 +11,30 @@ import (
 type recordNames struct {
 	exact  phrases
 	byRoot map[string][]*wording
+	// byInitials gives labels by an abbreviation that no table has a meaning for: "JVD".
+	byInitials map[string][]string
+}
+
+func (r *recordNames) addInitials(label string) {
+	initials := ""
+	for _, t := range terms.Split(remark.ReplaceAllString(label, "")) {
+		if t.IsNumber() || isNegator(t) {
+			return
+		}
+		if !t.IsMark() && !isFiller(label, t) {
+			initials += strings.ToUpper(t.Key[:1])
+		}
+	}
+	if len(initials) >= 3 {
+		r.byInitials[initials] = append(r.byInitials[initials], label)
+	}
 }
 
 func (r *recordNames) addWording(w *wording) {
 	if r.byRoot == nil {
-		r.byRoot = map[string][]*wording{}
+		r.byRoot, r.byInitials = map[string][]*wording{}, map[string][]string{}
 	}
+	r.addInitials(w.label)
 	enter := func(root string) {
 		if known := r.byRoot[root]; len(known) == 0 || known[len(known)-1] != w {
 			r.byRoot[root] = append(known, w)

@@ -57,7 +57,7 @@ func (t *trial) points(values []item) []*point {
 		// In "in May it fell from 8 to 7", May is the date of the 7.
 		case first.value == nil && first.date != nil && first.date.role&^cueLatest == 0 && !it.role.has(cueFrom):
 			first.value = &it
-		case last.value != nil, last.date != nil && (last.date.role.has(cueSince) || it.role.has(cueFrom) != last.date.role.has(cueFrom)):
+		case last.value != nil, last.date != nil && (last.date.role.has(cueSince) || it.role.has(cueFrom) && !last.date.role.has(cueFrom) || last.date.role.has(cueFrom) && it.role.has(cueTo|cueLatest|cueNow)):
 			open().value = &it
 		default:
 			last.value = &it

@@ -83,6 +83,8 @@ func resolveDates(items []item, ch *chart.Chart) []item {
 		case w.atAge && len(ch.Patient.BirthDate) == inDays:
 			birthday := ch.Patient.BirthDate.Time().AddDate(int(it.numbers[0]), 0, 0)
 			*w = when{first: dateOf(birthday, inDays), last: dateOf(birthday.AddDate(1, 0, -1), inDays)}
+		case w.offset.anchor == "matched" && len(anchors["previous"]) == inDays:
+			*w = w.offset.place(anchors["previous"])
 		case w.offset.anchor != "" && w.offset.anchor != "matched":
 			*w = w.offset.place(anchors[w.offset.anchor])
 		case w.lacksYear():
@@ -96,6 +98,11 @@ func resolveDates(items []item, ch *chart.Chart) []item {
 		}
 	}
 	return applyBounds(items)
+}
+
+// isVague marks "recently" and "longstanding", which date only the thing that they stand beside.
+func (w when) isVague() bool {
+	return w.first != "" && w.last.Time().Sub(w.first.Time()).Hours() >= periodHours["year"]
 }
 
 func (w when) lacksYear() bool { return strings.HasPrefix(string(w.first), noYear) }

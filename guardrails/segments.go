@@ -58,7 +58,7 @@ func markRoles(items []item) {
 			role &^= cueLink // "for gout you take"
 		}
 		role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange | cueNow | extremes)
-		if it.cues.has(directions) && !it.cues.has(cueFrom) && next.class == isAmount && !isTally(next) {
+		if it.cues.has(cueUp|cueDown) && !it.cues.has(cueFrom) && next.class == isAmount && !isTally(next) {
 			role |= cueBy // "up 2 kg"
 		}
 		switch it.class {

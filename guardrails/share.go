@@ -89,19 +89,21 @@ func share(clauses []*clause) []*claim {
 		var carried []item
 		for i, m := range c.members {
 			own := slices.Concat(m.lead, m.trail)
-			if m.opener.text != "and" || i > 0 && !c.members[i-1].isBare() {
+			if m.opener.text != "and" || i > 0 && !c.members[i-1].isBare() || len(m.lead) > 0 {
 				carried = lacking(carried, ofWord)
 			}
 			// A lead such as "previously" or "allergic to" takes over from the list's, but not from a heading.
 			said := append(lacking(carried, familiesOf(m.lead)|familiesOf(m.trail)&^(ofState|ofRole)), m.lead...)
-			carried = where(said, func(it item) bool { return it.class != isAmount && it.class != isAside && !it.cues.has(cueOnly|cueOr) })
+			carried = where(said, func(it item) bool {
+				return it.class != isAmount && it.class != isAside && !it.cues.has(cueOnly|cueOr) && !it.when.isVague()
+			})
 			said = slices.Concat(c.heading, said, m.trail, m.remarks)
 			said = append(said, lacking(predicateBefore(c.members[:i]), familiesOf(said[len(c.heading):]))...)
 			if i > 0 && m.opener.class == isBreak && strings.HasSuffix(m.opener.text, " with") {
 				said = append(said, lacking(only(c.members[i-1].trail, isDate, isDosing), familiesOf(own))...) // "along with"
 			}
 			said = append(said, sharedBack(m, c.members[i+1:])...)
-			if dates := only(m.lead, isDate); len(dates) > 0 {
+			if dates := where(only(m.lead, isDate), func(d item) bool { return !d.when.isVague() }); len(dates) > 0 {
 				occasion = dates
 			} else if familiesOf(only(said, isDate))&ofDate == 0 && m.head.class != isDeath {
 				said = slices.Concat(occasion, said)

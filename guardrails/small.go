@@ -33,6 +33,8 @@ func settleSmallWords(items []item) []item {
 			}
 		case "or":
 			matters = next.class != isWord || previous.class == isName || previous.class == isWord
+		case "active", "current":
+			matters = !strings.EqualFold(previous.text, "no longer")
 		case "one":
 			// "The last one", and "one in 2016 and one in 2018".
 			matters = !previous.cues.has(cueLatest|cueSince) && next.class != isDate && next.class != isBreak || previous.class == isName
@@ -60,6 +62,9 @@ func introducesTreatment(rest []item) bool {
 // leadsToReason tells "for gout" from "for you", "for 7 days" and "the directions for warfarin".
 func leadsToReason(rest []item) bool {
 	next := itemAt(rest, significant(rest, 0))
+	if name := itemAt(rest, significant(rest, 0)+1); next.cues.has(states) && name.class == isName {
+		next = name
+	}
 	return next.class == isWord || next.class == isCue || next.class == isFlag || next.class == isName && !isKind(next, terms.Ingredient)
 }
 

@@ -58,7 +58,7 @@ func (t *trial) checkEntries(values []item) {
 func (t *trial) soleDateRole(date item) cues {
 	const dating = cueEndDate | cueDone | cueStart | cueOrdered
 	verb := t.cue(dating)
-	if t.head.start < date.start && date.start < verb.start {
+	if t.head.start < date.start && (date.start < verb.start || verb.start < t.head.start && verb.cues.has(cueDone|cueEnded) && !verb.cues.has(cueVerb)) {
 		return 0
 	}
 	return verb.cues & dating
@@ -99,7 +99,11 @@ func (t *trial) isNewest(e chart.Entry) bool {
 // isOldest looks through past orders too, since a renewal is not a start.
 func (t *trial) isOldest(e chart.Entry) bool {
 	for _, p := range t.sameDose() {
-		if slices.ContainsFunc(p.Entries, func(o chart.Entry) bool { return o.Start.Before(e.Start) }) {
+		if slices.ContainsFunc(p.Entries, func(o chart.Entry) bool {
+			// An episode that was over does not date the one that is going on.
+			isOver := t.f.Use == nil && t.cues.has(cuePresent) && e.End == "" && o.End.Before(e.Start) && o.End != ""
+			return o.Start.Before(e.Start) && !isOver
+		}) {
 			return false
 		}
 	}

@@ -53,13 +53,13 @@ func (t *trial) checkWord(i int) {
 		}
 	}
 	isSeverity := slices.ContainsFunc(reactions, func(r chart.Reaction) bool { return wordsOf(r.Severity).has(it.text) })
-	isOwn := isSeverity || t.f.hasWords(it.text) || t.isLinked() && t.f.reasonWords.has(it.text) || t.isParticular(it)
+	isUnit := t.f.dosage != nil && slices.ContainsFunc(t.f.dosage.doses, func(d item) bool { return d.unit != nil && d.unit == terms.UnitOf(it.text) })
+	isLinked := t.cues.has(cueLink) || slices.Contains(keysOf(t.items), "prn")
+	isOwn := isSeverity || isUnit || t.f.hasWords(it.text) || isLinked && t.f.reasonWords.has(it.text) || t.isParticular(it)
 	if t.head.class == isCue || !isOwn || strings.ContainsFunc(it.text, isMarkup) {
 		t.findings = append(t.findings, unknownWord(it))
 	}
 }
-
-func (t *trial) isLinked() bool { return t.cues.has(cueLink) }
 
 func isMarkup(r rune) bool { return strings.ContainsRune("<>[]*_`#@\\", r) }
 
@@ -75,10 +75,17 @@ func (t *trial) checkName(name item) {
 		if !t.isReason(name) && !t.isTarget(name) && !t.isParticular(name) {
 			t.fail("link", name, "the record does not give “%s” as the reason for %s", name.text, t.f.Name)
 		}
-	case isSame, t.f.isReaction(name), t.isParticular(name), (name.role.has(cueRelative) || t.isLinked()) && t.isReason(name):
+	case isSame, t.f.isReaction(name), t.isParticular(name), t.isReason(name) && t.f.Kind != chart.Condition, t.isTreatment(name):
 	default:
 		t.fail("link", name, "the record does not tie “%s” to %s", name.text, t.f.Name)
 	}
+}
+
+// isTreatment reads "a cut, which was stitched": a procedure that gives the condition as its reason.
+func (t *trial) isTreatment(name item) bool {
+	return t.f.Kind == chart.Condition && slices.ContainsFunc(t.named(name), func(p *fact) bool {
+		return p.Kind == chart.Procedure && p.State == chart.Active && slices.ContainsFunc(p.Reasons, func(r chart.Term) bool { return r.Label == t.f.Label })
+	})
 }
 
 // isTarget reads the "for" of "a shot for tetanus".
