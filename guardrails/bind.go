@@ -96,10 +96,10 @@ func (b *binder) add(s segment) {
 // headOf passes over a reaction that comes before its allergen: "hives from peanuts".
 func (b *binder) headOf(items []item) int {
 	at := slices.IndexFunc(items, isHead)
-	if from := indexOf(items, cueLink); at >= 0 && from > at && itemAt(items, from+1).class == isName {
-		if slices.ContainsFunc(b.checker.named(items[from+1]), func(f *fact) bool { return f.isReaction(items[at]) }) {
-			items[at].role, items[from].cues, items[from+1].role = cueCauses, cueAllergy, 0
-			return from + 1
+	for i := at + 2; at >= 0 && i < len(items); i++ {
+		if before := &items[i-1]; items[i].class == isName && before.cues.has(cueLink|cueAllergy) && b.isReactionOf(&member{head: items[i]}, items[at]) {
+			items[at].role, before.cues, items[i].role = cueCauses, cueAllergy, 0
+			return i
 		}
 	}
 	return at
@@ -184,7 +184,7 @@ func (b *binder) addMember(s segment, at int) {
 	if (lead | trail).has(cueBack) {
 		m.lead = append(m.lead, reasonsFrom(before, m)...)
 	}
-	m.dates = s.heading || b.last == nil && isOccasion(m.head) && !(lead|trail).has(cueVerb|cueHistory) && len(only(m.trail, isAmount)) == 0
+	m.dates = s.heading || b.last == nil && isOccasion(m.head) && !(lead|trail).has(cueVerb|cueHistory|cueNegation) && len(only(m.trail, isAmount)) == 0
 	if s.opener.cues.has(cueClause) || lead.has(cueVerb|cueTaking|cueBack) || m.head.class == isDeath || b.last != nil && b.last.dates && s.opener.text != "and" ||
 		trail.has(cueVerb) && (before.hasVerb() || s.opener.text == ";" || b.last != nil && slices.ContainsFunc(b.last.trail, isHead)) ||
 		s.opener.text == ";" && trail.has(roles) && before.hasVerb() || s.opener.text == ";" && isOtherKind(b.last, m) {
@@ -201,6 +201,9 @@ func isOtherKind(previous, m *member) bool {
 
 // reasonsFrom gives the names that "treated with" or "for it" points back at.
 func reasonsFrom(before *clause, m *member) []item {
+	if len(before.members) == 0 && cuesOf(m.lead).has(cueVerb) {
+		return nil // "you were treated with"
+	}
 	if len(before.members) == 0 {
 		return []item{{class: isRefused, start: m.head.start, text: m.head.text}}
 	}
@@ -268,7 +271,7 @@ func (b *binder) continues(s segment, at int) bool {
 		return true // "a cut, which was stitched"
 	case s.opener.class == isColon && !allergic:
 		return previous.head.class == isName && !isKind(*name, terms.Test) // "the ECG showed sinus rhythm"
-	case cuesOf(s.items).has(cueVerb | roles), s.opener.text == ";":
+	case cuesOf(s.items).has(cueVerb|roles) && !(s.opener.cues.has(cueWith) && b.isReactionOf(previous, *name)), s.opener.text == ";":
 		return false
 	case s.opener.text == "," && !allergic && (isDrugClass(previous.head) && len(names) == 0 && isDrug(*name) || isDrug(previous.head) && isDrugClass(*name)):
 		return true // "a blood thinner, warfarin"

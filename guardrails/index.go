@@ -110,7 +110,12 @@ func (c *Checker) indexValues(f *fact) {
 	}
 }
 
-func (f *fact) answerLabel(v *chart.Value) string { return f.Label + "\x00" + v.Answer.Label }
+// answerLabel joins a question and its answer with a character that no label has.
+func (f *fact) answerLabel(v *chart.Value) string { return f.Label + "\n" + v.Answer.Label }
+
+func (it item) isAnswer() bool {
+	return slices.ContainsFunc(it.labels, func(label string) bool { return strings.Contains(label, "\n") })
+}
 
 // answers reports whether a name is a coded or written value of the fact.
 func (f *fact) answers(name item, v *chart.Value) bool {
@@ -127,7 +132,26 @@ func (f *fact) findConcepts() {
 	if m := historyOf.FindStringSubmatch(f.Label); m != nil && f.Kind == chart.Condition {
 		f.isHistory, f.concepts = true, slices.Concat(f.concepts, vocabulary.Identify(m[1], terms.Condition, terms.Procedure))
 	}
-	if len(f.concepts) > 0 || f.Kind != chart.Procedure || tentative.MatchString(f.Label) {
+	if len(f.concepts) > 0 || tentative.MatchString(f.Label) {
+		return
+	}
+	switch f.Kind {
+	case chart.Immunization:
+		// A vaccine may go by its disease alone: "Fluvax (influenza)".
+		for _, part := range strings.FieldsFunc(f.Label, func(r rune) bool { return r == '(' || r == ')' }) {
+			f.concepts = append(f.concepts, vocabulary.Identify(part+" vaccine", terms.Vaccine)...)
+		}
+	case chart.Report, chart.Result:
+		// A report of a scan, or a measurement from one, says that the scan was done.
+		for _, name := range only(tag(f.Label, &recordNames{}), isName) {
+			for _, c := range name.concepts {
+				if c.Is(vocabulary.Exact("imaging", terms.Procedure)) || c.Is(vocabulary.Exact("ECG", terms.Procedure, terms.Test)) {
+					f.concepts = append(f.concepts, c)
+				}
+			}
+		}
+	}
+	if f.Kind != chart.Procedure {
 		return
 	}
 	// Words before a procedure's name leave it that procedure: "transvenous pacemaker insertion".

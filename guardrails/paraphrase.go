@@ -66,6 +66,8 @@ func readWords(tokens []terms.Token) []word {
 		root, n := rootAt(tokens[i:])
 		meaning, length := language().grammar.longest(tokens[i:])
 		plain := meaning.class == isConnector || meaning.class == isCue && meaning.cues&^(cueAlias|cueNoun|roles&^(cueMedicine|cueAllergy)) == 0
+		// Verbs and directions lose their weight inside a name: "lost your appetite", "risk of falling".
+		plain = plain || meaning.class == isName || meaning.cues.has(cueTaking) && t.Key != "on" || meaning.cues.has(directions) && i > 0 && tokens[i-1].Key == "of"
 		words[i] = word{root: root, length: n, weighty: t.IsNumber() || length >= n && !plain}
 		if slices.Contains([]string{"is", "are", "was", "were", "has", "have", "had", "been", "be", "got"}, t.Key) && n == 1 {
 			alone, _ := language().grammar.longest(tokens[i : i+1])

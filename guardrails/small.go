@@ -11,6 +11,7 @@ import (
 // for. One that has no work to do becomes a connector.
 func settleSmallWords(items []item) []item {
 	changes := cuesOf(flatten(items)).has(directions | cueTo | cueEndDate | cueHighest | cueLowest)
+	hasValue := slices.ContainsFunc(flatten(items), func(it item) bool { return it.class == isAmount || it.class == isFlag || it.isAnswer() })
 	var previous item
 	for i := range items {
 		it := &items[i]
@@ -35,12 +36,15 @@ func settleSmallWords(items []item) []item {
 			matters = next.class != isWord || previous.class == isName || previous.class == isWord
 		case "active", "current":
 			matters = !strings.EqualFold(previous.text, "no longer")
+		case ",":
+			// The comma of "a severe, sudden reaction" divides nothing.
+			matters = previous.class != isWord || next.class != isName || !strings.EqualFold(itemAt(items, i-2).text, "a")
 		case "one":
 			// "The last one", and "one in 2016 and one in 2018".
 			matters = !previous.cues.has(cueLatest|cueSince) && next.class != isDate && next.class != isBreak || previous.class == isName
 		}
 		// A hint is no name where there is no value to go with it.
-		if it.fit == hinted && len(it.concepts) == 0 && !slices.ContainsFunc(items, func(o item) bool { return o.class == isAmount || o.class == isFlag || o.fit == whole }) {
+		if it.fit == hinted && len(it.concepts) == 0 && !hasValue {
 			it.class = isWord
 		}
 		if !matters {

@@ -71,6 +71,10 @@ func (f *fact) couldBe(name item, section fhir.Section) bool {
 		f.isReaction(name) {
 		return true
 	}
+	// The tables do not link all that is related, so any word or broader term in common counts.
+	if f.Section == section && f.Use == nil && f.Kind != chart.Allergy && !f.isReading() && slices.ContainsFunc(name.concepts, f.resembles) {
+		return true
+	}
 	// The record's word may be broader, and an allergy reaches to its whole class.
 	for _, own := range f.concepts {
 		reach := []*terms.Concept{own}
@@ -79,6 +83,18 @@ func (f *fact) couldBe(name item, section fhir.Section) bool {
 		}
 		if f.Section == section && covers(item{concepts: reach}, name.concepts) {
 			return true
+		}
+	}
+	return false
+}
+
+func (f *fact) resembles(c *terms.Concept) bool {
+	plain := wordsOf(kindWords[c.Kind])
+	for _, broader := range c.Lineage() {
+		for root := range phrasesOf(broader).words {
+			if f.wording.hasWord(root) && !plain.hasWord(root) && !labelWords().light[root] {
+				return true
+			}
 		}
 	}
 	return false

@@ -146,7 +146,9 @@ func (p *phraseSet) add(phrase string) (roots []string) {
 		case length == 1 && isFiller(phrase, first) || first.IsMark():
 			root = ""
 		case negator != "":
-			p.denied[root] = negator
+			if p.denied[root] != never {
+				p.denied[root] = negator
+			}
 			root = denied + root
 		default:
 			p.words[root] = true
