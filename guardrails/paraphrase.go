@@ -56,6 +56,8 @@ type word struct {
 	length int
 	// weighty words mean something in the grammar too, as "high" and "2" do.
 	weighty bool
+	// idle words are connectors.
+	idle bool
 	// tense is set for a "was" or a "has", which may stand inside a name.
 	tense cues
 }
@@ -68,7 +70,7 @@ func readWords(tokens []terms.Token) []word {
 		plain := meaning.class == isConnector || meaning.class == isCue && meaning.cues&^(cueAlias|cueNoun|roles&^(cueMedicine|cueAllergy)) == 0
 		// Verbs and directions lose their weight inside a name: "lost your appetite", "risk of falling".
 		plain = plain || meaning.class == isName || meaning.cues.has(cueTaking) && t.Key != "on" || meaning.cues.has(directions) && i > 0 && tokens[i-1].Key == "of"
-		words[i] = word{root: root, length: n, weighty: t.IsNumber() || length >= n && !plain}
+		words[i] = word{root: root, length: n, idle: meaning.class == isConnector, weighty: t.IsNumber() || length >= n && !plain}
 		if slices.Contains([]string{"is", "are", "was", "were", "has", "have", "had", "been", "be", "got"}, t.Key) && n == 1 {
 			alone, _ := language().grammar.longest(tokens[i : i+1])
 			words[i].tense = alone.cues | cueVerb
@@ -163,7 +165,11 @@ func (w *wording) span(text string, tokens []terms.Token, words []word) (best re
 		if previous = it.root; !mayEnd || open > 0 || quoted {
 			continue
 		}
-		if found := w.fitOf(seen); found != unfit && !w.namesAnother(tokens[:i+it.length], found, defining) {
+		found := w.fitOf(seen)
+		if found < whole && words[0].idle || found == hinted && labelWords().light[it.root] && i > 0 && i+it.length < len(tokens) && !tokens[i+it.length].IsMark() && !words[i+it.length].weighty {
+			continue // "the patient's total" may go on "bilirubin"
+		}
+		if found != unfit && !w.namesAnother(tokens[:i+it.length], found, defining) {
 			best = rewording{i + it.length, found, tense}
 		}
 	}
