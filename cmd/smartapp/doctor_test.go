@@ -5,6 +5,7 @@ import (
 	"net/http/httptest"
 	"os"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/smartapp/smartapp/internal/fixture"
@@ -35,7 +36,14 @@ func emptyEHR(t *testing.T, edit *strings.Replacer) string {
 
 func TestDoctorPassesAndSaysWhatToRegister(t *testing.T) {
 	t.Parallel()
-	model := fixture.NewModel(t, func(w http.ResponseWriter, _ fixture.Call) { fixture.Complete(w, `{"ready":true}`, "stop") })
+	var questions atomic.Int32
+	model := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if questions.Add(1); r.Header.Get("X-Gateway") != "hush" {
+			t.Error("the model's extra header was not sent")
+		}
+		fixture.Complete(w, `{"ready":true}`, "stop")
+	}))
+	t.Cleanup(model.Close)
 	p := newProgram(t, "SMARTAPP_PUBLIC_URL=https://app.invalid")
 	has(t, p.run(0, "doctor").out, "No EHR is set", "https://app.invalid/launch", "MedicationDispense", "not set up yet", "rules write")
 	if _, err := os.Stat(p.dataDir()); err == nil {
@@ -43,12 +51,12 @@ func TestDoctorPassesAndSaysWhatToRegister(t *testing.T) {
 	}
 	p.run(0, "keys", "show")
 	got := p.with("SMARTAPP_EHR_ISSUER="+emptyEHR(t, strings.NewReplacer()), "SMARTAPP_EHR_CLIENT_ID=app", "SMARTAPP_EHR_CLIENT_SECRET=hush",
-		"SMARTAPP_MODEL=m", "OPENAI_BASE_URL="+model.URL).run(0, "doctor").out
+		"SMARTAPP_MODEL=m", "OPENAI_BASE_URL="+model.URL, "SMARTAPP_MODEL_HEADERS=X-Gateway=hush").run(0, "doctor").out
 	has(t, got, "https://app.invalid/launch\n", "https://app.invalid/callback\n", "client_secret_basic", "launch openid fhirUser online_access patient/Patient.rs",
 		"also launch/patient", "FHIR 4.0.1", "secret key opens it", "m answered", "Warnings: 0. Failed: 0.")
 	lacks(t, got, "hush")
-	if len(model.Calls()) != 1 {
-		t.Errorf("the model was called %d times", len(model.Calls()))
+	if questions.Load() != 1 {
+		t.Errorf("the model was called %d times", questions.Load())
 	}
 }
 

@@ -62,6 +62,7 @@ func TestFaultsInTheFileAreNamedAndSecretsAreNot(t *testing.T) {
 		oneEHR + `client_secret = hush`:                                            "line 4, column",
 		oneEHR + `frame_ancestors = "hush"`:                                        "line 4, column",
 		oneEHR + `client_id = "again"`:                                             "client_id",
+		oneEHR + "name = \"H\xf4pital\"":                                           "not UTF-8",
 		oneEHR + oneEHR:                                                            "listed twice",
 		oneEHR + "[[ehr]]":                                                         "EHR 2: the issuer must be",
 		oneEHR + `preset = "cerner"`:                                               "[athenahealth epic oracle]",

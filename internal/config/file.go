@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/pelletier/go-toml/v2"
 	"golang.org/x/text/encoding/unicode"
@@ -28,6 +29,9 @@ func readFile(path string) (file, error) {
 	text, err := readText(path)
 	if err != nil {
 		return file{}, fmt.Errorf("the config file: %w", err)
+	}
+	if !utf8.Valid(text) {
+		return file{}, fmt.Errorf("%s is not UTF-8: save it in that encoding", path)
 	}
 	var content file
 	err = toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(&content)

@@ -37,7 +37,7 @@ func checkModel(ctx context.Context, writing config.Writing) section {
 		ctx, cancel := context.WithTimeout(ctx, settings.Timeout)
 		defer cancel()
 		client, err := model.New(model.Config{
-			Name: settings.Name, BaseURL: settings.BaseURL, APIKey: settings.APIKey, Provider: settings.Provider,
+			Name: settings.Name, BaseURL: settings.BaseURL, APIKey: settings.APIKey, Header: settings.Header, Provider: settings.Provider,
 			Temperature: settings.Temperature, ContextTokens: settings.ContextTokens,
 		})
 		if err == nil {
