@@ -1,0 +1,125 @@
+package insights
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// crossReactive are the classes in which an allergy to one member casts doubt on
+// the others, the narrowest first. Model-written, and not clinically reviewed.
+var crossReactive = []struct {
+	class    string
+	severity chart.Severity
+}{
+	{"penicillin", chart.High}, {"cephalosporin", chart.High}, {"carbapenem", chart.High}, {"sulfonamide", chart.High},
+	{"quinolone", chart.High}, {"macrolide", chart.High}, {"tetracycline antibiotic", chart.High}, {"aminoglycoside", chart.High},
+	{"NSAID", chart.High}, {"salicylate", chart.High}, {"ACE inhibitor", chart.High},
+	{"beta-lactam", chart.Moderate}, {"glycopeptide antibiotic", chart.Moderate}, {"azole antifungal", chart.Moderate},
+	{"opioid", chart.Moderate}, {"benzodiazepine", chart.Moderate}, {"statin", chart.Moderate}, {"beta blocker", chart.Moderate},
+	{"angiotensin receptor blocker", chart.Moderate}, {"thiazide diuretic", chart.Moderate}, {"sulfonylurea", chart.Moderate},
+	{"proton pump inhibitor", chart.Moderate}, {"triptan", chart.Moderate}, {"low molecular weight heparin", chart.Moderate},
+}
+
+// reaction is how a medicine bears on an allergy.
+type reaction struct {
+	ingredient, allergen *terms.Concept
+	// class is what the two have in common, where the one is not the other.
+	class    *terms.Concept
+	severity chart.Severity
+}
+
+// maxAllergies bounds the pairs that are tested.
+const maxAllergies = 200
+
+// allergyConflicts counts creams and drops too, since an allergy does not need a dose.
+func allergyConflicts(c *chart.Chart, drugs []*drug) (found, notes []*chart.Fact) {
+	allergies := where(c.Of(chart.Allergy), (*chart.Fact).Current)
+	if len(drugs) == 0 {
+		return nil, nil
+	}
+	if len(allergies) > maxAllergies {
+		text := fmt.Sprintf("Medicines were checked against only %d of the allergies.", maxAllergies)
+		allergies, notes = allergies[:maxAllergies], append(notes, unchecked(interactionCheck, text, "", allergies...))
+	}
+	for _, allergy := range allergies {
+		allergens := allergensOf(allergy)
+		if len(allergens) == 0 && len(allergy.Concepts) == 0 && slices.Contains(allergy.Details, "drug") {
+			text := "The allergy to " + allergy.Name + " was not identified, so medicines were checked against its name only."
+			notes = append(notes, unchecked(interactionCheck, text, "", allergy))
+		}
+		for _, d := range drugs {
+			if r, ok := worstReaction(d, allergy, allergens); ok {
+				found = append(found, r.fact(d, allergy))
+			}
+		}
+	}
+	return found, notes
+}
+
+// allergensOf adds the substances that the allergy's reactions name.
+func allergensOf(allergy *chart.Fact) []*terms.Concept {
+	t := allergy.Term
+	for _, detail := range allergy.Details {
+		if substance, ok := strings.CutPrefix(detail, "reacted to "); ok {
+			t.Concepts = slices.Concat(t.Concepts, terms.Builtin().Ingredients(substance))
+		}
+	}
+	// Unlike a medicine's, an allergy's class says more than its member does.
+	classes := where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Class })
+	return slices.Concat(ingredientsOf(t), classes)
+}
+
+func worstReaction(d *drug, allergy *chart.Fact, allergens []*terms.Concept) (reaction, bool) {
+	var found []reaction
+	for _, allergen := range allergens {
+		for _, ingredient := range d.ingredients {
+			if ingredient.Is(allergen) || allergen.Is(ingredient) {
+				return reaction{ingredient, allergen, nil, chart.High}, true
+			}
+			for _, family := range crossReactive {
+				// Aztreonam is a beta-lactam that does not cross-react with penicillins.
+				if class := drugConcept(family.class); ingredient.Is(class) && allergen.Is(class) && ingredient.Name != "aztreonam" {
+					found = append(found, reaction{ingredient, allergen, class, family.severity})
+				}
+			}
+		}
+	}
+	if len(found) > 0 {
+		return slices.MinFunc(found, func(a, b reaction) int { return a.severity.Rank() - b.severity.Rank() }), true
+	}
+	if len(allergy.Concepts) > 0 {
+		return reaction{}, false
+	}
+	key := terms.Key(allergy.Name)
+	sameName := len(key) >= 4 && !strings.HasPrefix(key, "unnamed ") && !slices.Contains(vagueAllergens, key) && strings.Contains(d.words, " "+key+" ")
+	sameCode := slices.ContainsFunc(allergy.Codes, func(code string) bool { return slices.Contains(d.Codes, code) })
+	return reaction{severity: chart.High}, sameName || sameCode
+}
+
+// vagueAllergens are words that a medicine's name may hold without being the allergen.
+var vagueAllergens = strings.Fields("allergy drug medication medicine other unknown")
+
+func (r reaction) fact(d *drug, allergy *chart.Fact) *chart.Fact {
+	noun := "allergy"
+	if slices.Contains(allergy.Details, "intolerance") {
+		noun, r.severity = "intolerance", chart.Moderate
+	}
+	recorded := "an " + when(allergy.Unconfirmed, "unconfirmed ") + noun + " to " + allergy.Name
+	mechanism, link := "the medicine holds the allergen", ""
+	switch {
+	case r.class != nil:
+		mechanism, link = "the medicine and the allergen are both in the "+r.class.Name+" class", ", and both are in the "+r.class.Name+" class"
+	case r.ingredient != r.allergen && r.allergen.Kind == terms.Class:
+		mechanism, link = "the medicine is in the "+r.allergen.Name+" class", ", a class that includes it"
+	}
+	severity := cmp.Or(when(r.severity == chart.High, "Allergy conflict"), "Possible allergy conflict")
+	return clash(chart.AllergyConflict, chart.Clash{Severity: r.severity, Ingredients: [2]*terms.Concept{r.ingredient, r.allergen}, Mechanism: mechanism},
+		fmt.Sprintf("%s: %s is listed as current despite %s%s.", severity, d.called(r.ingredient, d.Name), recorded, link),
+		fmt.Sprintf("The record lists %s as a current medicine and also lists %s%s.", d.called(r.ingredient, d.Lay), recorded, when(link != "", ", which is related to it")),
+		d.Fact, allergy)
+}

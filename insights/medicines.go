@@ -1,0 +1,70 @@
+package insights
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+)
+
+// maxMedicines bounds the pairs that are tested, which grow with its square.
+const maxMedicines = 200
+
+var interactionCheck = chart.Skipped{Checks: []chart.Check{chart.CheckInteractions}}
+
+// medicineFindings sets the current medicines against each other and against the allergies.
+func (r *Rules) medicineFindings(c *chart.Chart) []*chart.Fact {
+	notes := unread(c, chart.CheckInteractions, "Interactions", fhir.Medicines)
+	current := where(c.Of(chart.Medicine), (*chart.Fact).Current)
+	if len(current) > maxMedicines {
+		text := fmt.Sprintf("Only the %d newest current medicines were checked for interactions.", maxMedicines)
+		current, notes = current[:maxMedicines], append(notes, unchecked(interactionCheck, text, "", current...))
+	}
+	var drugs []*drug
+	for _, f := range current {
+		drugs = append(drugs, newDrug(f))
+	}
+	if len(drugs) > 0 && !c.Complete(fhir.Allergies) {
+		skipped := chart.Skipped{Checks: interactionCheck.Checks, Unread: []fhir.Section{fhir.Allergies}}
+		notes = append(notes, unchecked(skipped, "Medicines could not be checked against every allergy, since the allergies could not be read in full.", ""))
+	}
+	interactions, undecided := r.findInteractions(c, drugs)
+	conflicts, allergyNotes := allergyConflicts(c, drugs)
+	found := slices.Concat(conflicts, interactions, repeats(drugs))
+	slices.SortStableFunc(found, func(a, b *chart.Fact) int { return a.Insight.Clash.Severity.Rank() - b.Insight.Clash.Severity.Rank() })
+	return slices.Concat(found, notes, allergyNotes, undecided, unidentified(drugs))
+}
+
+// unidentified names the medicines that may have escaped the checks. A sensitive
+// one gets a note of its own, so that hiding it hides no other.
+func unidentified(drugs []*drug) []*chart.Fact {
+	batches := [][]*chart.Fact{nil}
+	for _, d := range where(drugs, func(d *drug) bool { return !d.identified }) {
+		if d.Sensitive() {
+			batches = append(batches, []*chart.Fact{d.Fact})
+		} else {
+			batches[0] = append(batches[0], d.Fact)
+		}
+	}
+	var notes []*chart.Fact
+	for _, batch := range batches {
+		for some := range slices.Chunk(batch, namesPerNote) {
+			var names, lay []string
+			for _, f := range some {
+				names, lay = append(names, f.Name), append(lay, f.Lay)
+			}
+			notes = append(notes, unchecked(interactionCheck,
+				"Not fully identified, so interactions may be missed: "+strings.Join(slices.Compact(names), "; ")+".",
+				"This app does not know every ingredient of "+joinAnd(slices.Compact(lay))+", so it may miss an interaction.", some...))
+		}
+	}
+	return notes
+}
+
+const namesPerNote = 12
+
+func clash(kind chart.Kind, c chart.Clash, text, lay string, about ...*chart.Fact) *chart.Fact {
+	return &chart.Fact{Kind: kind, Text: text, LayText: lay, Insight: &chart.Insight{About: about, Clash: &c}}
+}

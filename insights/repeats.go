@@ -1,0 +1,118 @@
+package insights
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// carriers are in many products without being what they are taken for.
+var carriers = []string{"dextrose", "sodium chloride"}
+
+// repeats finds two current medicines with one ingredient. Where they are one
+// medicine that two sources give at different doses, that is the finding instead.
+func repeats(drugs []*drug) []*chart.Fact {
+	var found []*chart.Fact
+	for i, a := range drugs {
+		for _, b := range drugs[i+1:] {
+			shared := where(a.ingredients, func(c *terms.Concept) bool {
+				return c.Kind == terms.Ingredient && slices.Contains(b.ingredients, c) && !slices.Contains(carriers, c.Name)
+			})
+			switch {
+			case a.site != b.site || !a.overlaps(b):
+			case a.isSameMedicine(b) && !slices.Equal(a.origins(), b.origins()) && a.differsInDose(b):
+				found = append(found, doseConflict(a, b, shared))
+			case len(shared) > 0:
+				found = append(found, repeated(a, b, shared))
+			}
+		}
+	}
+	return found
+}
+
+func (d *drug) isSameMedicine(other *drug) bool {
+	if len(d.ingredients) > 0 {
+		return slices.Equal(d.ingredients, other.ingredients) && d.ingredients[0].Kind == terms.Ingredient || d.Name == other.Name
+	}
+	return d.Name == other.Name && d.Name != "unnamed medicine" || slices.ContainsFunc(d.Codes, func(code string) bool { return slices.Contains(other.Codes, code) })
+}
+
+func (d *drug) origins() []string {
+	var origins []string
+	for _, entry := range d.Entries {
+		for _, e := range entry.WithCopies() {
+			origins = append(origins, e.Origin)
+		}
+	}
+	slices.Sort(origins)
+	return slices.Compact(origins)
+}
+
+// differsInDose is true only of what both entries state.
+func (d *drug) differsInDose(other *drug) bool {
+	differ := func(a, b float64) bool { return a > 0 && b > 0 && significant(a, 9) != significant(b, 9) }
+	x, y := d.Use.Dosing, other.Use.Dosing
+	if differ(x.PerDay, y.PerDay) {
+		return true
+	}
+	for _, c := range d.ingredients {
+		_, a := d.daily(c)
+		_, b := other.daily(c)
+		if differ(a, b) || (a == 0 || b == 0) && differ(d.strength(c), other.strength(c)) {
+			return true
+		}
+		if a > 0 && b > 0 && len(d.ingredients) == 1 {
+			return false
+		}
+	}
+	if x.Unit == nil || y.Unit == nil {
+		return d.Use.Dose != "" && other.Use.Dose != "" && x.Unit == y.Unit && d.Use.Dose != other.Use.Dose
+	}
+	most, _ := x.Unit.Convert(x.Most, y.Unit, nil)
+	return differ(most, y.Most)
+}
+
+// withDosage tells two entries of one drug apart.
+func withDosage(d *drug, name, regimen string) string {
+	if dosage := cmp.Or(regimen, when(d.Use.Directions != "", "“"+d.Use.Directions+"”")); dosage != "" {
+		return name + " (" + dosage + ")"
+	}
+	return name
+}
+
+func doseConflict(a, b *drug, shared []*terms.Concept) *chart.Fact {
+	c := chart.Clash{Severity: chart.Moderate, Mechanism: "sources give different doses"}
+	if len(shared) > 0 {
+		c.Ingredients = [2]*terms.Concept{shared[0], shared[0]}
+	}
+	return clash(chart.DoseConflict, c,
+		fmt.Sprintf("Dose conflict: one source lists %s and another %s.", withDosage(a, a.Name, a.Use.Regimen), withDosage(b, b.Name, b.Use.Regimen)),
+		fmt.Sprintf("The sources of this record disagree on a dose: one lists %s and another %s.", withDosage(a, a.Lay, a.Use.LayRegimen), withDosage(b, b.Lay, b.Use.LayRegimen)),
+		a.Fact, b.Fact)
+}
+
+func repeated(a, b *drug, shared []*terms.Concept) *chart.Fact {
+	var names []string
+	for _, c := range shared {
+		names = append(names, c.Name)
+	}
+	ingredients := joinAnd(names)
+	text := fmt.Sprintf("Repeated ingredient: %s is in both %s and %s.", ingredients, a.Name, b.Name)
+	lay := fmt.Sprintf("Two medicines listed as current, %s and %s, both contain %s.", a.Lay, b.Lay, ingredients)
+	if a.Name == b.Name {
+		text = fmt.Sprintf("Repeated ingredient: %s is listed as current twice, with different dosages.", a.Name)
+		lay = fmt.Sprintf("The record lists %s as a current medicine twice, with different directions.", a.Lay)
+	} else if len(names) > 1 {
+		text = strings.Replace(text, " is in both ", " are in both ", 1)
+	}
+	c := chart.Clash{Severity: chart.Moderate, Ingredients: [2]*terms.Concept{shared[0], shared[0]}, Mechanism: "both hold " + ingredients}
+	// What stays where it is put does not add up to an overdose.
+	if a.site != systemic {
+		c.Severity = chart.Low
+	}
+	return clash(chart.RepeatedIngredient, c, text, lay, a.Fact, b.Fact)
+}

@@ -1,0 +1,115 @@
+package insights
+
+import (
+	"bytes"
+	"encoding/csv"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/charmap"
+	utf "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+func (f File) errorAt(line int, format string, args ...any) error {
+	return fmt.Errorf("%s, line %d: %s", f.Name, line, fmt.Sprintf(format, args...))
+}
+
+// text decodes a file as editors and spreadsheets save it: in UTF-8, in UTF-16 with
+// a byte order mark, or else in Windows-1252.
+func (f File) text() (string, error) {
+	if len(f.Content) > MaxFileBytes {
+		return "", fmt.Errorf("%s is larger than %d MiB", f.Name, MaxFileBytes>>20)
+	}
+	content, _, err := transform.Bytes(utf.BOMOverride(transform.Nop), f.Content)
+	if err == nil && !utf8.Valid(content) {
+		content, err = charmap.Windows1252.NewDecoder().Bytes(content)
+	}
+	if err != nil || bytes.IndexByte(content, 0) >= 0 {
+		return "", f.errorAt(1, "the file is not plain text; save it as UTF-8 (a spreadsheet as CSV)")
+	}
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x1a", "").Replace(string(content)), nil
+}
+
+// oneLine makes an operator's text safe for a sentence.
+func oneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsGraphic(r) }), " ")
+}
+
+// sheetRow is a row of cells, by the name of their column.
+type sheetRow struct {
+	line  int
+	cells map[string]string
+}
+
+// titleRows is how many rows may stand above the header.
+const titleRows = 20
+
+// readSheet reads a CSV file with any usual separator. The header is the first row
+// that has the two key columns. columnOf names a heading's column, or gives "".
+func readSheet(f File, columnOf func(heading string) string, keys [2]string) ([]sheetRow, error) {
+	text, err := f.text()
+	if err != nil {
+		return nil, err
+	}
+	for _, separator := range ",;\t|" {
+		reader := csv.NewReader(strings.NewReader(text))
+		reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = separator, -1, separator != '\t'
+		for range titleRows {
+			headings, err := reader.Read()
+			if errors.Is(err, io.EOF) {
+				break
+			}
+			columns := make([]string, len(headings))
+			for i, heading := range headings {
+				columns[i] = columnOf(heading)
+			}
+			if err == nil && slices.Contains(columns, keys[0]) && slices.Contains(columns, keys[1]) {
+				return readRows(f, reader, columns)
+			}
+		}
+	}
+	return nil, f.errorAt(1, "no header row with the columns %q and %q was found", keys[0], keys[1])
+}
+
+func readRows(f File, reader *csv.Reader, columns []string) ([]sheetRow, error) {
+	header, _ := reader.FieldPos(0)
+	for i, column := range columns {
+		if column != "" && slices.Contains(columns[:i], column) {
+			return nil, f.errorAt(header, "there are two columns for %q", column)
+		}
+	}
+	var rows []sheetRow
+	for {
+		record, err := reader.Read()
+		if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
+			return nil, f.errorAt(malformed.StartLine, "%v", malformed.Err)
+		}
+		if err != nil {
+			break // the end, since the text is in memory
+		}
+		row := sheetRow{cells: map[string]string{}}
+		row.line, _ = reader.FieldPos(0)
+		for i, cell := range record {
+			switch cell = oneLine(cell); {
+			case cell == "":
+			case i >= len(columns):
+				return nil, f.errorAt(row.line, "the row has more cells than the header; put quotes around a cell that holds %q", reader.Comma)
+			case columns[i] != "":
+				row.cells[columns[i]] = cell
+			}
+		}
+		if len(row.cells) > 0 {
+			rows = append(rows, row)
+		}
+	}
+	if len(rows) == 0 {
+		return nil, f.errorAt(header, "there are no rows below the header")
+	}
+	return rows, nil
+}
