@@ -35,7 +35,7 @@ const (
 
 func newDrug(f *chart.Fact) *drug {
 	d := &drug{Fact: f, ingredients: ingredientsOf(f.Term), words: " " + terms.Key(f.Label+" "+strings.Join(f.Aliases, " ")) + " "}
-	named := where(d.ingredients, func(c *terms.Concept) bool { return c.Kind == terms.Ingredient })
+	named := where(d.ingredients, isIngredient)
 	d.identified = len(named) > 0 && len(named) >= len(where(strings.Split(f.Name, " / "), namedAmount.MatchString))
 	d.site = d.findSite()
 	return d
@@ -67,33 +67,43 @@ func concept(name string, kinds ...terms.Kind) *terms.Concept {
 
 func drugConcept(name string) *terms.Concept { return concept(name, terms.Ingredient, terms.Class) }
 
-// ingredientsOf takes both what the codes and what the names say, since a check
-// that is missed costs more than one too many.
-func ingredientsOf(t chart.Term) []*terms.Concept {
-	named := where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Ingredient || c.Kind == terms.Class })
+// coded returns the ingredients whose RxNorm codes a term has.
+func coded(t chart.Term) []*terms.Concept {
+	var found []*terms.Concept
 	for _, code := range t.Codes {
 		if c := byRxNorm()[code]; c != nil {
-			named = append(named, c)
+			found = append(found, c)
 		}
+	}
+	return found
+}
+
+// ingredientsOf goes by the codes, unless the name gives other ingredients: the
+// name is what people read and prescribe by.
+func ingredientsOf(t chart.Term) []*terms.Concept {
+	var named []*terms.Concept
+	for _, c := range where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Ingredient || c.Kind == terms.Class }) {
+		named = append(named, partsOf(c)...)
+	}
+	byCode := coded(t)
+	agrees := slices.ContainsFunc(byCode, func(c *terms.Concept) bool { return slices.Contains(named, c) })
+	if agrees || !slices.ContainsFunc(named, isIngredient) {
+		named = append(named, byCode...)
 	}
 	if len(t.Concepts)+len(named) == 0 {
 		named = respelled(t.Label)
 	}
-	var found []*terms.Concept
-	for _, c := range named {
-		found = append(found, partsOf(c)...)
-	}
-	slices.SortFunc(found, func(a, b *terms.Concept) int { return strings.Compare(a.Name, b.Name) })
-	found = slices.Compact(found)
+	slices.SortFunc(named, func(a, b *terms.Concept) int { return strings.Compare(a.Name, b.Name) })
+	found := slices.Compact(named)
 	// A class says nothing beside one of its own members.
 	return where(found, func(c *terms.Concept) bool {
 		return !slices.ContainsFunc(found, func(other *terms.Concept) bool { return other != c && other.Is(c) })
 	})
 }
 
-var allIngredients = sync.OnceValue(func() []*terms.Concept {
-	return where(terms.Builtin().Concepts(), func(c *terms.Concept) bool { return c.Kind == terms.Ingredient })
-})
+func isIngredient(c *terms.Concept) bool { return c.Kind == terms.Ingredient }
+
+var allIngredients = sync.OnceValue(func() []*terms.Concept { return where(terms.Builtin().Concepts(), isIngredient) })
 
 // partsOf splits a combination's brand into its ingredients.
 func partsOf(c *terms.Concept) []*terms.Concept {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/terms"
 )
 
 // maxMedicines bounds the pairs that are tested, which grow with its square.
@@ -34,7 +35,20 @@ func (r *Rules) medicineFindings(c *chart.Chart) []*chart.Fact {
 	conflicts, allergyNotes := allergyConflicts(c, drugs)
 	found := slices.Concat(conflicts, interactions, repeats(drugs))
 	slices.SortStableFunc(found, func(a, b *chart.Fact) int { return a.Insight.Clash.Severity.Rank() - b.Insight.Clash.Severity.Rank() })
-	return slices.Concat(found, notes, allergyNotes, undecided, unidentified(drugs))
+	return slices.Concat(found, notes, allergyNotes, undecided, miscoded(drugs), unidentified(drugs))
+}
+
+// miscoded names the medicines whose code is another drug's.
+func miscoded(drugs []*drug) []*chart.Fact {
+	var notes []*chart.Fact
+	for _, d := range drugs {
+		if other := where(coded(d.Term), func(c *terms.Concept) bool { return !slices.Contains(d.ingredients, c) }); len(other) > 0 {
+			text := fmt.Sprintf("The entry for %s has the RxNorm code of %s, and was checked by its name only.", d.Name, other[0].Name)
+			lay := fmt.Sprintf("The entry for %s has the code of another medicine, and was checked by its name only.", d.Lay)
+			notes = append(notes, unchecked(interactionCheck, text, lay, d.Fact))
+		}
+	}
+	return notes
 }
 
 // unidentified names the medicines that may have escaped the checks. A sensitive

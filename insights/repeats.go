@@ -17,6 +17,7 @@ var carriers = []string{"dextrose", "sodium chloride"}
 // medicine that two sources give at different doses, that is the finding instead.
 func repeats(drugs []*drug) []*chart.Fact {
 	var found []*chart.Fact
+	said := map[string]*chart.Fact{}
 	for i, a := range drugs {
 		for _, b := range drugs[i+1:] {
 			shared := where(a.ingredients, func(c *terms.Concept) bool {
@@ -27,7 +28,14 @@ func repeats(drugs []*drug) []*chart.Fact {
 			case a.isSameMedicine(b) && !slices.Equal(a.origins(), b.origins()) && a.differsInDose(b):
 				found = append(found, doseConflict(a, b, shared))
 			case len(shared) > 0:
-				found = append(found, repeated(a, b, shared))
+				// Three entries of one name are one finding, not three pairs that read alike.
+				f := repeated(a, b, shared)
+				if same := said[f.Text]; same == nil {
+					said[f.Text], found = f, append(found, f)
+				} else {
+					about := same.Insight.About
+					same.Insight.About = append(about, where(f.Insight.About, func(m *chart.Fact) bool { return !slices.Contains(about, m) })...)
+				}
 			}
 		}
 	}
@@ -104,8 +112,8 @@ func repeated(a, b *drug, shared []*terms.Concept) *chart.Fact {
 	text := fmt.Sprintf("Repeated ingredient: %s is in both %s and %s.", ingredients, a.Name, b.Name)
 	lay := fmt.Sprintf("Two medicines listed as current, %s and %s, both contain %s.", a.Lay, b.Lay, ingredients)
 	if a.Name == b.Name {
-		text = fmt.Sprintf("Repeated ingredient: %s is listed as current twice, with different dosages.", a.Name)
-		lay = fmt.Sprintf("The record lists %s as a current medicine twice, with different directions.", a.Lay)
+		text = fmt.Sprintf("Repeated ingredient: %s is listed as current more than once, with different dosages.", a.Name)
+		lay = fmt.Sprintf("The record lists %s as a current medicine more than once, with different directions.", a.Lay)
 	} else if len(names) > 1 {
 		text = strings.Replace(text, " is in both ", " are in both ", 1)
 	}

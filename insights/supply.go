@@ -96,7 +96,7 @@ func supplyFact(medicine *chart.Fact, s *chart.Stock) *chart.Fact {
 	f := &chart.Fact{Kind: chart.Supply, Term: nameOf(medicine), Insight: &chart.Insight{About: []*chart.Fact{medicine}, Stock: s}}
 	f.Sources = append(slices.Clone(medicine.Sources), s.From.Source)
 	from, layFrom := "the order of ", "the prescription of "
-	repeats := when(s.From.Repeats > 0, " with its "+counted(s.From.Repeats, "refill"))
+	repeats := when(s.From.Repeats > 0, " with "+counted(s.From.Repeats, "refill"))
 	if s.From.Dispensed {
 		from, layFrom = "the dispense of ", "the pharmacy fill of "
 	}

@@ -57,8 +57,10 @@ type series struct {
 	chart.Term
 	measure
 	// known is false for a measure with no rule of its own.
-	known  bool
-	facts  []*chart.Fact
+	known bool
+	facts []*chart.Fact
+	// shown is the unit of the latest reading, in which the chart words the series.
+	shown  *terms.Unit
 	points []chart.Point
 }
 
@@ -103,7 +105,7 @@ func allSeries(c *chart.Chart) []*series {
 		}
 		s := byName[name.Name]
 		if s == nil {
-			s = &series{Term: name}
+			s = &series{Term: name, shown: latest.Unit}
 			if s.measure, s.known = measures[ruleName(f, name.Name)]; !s.known {
 				s.measure = measure{unit: symbol(latest.Unit), per: month}
 			}
@@ -189,13 +191,26 @@ func (s *series) trend(c *chart.Chart, days int, m measure, minSpan float64) *ch
 	return f
 }
 
+// asShown gives the factor and the unit that bring a number into line with the chart's own readings.
+func (s *series) asShown() (scale float64, unit string) {
+	var analyte *terms.Concept
+	if concepts := s.facts[0].Concepts; len(concepts) == 1 {
+		analyte = concepts[0]
+	}
+	if own := terms.UnitOf(s.unit); s.known && own != nil && s.shown != nil && own != s.shown && s.shown.Symbol != "g" && s.shown.Symbol != "oz" {
+		if scale, ok := own.Convert(1, s.shown, analyte); ok {
+			return scale, s.shown.Symbol
+		}
+	}
+	return 1, s.unit
+}
+
 func (s *series) words(fit *chart.Fit, m measure) (text, lay string) {
 	fitted := where(fit.Points, func(p chart.Point) bool { return !p.Outlier })
 	first, last, latest := fitted[0], fitted[len(fitted)-1], fit.Points[len(fit.Points)-1]
 	readings := counted(len(fitted), "reading")
-	amount := func(n float64) string {
-		return chart.NumberText(n) + when(m.unit != "" && m.unit != "%", " ") + m.unit
-	}
+	scale, unit := s.asShown()
+	amount := func(n float64) string { return chart.NumberText(n*scale) + when(unit != "" && unit != "%", " ") + unit }
 	ends := func(date func(fhir.Date) string) string {
 		if !fit.Clear {
 			return fmt.Sprintf("from %s to %s", date(first.Date), date(last.Date))
@@ -211,9 +226,9 @@ func (s *series) words(fit *chart.Fit, m measure) (text, lay string) {
 			fmt.Sprintf("%s shows no clear rise or fall %s%s", capitalise(s.Lay), ends(chart.LayDateText), layTail)
 	}
 	// A change in a percentage is in points, not per cent of the value.
-	change := strings.Replace(amount(significant(math.Abs(fit.Rate), 2)), "%", " percentage points", 1) + " a " + m.per.name
+	change := strings.Replace(amount(significant(math.Abs(fit.Rate)*scale, 2)/scale), "%", " percentage points", 1) + " a " + m.per.name
 	verb, layVerb := cmp.Or(when(fit.Increasing, "rose"), "fell"), cmp.Or(when(fit.Increasing, "went up"), "went down")
-	text = fmt.Sprintf("%s %s about %s over %s, %s%s", s.Name, verb, change, readings, ends(chart.DateText), textTail)
+	text = fmt.Sprintf("%s %s at about %s over %s, %s%s", s.Name, verb, change, readings, ends(chart.DateText), textTail)
 	lay = fmt.Sprintf("%s %s%s, by about %s, %s%s", capitalise(s.Lay), layVerb, when(fit.Concerning, " quickly"), change, ends(chart.LayDateText), layTail)
 	return cmp.Or(when(fit.Concerning, "Concerning trend: "+text), capitalise(text)), layUnits.Replace(lay)
 }

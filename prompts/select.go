@@ -14,12 +14,17 @@ func Select(c *chart.Chart, typ Type) []*chart.Fact {
 	vitalsFrom, resultsFrom := yearsBeforeNewest(c.Of(chart.Vital), 1), yearsBeforeNewest(c.Of(chart.Result), 2)
 	hasKeyResult := slices.ContainsFunc(c.Of(chart.Result), func(f *chart.Fact) bool { return isKeyResult(f, resultsFrom) })
 	var facts []*chart.Fact
+	taken := map[chart.Kind]int{}
 	for _, f := range c.Facts {
 		latest := f.Latest()
 		var wanted bool
 		switch {
 		case f.MustMention(), f.Kind == chart.Person, f.Kind == chart.NoneKnown, f.Kind == chart.NotRecorded:
 			wanted = true
+		case f.Insight != nil:
+			if wanted = wantsInsight(c, f, typ) && (typ == Detailed || taken[f.Kind] < briefInsights); wanted {
+				taken[f.Kind]++
+			}
 		case f.Section == fhir.Observations && latest.Value == nil, f.Tagged("routine"):
 		case typ == Changes && hasSince:
 			wanted = f.Kind != chart.Social && f.Kind != chart.Report && (since.Before(latest.Start) || since.Before(latest.End)) && !isRenewed(c, f)
@@ -39,6 +44,26 @@ func Select(c *chart.Chart, typ Type) []*chart.Fact {
 		}
 	}
 	return facts
+}
+
+const (
+	// briefInsights is how many of a kind a short summary gives, besides those that it must.
+	briefInsights = 3
+	// lapsedDays is how long after its end a supply is still news.
+	lapsedDays = 90
+)
+
+func wantsInsight(c *chart.Chart, f *chart.Fact, typ Type) bool {
+	switch in := f.Insight; {
+	case f.Kind == chart.Unchecked:
+		// The warnings already say what was not read.
+		return !c.Patient.Deceased && (typ == Detailed || len(in.About) > 0)
+	case typ == Detailed:
+		return f.Notable() || in.Clash != nil || f.Kind == chart.CareGapNote
+	case in.Stock != nil:
+		return f.Notable() && in.Stock.DaysLeft >= -lapsedDays
+	}
+	return typ == Brief && (f.Notable() && f.Kind != chart.Trend || f.Kind == chart.CareGapNote)
 }
 
 func isKeyResult(f *chart.Fact, from fhir.Date) bool {
@@ -75,7 +100,7 @@ func fit(facts []*chart.Fact, tokens int) []*chart.Fact {
 			return 0
 		case f.Kind == chart.Condition && f.Current(), f.Latest().Value.StandsOut():
 			return 1
-		case f.Kind == chart.Vital, f.Tagged("key"):
+		case f.Kind == chart.Vital, f.Notable() && f.Kind != chart.CareGap, f.Tagged("key"):
 			return 2
 		case f.Kind == chart.Result:
 			return 4

@@ -1,6 +1,7 @@
 package summarizer
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode"
@@ -50,22 +51,23 @@ func (w *rulesWriter) write(facts []*chart.Fact) {
 	w.paragraph++
 	empty(fhir.Medicines)
 	w.medicines(of(chart.Medicine))
+	w.quote(slices.Concat(of(chart.AllergyConflict), of(chart.Interaction), of(chart.DoseConflict), of(chart.RepeatedIngredient), of(chart.Supply)))
 	w.paragraph++
+	w.quote(of(chart.Trend))
 	w.readings("vital signs", of(chart.Vital))
 	w.readings("results", of(chart.Result))
+	w.quote(of(chart.CareGap))
 	w.paragraph++
 	w.history(facts)
 	w.paragraph++
+	w.quote(slices.Concat(of(chart.CareGapNote), of(chart.Unchecked)))
 	w.quote(where(of(chart.Warning), func(f *chart.Fact) bool { return !matters(f) }))
 }
 
 // say adds a sentence about some facts. If the guardrails cannot account for it,
 // as with a label that reads like grammar, the facts' own lines stand in.
 func (w *rulesWriter) say(text string, facts ...*chart.Fact) {
-	var ids []string
-	for _, f := range facts {
-		ids = append(ids, f.ID)
-	}
+	ids := idsOf(facts)
 	verdict := w.checker.CheckCited(text, ids)
 	w.verdicts = append(w.verdicts, verdict)
 	if !verdict.Supported() {
@@ -75,14 +77,20 @@ func (w *rulesWriter) say(text string, facts ...*chart.Fact) {
 	w.sentences = append(w.sentences, Sentence{Text: text, Facts: ids, Writer: ByRules, Paragraph: w.paragraph})
 }
 
-// quote adds each fact's own line, word for word.
-func (w *rulesWriter) quote(facts []*chart.Fact) {
+func idsOf(facts []*chart.Fact) []string {
+	var ids []string
 	for _, f := range facts {
-		text := f.Text
-		if !strings.HasSuffix(text, ".") {
-			text += "."
-		}
-		w.sentences = append(w.sentences, Sentence{Text: text, Facts: []string{f.ID}, Writer: ByRules, Paragraph: w.paragraph})
+		ids = append(ids, f.ID)
+	}
+	return ids
+}
+
+// quote adds each fact's own line, word for word. Facts with one line share a sentence.
+func (w *rulesWriter) quote(facts []*chart.Fact) {
+	line := func(f *chart.Fact) string { return cmp.Or(when(w.lay(), f.LayText), f.Text) }
+	for _, same := range groupBy(facts, line) {
+		text := strings.TrimSuffix(line(same[0]), ".") + "."
+		w.sentences = append(w.sentences, Sentence{Text: text, Facts: idsOf(same), Writer: ByRules, Paragraph: w.paragraph})
 	}
 }
 

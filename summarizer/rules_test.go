@@ -14,6 +14,7 @@ import (
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
@@ -68,7 +69,7 @@ func checkRules(t *testing.T, records map[string]*fhir.Record, days ...time.Time
 	}
 	for name = range records {
 		for _, day := range days {
-			full := chart.Build(records[name], day)
+			full := insights.Build(records[name], day)
 			for _, viewer := range []chart.Viewer{chart.ForClinician, chart.ForPatient, chart.ForProxy} {
 				for _, typ := range []prompts.Type{prompts.Brief, prompts.Detailed, prompts.Changes} {
 					request := summarizer.Request{Chart: full.For(viewer), Audience: prompts.Patient, Type: typ, ThirdPerson: viewer == chart.ForProxy, Actor: "test"}

@@ -32,6 +32,10 @@ func (c *evalCommand) Run(ctx context.Context, std streams) error {
 	if _, err := c.day(); err != nil {
 		return err
 	}
+	rules, err := c.Insights.Rules(std.err)
+	if err != nil {
+		return err
+	}
 	ctx, stop := untilSignal(ctx)
 	defer stop()
 	db, err := c.Storage.Open(ctx)
@@ -45,7 +49,7 @@ func (c *evalCommand) Run(ctx context.Context, std streams) error {
 	}
 	report, err := eval.Run(ctx, eval.Config{
 		Summaries: summaries, Audience: c.Audience, Type: c.Type, Actor: commandLineActor(), Progress: std.err,
-		Read: func(record string) (*chart.Chart, error) { return c.read([]string{record}, std.in) },
+		Read: func(record string) (*chart.Chart, error) { return c.read(rules, []string{record}, std.in) },
 	}, c.Record)
 	if errors.Is(err, context.Canceled) {
 		err = fmt.Errorf("interrupted after %d of %d records", len(report.Records), len(c.Record))

@@ -16,6 +16,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/config"
 	"github.com/smartapp/smartapp/internal/eval"
 	"github.com/smartapp/smartapp/internal/terminal"
@@ -29,12 +30,20 @@ type recordFlags struct {
 	readFlags
 }
 
-func (f recordFlags) chart(stdin io.Reader) (*chart.Chart, error) { return f.read(f.Record, stdin) }
+func (f recordFlags) chart(std streams) (*chart.Chart, error) {
+	rules, err := f.Insights.Rules(std.err)
+	if err != nil {
+		return nil, err
+	}
+	return f.read(rules, f.Record, std.in)
+}
 
 type readFlags struct {
 	AsOf    string `placeholder:"YYYY-MM-DD" help:"Read the record as it stood on this day. Default: today."`
 	Patient string `placeholder:"ID" help:"Whose record to read, where the input holds several people."`
 	JSON    bool   `help:"Print JSON instead of text."`
+
+	Insights config.Insights `embed:"" group:"Insights"`
 }
 
 func (f readFlags) day() (time.Time, error) {
@@ -48,7 +57,7 @@ func (f readFlags) day() (time.Time, error) {
 	return day, nil
 }
 
-func (f readFlags) read(paths []string, stdin io.Reader) (*chart.Chart, error) {
+func (f readFlags) read(rules *insights.Rules, paths []string, stdin io.Reader) (*chart.Chart, error) {
 	day, err := f.day()
 	if err != nil {
 		return nil, err
@@ -57,7 +66,7 @@ func (f readFlags) read(paths []string, stdin io.Reader) (*chart.Chart, error) {
 	if err != nil {
 		return nil, err
 	}
-	return chart.Build(record, day), nil
+	return rules.Build(record, day), nil
 }
 
 func printJSON[Result *chart.Chart | *summarizer.Summary | checkResult | eval.Report](w io.Writer, result Result) error {
@@ -71,7 +80,7 @@ type chartCommand struct {
 }
 
 func (c *chartCommand) Run(std streams) error {
-	ch, err := c.chart(std.in)
+	ch, err := c.chart(std)
 	if err != nil {
 		return err
 	}
@@ -103,7 +112,7 @@ type summarizeCommand struct {
 }
 
 func (c *summarizeCommand) Run(ctx context.Context, std streams) error {
-	ch, err := c.chart(std.in)
+	ch, err := c.chart(std)
 	if err != nil {
 		return err
 	}
@@ -155,7 +164,7 @@ func (c *checkCommand) Run(std streams) error {
 	if slices.Contains(c.Record, "-") {
 		return errors.New("check reads its text from standard input, so the record has to be a file")
 	}
-	ch, err := c.chart(nil)
+	ch, err := c.chart(std)
 	if err != nil {
 		return err
 	}

@@ -14,11 +14,12 @@ import (
 
 type serveCommand struct {
 	config.Service
-	EHRs config.EHRs `embed:"" group:"EHR"`
+	Insights config.Insights `embed:"" group:"Insights"`
+	EHRs     config.EHRs     `embed:"" group:"EHR"`
 }
 
 func (c *serveCommand) Run(ctx context.Context, std streams) error {
-	return serve(ctx, std, &c.Service, "smartapp is serving", func(s *server.Config) (err error) {
+	return serve(ctx, std, &c.Service, c.Insights, "smartapp is serving", func(s *server.Config) (err error) {
 		s.EHRs, err = c.EHRs.Allowed()
 		return err
 	})
@@ -26,11 +27,12 @@ func (c *serveCommand) Run(ctx context.Context, std streams) error {
 
 type demoCommand struct {
 	config.Service
-	Record []string `placeholder:"FILE" sep:"none" help:"Add a patient from a FHIR R4 file or folder. May be repeated."`
+	Insights config.Insights `embed:"" group:"Insights"`
+	Record   []string        `placeholder:"FILE" sep:"none" help:"Add a patient from a FHIR R4 file or folder. May be repeated."`
 }
 
 func (c *demoCommand) Run(ctx context.Context, std streams) error {
-	return serve(ctx, std, &c.Service, "The demo is ready; Ctrl-C stops it. Open", func(s *server.Config) error {
+	return serve(ctx, std, &c.Service, c.Insights, "The demo is ready; Ctrl-C stops it. Open", func(s *server.Config) error {
 		sandbox, err := demo.EHR(s.PublicURL, c.Record, std.in)
 		if err == nil {
 			s.Sandbox, s.EHRs = sandbox, []ehr.Settings{ehr.Registered(sandbox.Client())}
@@ -41,7 +43,11 @@ func (c *demoCommand) Run(ctx context.Context, std streams) error {
 
 // serve runs the service until ctx ends. addEHRs learns the public URL, which
 // may depend on the port that the listener got.
-func serve(ctx context.Context, std streams, settings *config.Service, ready string, addEHRs func(*server.Config) error) error {
+func serve(ctx context.Context, std streams, settings *config.Service, insights config.Insights, ready string, addEHRs func(*server.Config) error) error {
+	rules, err := insights.Rules(std.err)
+	if err != nil {
+		return err
+	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", settings.Listen)
 	if err != nil {
 		return fmt.Errorf("%w; choose another address with --listen", err)
@@ -52,7 +58,7 @@ func serve(ctx context.Context, std streams, settings *config.Service, ready str
 	}
 	parts := server.Config{
 		PublicURL: settings.PublicURL, APIKey: settings.APIKey, FrameAncestors: settings.FrameAncestors, IdleTimeout: settings.IdleTimeout,
-		UnreviewedPatientDrafts: settings.UnreviewedPatientDrafts, Logger: slog.New(slog.NewJSONHandler(std.err, nil)),
+		Insights: rules, UnreviewedPatientDrafts: settings.UnreviewedPatientDrafts, Logger: slog.New(slog.NewJSONHandler(std.err, nil)),
 	}
 	if err := addEHRs(&parts); err != nil {
 		return err

@@ -12,8 +12,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/sandbox"
 	"github.com/smartapp/smartapp/internal/sandbox/patients"
 )
@@ -94,7 +94,7 @@ func fromResources(resources []json.RawMessage) (sandbox.Patient, error) {
 	if err != nil {
 		return sandbox.Patient{}, err
 	}
-	ch := chart.Build(record, time.Now())
+	ch := insights.Build(record, time.Now())
 	who := ch.Patient
 	return sandbox.Patient{
 		ID: record.Patient.ID, Name: who.Name, BirthDate: string(who.BirthDate), Gender: who.Gender, Deceased: who.Deceased,

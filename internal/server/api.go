@@ -51,7 +51,7 @@ func (s *Server) apiSummary(c *gin.Context) error {
 	}
 	var ch *chart.Chart
 	if err := s.upload(c, func(body io.Reader) (err error) {
-		ch, err = readChart(body, c.Query("patient"), c.Query("as_of"))
+		ch, err = s.readChart(body, c.Query("patient"), c.Query("as_of"))
 		return err
 	}); err != nil {
 		return err
@@ -87,7 +87,7 @@ func (s *Server) apiCheck(c *gin.Context) error {
 		if len(request.Text) > guardrails.MaxText {
 			return refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("The text is larger than %d MiB.", guardrails.MaxText>>20))
 		}
-		ch, err = readChart(bytes.NewReader(request.Record), request.Patient, request.AsOf)
+		ch, err = s.readChart(bytes.NewReader(request.Record), request.Patient, request.AsOf)
 		return err
 	}); err != nil {
 		return err
@@ -141,7 +141,7 @@ func (s *Server) upload(c *gin.Context, read func(io.Reader) error) error {
 	}
 }
 
-func readChart(body io.Reader, patientID, asOf string) (*chart.Chart, error) {
+func (s *Server) readChart(body io.Reader, patientID, asOf string) (*chart.Chart, error) {
 	day := time.Now()
 	if asOf != "" {
 		var err error
@@ -157,5 +157,5 @@ func readChart(body io.Reader, patientID, asOf string) (*chart.Chart, error) {
 		}
 		return nil, refuse(status, "The record cannot be read: "+err.Error()+".")
 	}
-	return chart.Build(r, day), nil
+	return s.config.Insights.Build(r, day), nil
 }

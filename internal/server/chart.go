@@ -22,7 +22,7 @@ func (s *Server) chartPage(c *gin.Context, l *launch.Launch) error {
 	if err != nil {
 		return err
 	}
-	ch := chartFor(l, r)
+	ch := s.chartFor(l, r)
 	page := newChartView(ch, l)
 	page.Version = ch.version()
 	if !s.usesModel(l) {

@@ -80,7 +80,7 @@ func (s *Server) keptChart(ctx context.Context, l *launch.Launch) (userChart, er
 	if !found || r.UnmarshalBinary(snapshot) != nil {
 		return userChart{}, errStale
 	}
-	return chartFor(l, r), nil
+	return s.chartFor(l, r), nil
 }
 
 func (s *Server) keptOrNewChart(ctx context.Context, l *launch.Launch) (userChart, error) {
@@ -91,5 +91,5 @@ func (s *Server) keptOrNewChart(ctx context.Context, l *launch.Launch) (userChar
 	if err != nil {
 		return userChart{}, err
 	}
-	return chartFor(l, r), nil
+	return s.chartFor(l, r), nil
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
 
-	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/testenv"
 )
@@ -36,7 +36,7 @@ func TestPublicRecordsLaunchWithTheChartThatTheirFilesGive(t *testing.T) {
 			files := []string{testenv.Shared(t, "records", name)}
 			s := newSite(t, setup{records: files})
 			u, page := s.launch(url.QueryEscape(s.patients[0].ID), "clinician")
-			direct, err := json.Marshal(chart.Build(record, time.Now()))
+			direct, err := json.Marshal(insights.Build(record, time.Now()))
 			must(t, err)
 			want, got := decode[essentials](t, string(direct)), decode[essentials](t, u.get(page.url+"chart").want(http.StatusOK).body)
 			anyOrder := cmpopts.SortSlices(func(a, b named) bool { return a.Name+a.Status+a.Dose+a.Frequency < b.Name+b.Status+b.Dose+b.Frequency })

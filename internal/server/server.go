@@ -13,6 +13,7 @@ import (
 	"golang.org/x/time/rate"
 
 	"github.com/smartapp/smartapp/auth"
+	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/ehr"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/launch"
@@ -25,7 +26,9 @@ type Config struct {
 	EHRs       []ehr.Settings
 	DB         *store.DB
 	Summarizer *summarizer.Summarizer
-	Logger     *slog.Logger
+	// Insights is nil for the built-in rules.
+	Insights *insights.Rules
+	Logger   *slog.Logger
 	// APIKey is empty where the API is off.
 	APIKey         string
 	FrameAncestors []string

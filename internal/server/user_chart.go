@@ -18,9 +18,9 @@ type userChart struct {
 	note string
 }
 
-func chartFor(l *launch.Launch, r *fhir.Record) userChart {
+func (s *Server) chartFor(l *launch.Launch, r *fhir.Record) userChart {
 	viewers := map[launch.Role]chart.Viewer{launch.Clinician: chart.ForClinician, launch.Patient: chart.ForPatient, launch.Proxy: chart.ForProxy}
-	view := userChart{Chart: chart.Build(r, time.Now()).For(viewers[l.Role])}
+	view := userChart{Chart: s.config.Insights.Build(r, time.Now()).For(viewers[l.Role])}
 	if l.Role != launch.Clinician {
 		view.note = chart.ViewNote
 	}

@@ -43,8 +43,8 @@ type chartView struct {
 	Styled   bool
 	Warnings []string
 	// Note is what every restricted view says, and Read is when the record was pulled.
-	Note, Read string
-	Allergies  listView
+	Note, Read        string
+	Allergies, Alerts listView
 	// Summary is nil where the page has to ask for it.
 	Summary *summaryView
 	Lists   []listView
@@ -122,6 +122,8 @@ func newChartView(ch userChart, l *launch.Launch) *chartView {
 		list("vitals", "Vital signs", fhir.Observations, chart.Vital, all),
 		list("results", w.pick("Results", "Test results"), fhir.Observations, chart.Result, all),
 	}
+	alerts, findings := insightLists(ch, w)
+	v.Alerts, v.Lists = alerts, append(v.Lists, findings...)
 	for _, history := range []listView{
 		list("past-medicines", "Past and other medicines", fhir.Medicines, chart.Medicine, past),
 		list("past-problems", "Past problems", fhir.Conditions, chart.Condition, past),

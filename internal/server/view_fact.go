@@ -14,6 +14,8 @@ type factView struct {
 	// Flag is a word on a reading outside its range.
 	Flag      string
 	Sensitive bool
+	// Sentence is set where Name is a whole one.
+	Sentence bool
 	// Line is what shows under the name, and Details what opens below it.
 	Line    string
 	Details []string
@@ -27,6 +29,9 @@ type sourceView struct{ Source, Date, Value string }
 const shownSources = 12
 
 func newFactView(f *chart.Fact, w wording) factView {
+	if f.Insight != nil {
+		return newInsightView(f, w)
+	}
 	v := factView{Name: f.Heading(), Sensitive: f.Sensitive()}
 	notes := f.Notes()
 	if w.Lay {
@@ -37,7 +42,7 @@ func newFactView(f *chart.Fact, w wording) factView {
 	}
 	latest := f.Latest()
 	if value := latest.Value; value != nil && f.Section == fhir.Observations {
-		v.Value, notes = value.Text, append([]string{w.date(latest.Start)}, f.Details...)
+		v.Value, notes = w.pick(value.Text, value.LayText()), append([]string{w.date(latest.Start)}, f.Details...)
 		if value.Flagged() {
 			v.Flag = value.Flag
 		}
@@ -48,7 +53,7 @@ func newFactView(f *chart.Fact, w wording) factView {
 			notes = append(notes, "preliminary")
 		}
 		if value.Range != "" {
-			notes = append(notes, "range "+value.Range)
+			notes = append(notes, "range "+w.pick(value.Range, value.LayRange()))
 		}
 	}
 	v.Line = strings.Join(notes, " · ")
@@ -76,12 +81,18 @@ func newFactView(f *chart.Fact, w wording) factView {
 
 func (v *factView) addSources(f *chart.Fact, w wording) {
 	for _, e := range f.Entries[:min(len(f.Entries), shownSources)] {
-		source := sourceView{Source: e.Source}
+		var copies []string
+		for _, same := range e.WithCopies() {
+			copies = append(copies, same.Source)
+		}
+		source := sourceView{Source: strings.Join(copies, ", ")}
 		if e.Start != "" || f.Kind != chart.Person {
 			source.Date = w.date(e.Start)
 		}
 		if e.Value != nil {
-			source.Value = e.Value.Text
+			source.Value = w.pick(e.Value.Text, e.Value.LayText())
+		} else if f.Use != nil && !f.Current() {
+			source.Value = strings.TrimSpace(e.Status + " " + w.pick(e.Dose, ""))
 		}
 		v.Sources = append(v.Sources, source)
 	}

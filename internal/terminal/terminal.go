@@ -72,8 +72,8 @@ func Chart(w io.Writer, ch *chart.Chart) error {
 	var p page
 	p.identity(ch.Patient, ch.AsOf)
 	p.fact(ch.Facts[0])
-	is := func(kind chart.Kind) func(*chart.Fact) bool {
-		return func(f *chart.Fact) bool { return f.Kind == kind }
+	is := func(kinds ...chart.Kind) func(*chart.Fact) bool {
+		return func(f *chart.Fact) bool { return slices.Contains(kinds, f.Kind) }
 	}
 	listed := func(section fhir.Section, kind chart.Kind, current bool) func(*chart.Fact) bool {
 		return func(f *chart.Fact) bool {
@@ -93,6 +93,11 @@ func Chart(w io.Writer, ch *chart.Chart) error {
 		{"Allergies", fhir.Allergies, listed(fhir.Allergies, chart.Allergy, true)},
 		{"Problems", fhir.Conditions, listed(fhir.Conditions, chart.Condition, true)},
 		{medicines, fhir.Medicines, listed(fhir.Medicines, chart.Medicine, true)},
+		{"Interactions and conflicts (the table is not complete)", "", is(chart.AllergyConflict, chart.Interaction, chart.DoseConflict, chart.RepeatedIngredient)},
+		{"Supply", "", is(chart.Supply)},
+		{"Trends", "", is(chart.Trend)},
+		{"Care gaps", "", func(f *chart.Fact) bool { return f.Kind == chart.CareGap && f.Notable() || f.Kind == chart.CareGapNote }},
+		{"Not checked", "", is(chart.Unchecked)},
 		{"Vital signs", fhir.Observations, is(chart.Vital)},
 		{"Results", fhir.Observations, is(chart.Result)},
 		{"Past and other medicines", "", listed(fhir.Medicines, chart.Medicine, false)},
@@ -103,6 +108,7 @@ func Chart(w io.Writer, ch *chart.Chart) error {
 		{"Vaccines", fhir.Immunizations, is(chart.Immunization)},
 		{"Visits", fhir.Encounters, is(chart.Encounter)},
 		{"Social findings", "", is(chart.Social)},
+		{"Duplicates", "", is(chart.Duplicate)},
 	} {
 		facts := slices.DeleteFunc(slices.Clone(ch.Facts), func(f *chart.Fact) bool { return !part.keep(f) })
 		switch unread := !ch.Complete(part.section); {

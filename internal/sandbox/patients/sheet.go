@@ -39,13 +39,19 @@ type visit struct {
 	Until  *offset
 }
 
+// meta says where an entry came from, and who may see it.
+type meta struct {
+	Label  string // an HL7 security label, such as PSY
+	Source string // a hospital's name
+}
+
 type condition struct {
 	ID           string
 	Code         term
 	Onset        offset
 	Resolved     *offset
 	Verification string // confirmed when empty
-	Label        string // an HL7 security label, such as PSY
+	meta
 }
 
 type allergy struct {
@@ -77,9 +83,10 @@ type order struct {
 	Why       string // the reason for that status
 	For       string // a condition's id
 	Renews    string // an earlier order's id
-	Label     string
-	Dosage    []dosage
-	Supply    *supply
+	meta
+	Dosage []dosage
+	Supply *supply
+	Filled []offset // the days on which a pharmacy handed over one fill of Supply
 }
 
 type dosage struct {
@@ -113,8 +120,8 @@ type series struct {
 	Code      term
 	Unit      term // its UCUM code, where that differs from its text
 	Low, High *float64
-	Label     string
-	Readings  []reading
+	meta
+	Readings []reading
 }
 
 // Flag returns a reading's interpretation code, or "" when there is no range.
