@@ -15,7 +15,7 @@ var files embed.FS
 var pages = template.Must(template.ParseFS(files, "pages/*.html"))
 
 // render fills a buffer first, so that half a page is never sent.
-func render[View notice | *chartView | *summaryView](c *gin.Context, status int, name string, view View) error {
+func render[View any](c *gin.Context, status int, name string, view View) error {
 	var page bytes.Buffer
 	if err := pages.ExecuteTemplate(&page, name, view); err != nil {
 		return refuse(http.StatusInternalServerError, "The page could not be drawn.")
