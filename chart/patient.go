@@ -56,7 +56,7 @@ func (b *builder) addPatient(p *fhir.Patient) {
 	if who.Deceased {
 		f.State, until = Ended, who.DeathDate
 	}
-	f.Entries = []Entry{{Source: clean(p.Source), Origin: origin(&p.Resource), Start: who.DeathDate}}
+	f.Entries = []Entry{{Source: clean(p.Source), Origin: origin(&p.Resource), Start: who.DeathDate, resource: &p.Resource}}
 	who.Age = ageBetween(who.BirthDate, until)
 	f.Name = who.description()
 	f.Lay = f.Name

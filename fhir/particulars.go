@@ -2,6 +2,7 @@ package fhir
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/go-json-experiment/json/jsontext"
 )
@@ -11,6 +12,8 @@ import (
 type Particulars struct {
 	// Phrases name the site, method, route, stage, outcome, setting and the like.
 	Phrases []string
+	// Marital is the code of a patient's marital status.
+	Marital string
 	// StatusReasons say why something was stopped or not done.
 	StatusReasons []string
 	// Reacted holds the dates of an allergy's reactions.
@@ -36,7 +39,7 @@ type particularsJSON struct {
 	ServiceType       phrases  `json:"serviceType"`
 	Hospitalization   phrases  `json:"hospitalization"`
 	Specimen          phrases  `json:"specimen"`
-	MaritalStatus     phrases  `json:"maritalStatus"`
+	MaritalStatus CodeableConcept  `json:"maritalStatus"`
 	StatusReason      phrases  `json:"statusReason"`
 	Criticality       string   `json:"criticality"`
 	OnsetString       string   `json:"onsetString"`
@@ -67,13 +70,18 @@ func (r *Resource) Particulars() Particulars {
 	}
 	p := Particulars{
 		Phrases: slices.Concat(raw.BodySite, raw.Method, raw.Route, raw.Site, raw.Stage, raw.Outcome, raw.Complication,
-			raw.Class, raw.Priority, raw.ServiceType, raw.Hospitalization, raw.Specimen, raw.MaritalStatus),
+			raw.Class, raw.Priority, raw.ServiceType, raw.Hospitalization, raw.Specimen),
 		StatusReasons: raw.StatusReason,
 		Reacted:       []Date{raw.LastOccurrence},
 		Recorded:      max(raw.RecordedDate, raw.Recorded, raw.DateAsserted, raw.AuthoredOn),
 		Until:         raw.PerformedPeriod.End,
 		RoughStart:    raw.OnsetString + raw.PerformedString + raw.OccurrenceString,
 		RoughEnd:      raw.AbatementString,
+	}
+	for _, coding := range raw.MaritalStatus.Coding {
+		if strings.HasSuffix(coding.System, "MaritalStatus") {
+			p.Marital = coding.Code
+		}
 	}
 	if raw.Criticality != "" {
 		p.Phrases = append(p.Phrases, raw.Criticality+" criticality")

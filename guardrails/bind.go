@@ -231,6 +231,9 @@ func (b *binder) remark(s segment) {
 			members = append(members, c.members...)
 		}
 	case said.has(cueAll | cuePlural), s.opener.class == isColon:
+	case said.has(cueEnded) && isKind(b.last.head, terms.Procedure) && cuesOf(b.last.lead).has(cueBack|cueVerb) && len(b.clauses) > 1:
+		// In "was treated with a cast and healed", it is the injury that healed.
+		members = b.clauses[len(b.clauses)-2].members
 	case len(members) > 1 && isPair(s.items) && !isPair(b.last.trail):
 		// In "BP 150/90 with pulse 80, up from 140/85", the pair can only be the pressure.
 		if i := slices.IndexFunc(members, func(m *member) bool { return isPair(m.trail) }); i >= 0 {
@@ -275,7 +278,7 @@ func (b *binder) continues(s segment, at int) bool {
 		return false
 	case s.opener.text == "," && !allergic && (isDrugClass(previous.head) && len(names) == 0 && isDrug(*name) || isDrug(previous.head) && isDrugClass(*name)):
 		return true // "a blood thinner, warfarin"
-	case len(reasons) > 0 && reasons[len(reasons)-1].role.has(cueLink) && (s.opener.class == isBreak || s.opener.cues.has(cueOr)) && !isKind(*name, terms.Test, terms.Procedure):
+	case len(reasons) > 0 && reasons[len(reasons)-1].role.has(cueLink) && s.opener.class == isBreak && !isKind(*name, terms.Test, terms.Procedure):
 		kind, role = chart.Medicine, cueLink
 	case len(names) > 0 && (names[len(names)-1].role.has(cueCauses) || b.isReactionOf(previous, names[len(names)-1])), allergic && (s.opener.cues.has(cueWith) || s.opener.class == isColon):
 	default:
@@ -284,9 +287,7 @@ func (b *binder) continues(s segment, at int) bool {
 	if slices.ContainsFunc(b.checker.named(*name), func(f *fact) bool { return f.Kind == kind }) {
 		return false
 	}
-	if name.role = role; s.opener.cues.has(cueOr) && role == cueLink {
-		s.items[0].cues = 0 // "as needed for cough or wheeze"
-	}
+	name.role = role
 	return true
 }
 

@@ -46,8 +46,8 @@ func (c *Checker) index(source *chart.Fact) *fact {
 		return f
 	}
 	for _, name := range termNames(f.Term) {
-		c.record.exact.addName(name, nil)
-		f.names = append(f.names, terms.Key(name))
+		c.record.exact.addName(allergyTo.ReplaceAllString(name, ""), nil)
+		f.names = append(f.names, terms.Key(allergyTo.ReplaceAllString(name, "")))
 	}
 	f.findConcepts()
 	f.wording = newWording(f.Term, f.concepts, f.Details...)

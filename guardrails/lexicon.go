@@ -29,6 +29,7 @@ const (
 	isFlag
 	isSex
 	isAge
+	isMarital
 	isQuote
 	isAside // a bracketed remark
 	isMonth
@@ -162,13 +163,13 @@ var language = sync.OnceValue(func() *lexicon {
 func parseMeaning(text string) *item {
 	name, value, _ := strings.Cut(text, ":")
 	classes := map[string]class{
-		"connector": isConnector, "pause": isBreak, "refused": isRefused, "colon": isColon, "during": isDuring, "death": isDeath, "dosing": isDosing,
+		"connector": isConnector, "pause": isBreak, "refused": isRefused, "colon": isColon, "during": isDuring, "length": isLength, "marital": isMarital, "death": isDeath, "dosing": isDosing,
 		"flag": isFlag, "sex": isSex, "number": isAmount, "month": isMonth, "bound": isBound, "date": isDate,
 	}
 	if c, ok := classes[name]; ok {
 		meaning := &item{class: c, keys: strings.Split(strings.ReplaceAll(value, "_", " "), ",")}
 		if n, err := strconv.ParseFloat(value, 64); err == nil {
-			meaning.numbers = []float64{n}
+			meaning.numbers, meaning.step = []float64{n}, n
 		}
 		if c == isDate {
 			meaning.when.offset = parseOffset(meaning.keys)

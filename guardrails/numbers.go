@@ -88,6 +88,7 @@ func (t tagger) amount(tokens []terms.Token) (item, int) {
 		switch sep := tokens[1].Key; {
 		case sep == "/", sep == "over", sep == "out":
 			it.numbers, it.sep, n = append(it.numbers, second), "/", at+1
+		case aYear.MatchString(tokens[0].Key) && aYear.MatchString(tokens[at].Key) && unit.unit == nil:
 		case sep == "-", isCounted && (sep == "to" || second == first+1):
 			it.numbers, it.sep, n = append(it.numbers, second), "to", at+1
 		}
@@ -166,32 +167,41 @@ func hours(tokens []terms.Token, i int) (span string, end int) {
 	return "", 0
 }
 
-// length reads "7 days", "5-day" and "for a week", in hours. With "ago" or "in the past" it is a date.
+// lengthOpeners make a length of time of "a week", which alone is a schedule.
+var lengthOpeners = []string{"for a", "for an", "in a", "after a", "within a", "about a", "over a", "over the", "after"}
+
+// length reads "7 days", "5-day" and "for a week", in hours. With "ago", "later" or "in the past" it is a date.
 func (t tagger) length(tokens []terms.Token) (item, int) {
-	i := skip(tokens, 0, "in the past", "in the last", "over the past", "over the last", "within the past", "within the last", "over the", "for a", "within a", "about a", "over a")
+	recent := skip(tokens, 0, "in the past", "in the last", "over the past", "over the last", "within the past", "within the last")
+	i := max(recent, skip(tokens, skip(tokens, 0, "after about a"), lengthOpeners...))
 	count, ok := numberAt(tokens, i)
 	end := i + 1
-	if !ok && i > 0 {
-		count, end = 1, i
+	if isOne := skip(tokens, 0, "a") > 0 && skip(tokens, 2, "ago", "later", "earlier", "before") > 2; !ok && (i > 0 || isOne) {
+		count, end = 1, max(i, 1)
 	}
 	size := periodHours[keyAt(tokens, end)]
 	if size == 0 || count == 0 || keyAt(tokens, end) == "h" {
 		return item{}, 0
 	}
-	days, margin := int(count*size/24), int(size/48)
+	days, margin := int(count*size/24), min(int(size/48), 90)
+	around := func(anchor string, days int) (item, int) {
+		return item{class: isDate, when: when{offset: offset{anchor, inDays, days - margin, days + margin}}}, end + 2
+	}
 	switch after := keyAt(tokens, end+1); {
-	case i == 3:
+	case recent > 0:
 		return item{class: isDate, cues: cueBetween, when: when{offset: offset{"today", inDays, -days - margin/4, 0}}}, end + 1
 	case after == "ago":
-		return item{class: isDate, when: when{offset: offset{"today", inDays, -days - margin, -days + margin}}}, end + 2
-	case after == "earlier" || after == "before":
-		return item{class: isDate, when: when{offset: offset{"previous", inMonths, -(days+margin)/30 - 1, -(days - margin) / 30}}}, end + 2
+		return around("today", -days)
+	case after == "earlier", after == "before":
+		return around("previous", -days)
+	case after == "later":
+		return around("previous", days)
 	}
-	it := item{class: isLength, numbers: []float64{count * size}, step: size, slack: map[string]slack{"within": under, "over": over}[tokens[0].Key]}
-	if keyAt(tokens, 1) == "the" {
-		it.slack = exact
+	it := item{class: isLength, numbers: []float64{count * size}, step: size}
+	if keyAt(tokens, 1) != "the" {
+		it.slack = map[string]slack{"within": under, "over": over}[tokens[0].Key]
 	}
-	return it, skip(tokens, end+1, "later", "apart", "course")
+	return it, skip(tokens, end+1, "apart", "course")
 }
 
 // age reads "80-year-old", "10 y/o F", "aged 80" and, opening a sentence, "72F".

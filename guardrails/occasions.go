@@ -26,6 +26,11 @@ func (c *Checker) placeOccasions(v *Verdict, items []item, allowed func(*fact) b
 			items[i].class = isConnector
 		}
 		head, end := c.occasionAt(items, i+1, mustBeVisit)
+		// "While the sodium was 140" sets one thing against another.
+		if rest := items[end:]; !mustBeVisit && head >= 0 && len(only(rest, isAmount, isFlag)) > 0 && strings.EqualFold(items[i].text, "while") && i > 0 {
+			items[i].class, items[i].cues = isCue, cueClause
+			continue
+		}
 		if head < 0 || !namesSubject(slices.Concat(items[:i], items[end:])) {
 			continue
 		}

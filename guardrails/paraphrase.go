@@ -139,6 +139,8 @@ func (w *wording) span(text string, tokens []terms.Token, words []word) (best re
 				return best
 			}
 			doubtful, mayEnd = true, false
+		case (t.Key == "for" || t.Key == "to") && best.fit == whole && !paired && !defining:
+			return best // a reason follows
 		case single && isNegator(t) && negator == "":
 			negator, doubtful, mayEnd = t.Key, false, false
 		case single && isFiller(text, t), it.tense != 0:

@@ -10,8 +10,8 @@ import (
 	"github.com/smartapp/smartapp/fhir"
 )
 
-// offset places a date from an anchor: "today", "birth", the "previous" date of
-// the sentence, or the day of the entry "matched" before it.
+// offset places a date from an anchor: "today", "birth", or "previous". That is the
+// date before it in the sentence, or else the day of the entry last matched.
 type offset struct {
 	anchor string
 	// precision is that of the result, and gives the unit of from and to.
@@ -35,22 +35,28 @@ func parseOffset(fields []string) offset {
 
 // place leaves a date empty, so that nothing lies in it, where it has no footing.
 func (o offset) place(anchor fhir.Date) when {
-	if len(anchor.Day()) < o.precision {
+	anchor = anchor.Day()
+	// A month after "May" is June, but the day after "May" is no date.
+	if anchor == "" || len(anchor) < o.precision && (o.from == o.to || len(anchor) == inYears && o.precision == inMonths) {
 		return when{}
 	}
-	at := func(n int) fhir.Date {
-		t := anchor.Day()[:o.precision].Time()
-		switch o.precision {
-		case inYears:
-			t = t.AddDate(n, 0, 0)
-		case inMonths:
-			t = t.AddDate(0, n, 0)
-		default:
-			t = t.AddDate(0, 0, n)
-		}
-		return dateOf(t, o.precision)
+	precision := min(len(anchor), o.precision)
+	first := anchor[:precision].Time()
+	last := step(first, precision, 1).AddDate(0, 0, -1)
+	if precision == o.precision {
+		last = first
 	}
-	return when{first: at(o.from), last: at(o.to)}
+	return when{first: dateOf(step(first, o.precision, o.from), precision), last: dateOf(step(last, o.precision, o.to), precision)}
+}
+
+func step(t time.Time, unit, n int) time.Time {
+	switch unit {
+	case inYears:
+		return t.AddDate(n, 0, 0)
+	case inMonths:
+		return t.AddDate(0, n, 0)
+	}
+	return t.AddDate(0, 0, n)
 }
 
 func dateOf(t time.Time, precision int) fhir.Date {
@@ -83,10 +89,11 @@ func resolveDates(items []item, ch *chart.Chart) []item {
 		case w.atAge && len(ch.Patient.BirthDate) == inDays:
 			birthday := ch.Patient.BirthDate.Time().AddDate(int(it.numbers[0]), 0, 0)
 			*w = when{first: dateOf(birthday, inDays), last: dateOf(birthday.AddDate(1, 0, -1), inDays)}
-		case w.offset.anchor == "matched" && len(anchors["previous"]) == inDays:
-			*w = w.offset.place(anchors["previous"])
-		case w.offset.anchor != "" && w.offset.anchor != "matched":
-			*w = w.offset.place(anchors[w.offset.anchor])
+		case w.offset.anchor != "":
+			// One that cannot be placed yet may be, once an entry is matched.
+			if placed := w.offset.place(anchors[w.offset.anchor]); placed.first != "" || w.offset.anchor != "previous" {
+				*w = placed
+			}
 		case w.lacksYear():
 			year := borrowYear(dates, i, ch.AsOf)
 			w.first, w.last = (year + w.first[inYears:]).Day(), (year + w.last[inYears:]).Day()

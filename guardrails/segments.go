@@ -15,8 +15,8 @@ type segment struct {
 	heading bool
 }
 
-// segments cuts a sentence at its breaks. Connectors, age and sex are left out:
-// the first mean nothing, and the others are checked on their own.
+// segments cuts a sentence at its breaks. Connectors are left out, since they mean
+// nothing, and so is what is said of the person, which is checked on its own.
 func segments(items []item) []segment {
 	all := []segment{{}}
 	for _, it := range items {
@@ -33,7 +33,7 @@ func segments(items []item) []segment {
 			if last = &all[len(all)-1]; it.cues&^(cueWith|cueClause) != 0 {
 				last.items = append(last.items, it)
 			}
-		case it.class != isConnector && it.class != isSex && it.class != isAge:
+		case it.class != isConnector && !it.isOfPerson():
 			last.items = append(last.items, it)
 		}
 	}
@@ -61,6 +61,9 @@ func markRoles(items []item) {
 		if it.cues.has(cueUp|cueDown) && !it.cues.has(cueFrom) && next.class == isAmount && !isTally(next) {
 			role |= cueBy // "up 2 kg"
 		}
+		if slices.Contains(it.keys, "prn") && !isDrug(next) && !isDrugClass(next) && next.class == isName {
+			role |= cueLink // "PRN nausea"
+		}
 		switch it.class {
 		case isWord:
 			it.role = role & cueLink
@@ -86,6 +89,10 @@ func markRoles(items []item) {
 			markRoles(it.inner)
 		}
 	}
+}
+
+func (it item) isOfPerson() bool {
+	return it.class == isSex || it.class == isAge || it.class == isMarital
 }
 
 func cuesOf(lists ...[]item) cues {

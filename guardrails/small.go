@@ -13,6 +13,7 @@ func settleSmallWords(items []item) []item {
 	changes := cuesOf(flatten(items)).has(directions | cueTo | cueEndDate | cueHighest | cueLowest)
 	hasValue := slices.ContainsFunc(flatten(items), func(it item) bool { return it.class == isAmount || it.class == isFlag || it.isAnswer() })
 	var previous item
+	inReason := false
 	for i := range items {
 		it := &items[i]
 		it.inner = settleSmallWords(it.inner)
@@ -33,7 +34,18 @@ func settleSmallWords(items []item) []item {
 				it.cues = cueLink
 			}
 		case "or":
-			matters = next.class != isWord || previous.class == isName || previous.class == isWord
+			// It lists reasons, or gives a value again in another unit.
+			if matters = next.class != isAmount || previous.class != isAmount; inReason {
+				it.class, it.cues = isBreak, 0
+			}
+		case "-", "–":
+			if previous.class == isDate && next.class == isDate && itemAt(items, i-1).end == it.start {
+				it.class, it.cues = isCue, cueTo
+			}
+		case "stayed":
+			if next.class == isLength {
+				it.cues = cueVerb | cuePast
+			}
 		case "active", "current":
 			matters = !strings.EqualFold(previous.text, "no longer")
 		case ",":
@@ -43,6 +55,10 @@ func settleSmallWords(items []item) []item {
 			// "The last one", and "one in 2016 and one in 2018".
 			matters = !previous.cues.has(cueLatest|cueSince) && next.class != isDate && next.class != isBreak || previous.class == isName
 		}
+		// In "positive for COVID-19", the disease names its test.
+		if test := terms.Builtin().Exact(it.text+" test", terms.Test); it.class == isName && isPolar(previous) && test != nil {
+			it.concepts = []*terms.Concept{test}
+		}
 		// A hint is no name where there is no value to go with it.
 		if it.fit == hinted && len(it.concepts) == 0 && !hasValue {
 			it.class = isWord
@@ -51,6 +67,7 @@ func settleSmallWords(items []item) []item {
 			it.class, it.cues = isConnector, 0
 		}
 		if it.class != isConnector {
+			inReason = it.cues.has(cueLink) || slices.Contains(it.keys, "prn") || inReason && !isDrug(*it) && !it.cues.has(cueVerb|cueNegation)
 			previous = *it
 		}
 	}

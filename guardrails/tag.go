@@ -46,6 +46,7 @@ func (t tagger) items(tokens []terms.Token, depth int) []item {
 		}
 		items, tokens, words = append(items, it), tokens[n:], words[n:]
 	}
+	t.completeLists(items)
 	return items
 }
 

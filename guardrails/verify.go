@@ -84,6 +84,9 @@ type trial struct {
 
 func (c *Checker) newTrial(cl *claim, f *fact, peers []*fact, day fhir.Date) *trial {
 	t := &trial{Checker: c, f: f, head: cl.head, peers: peers, day: day, isOccasion: cl.isOccasion}
+	if day == "" && f.isReading() && cuesOf(cl.said).has(cueFrom) {
+		t.day = f.Latest().Start // "up from 78 kg a year earlier"
+	}
 	t.unfold(cl.said, false)
 	t.cues = cuesOf(t.items)
 	if t.cues.has(cueDone) && f.Use != nil {
@@ -114,7 +117,7 @@ func (t *trial) unfold(items []item, inAside bool) {
 				}
 				start = i + 1
 			}
-		case isConnector, isBreak, isColon, isSex, isAge:
+		case isConnector, isBreak, isColon, isSex, isAge, isMarital:
 		case isDuring:
 			t.items = append(t.items, item{class: isRefused, start: it.start, end: it.end, text: it.text})
 		default:

@@ -74,6 +74,9 @@ func (t *trial) countMedicines(said item) {
 // checkWholeSchedule refuses a part of a schedule that is false without the rest.
 func (t *trial) checkWholeSchedule(schedule []item, recorded string) {
 	said := keysOf(schedule)
+	if t.cues.has(cueMay) {
+		said = append(said, "prn")
+	}
 	often, times := slices.ContainsFunc(said, isFrequency), timesOfDay(slices.Concat(t.f.dosage.keys, t.f.dosage.implied))
 	for _, key := range slices.Concat(t.f.dosage.keys, times) {
 		weekday := slices.Contains([]string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}, key)

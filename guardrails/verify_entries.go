@@ -112,7 +112,9 @@ func (t *trial) isOldest(e chart.Entry) bool {
 
 func (t *trial) checkDate(said item, newest bool) {
 	w := said.when
-	isEnd := (said.role.has(cueEndDate|cueTo) || said.role.has(cueDone) && t.f.Use != nil) && !w.period
+	// "From 2013 to 2022" of yearly shots ends with one of them.
+	isRange := said.role.has(cueTo) && (t.f.Kind != chart.Immunization && t.f.Kind != chart.Report)
+	isEnd := (said.role.has(cueEndDate) || isRange || said.role.has(cueDone) && t.f.Use != nil) && !w.period
 	first := said.role.has(cueSince) || said.role.has(cueStart) && t.f.Use != nil
 	if t.f.State == chart.Planned && w.first == w.last && strings.HasSuffix(t.f.Standing(), chart.DateText(w.first)) {
 		return

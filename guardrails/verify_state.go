@@ -52,6 +52,11 @@ func (t *trial) checkState() {
 
 var isRefusal = regexp.MustCompile(`(?i)declin|refus|objection`).MatchString
 
+// isCounted marks "four episodes since 2017", which says nothing of now.
+func (t *trial) isCounted() bool {
+	return t.f.Kind == chart.Condition && slices.ContainsFunc(t.items, func(it item) bool { return isTally(it) && it.numbers[0] > 1 })
+}
+
 func (t *trial) standing() string {
 	if t.f.Use != nil && t.f.Current() && t.chart.Patient.Deceased {
 		return "an open order of a patient who has died"
@@ -97,7 +102,7 @@ func (t *trial) stateFits() bool {
 	case chart.Unknown:
 		return said.has(cueUnknown|cueListed) || said.has(cueOrdered) && !said.has(cueNow) || f.Kind == chart.Condition && !said.has(cuePresent)
 	case chart.Ended:
-		return said.has(cueEnded) || !said.has(cuePresent) && said.has(cuePast|cueHistory) || said.has(cueHistory) && !said.has(cueSince) ||
+		return said.has(cueEnded) || !said.has(cuePresent) && said.has(cuePast|cueHistory) || said.has(cueHistory) && !said.has(cueSince) || said.has(cueSince) && t.isCounted() ||
 			orderedThen || f.Kind == chart.Condition && then
 	}
 	return said.has(notCurrent)
@@ -159,6 +164,10 @@ func (c *Checker) verifyPerson(v *Verdict, items []item) {
 			continue
 		case isSex:
 			sex = it.keys[0]
+		case isMarital:
+			if c.facts[0].Latest().Particulars().Marital != it.keys[0] {
+				v.report(finding("person", it, "the record does not have the patient as %s", it.text))
+			}
 		case isAge:
 			if p.Age == nil || float64(p.Age.Count) != it.numbers[0] || p.Age.Unit != it.keys[0] {
 				v.report(finding("person", it, "record says %s, sentence says %s", c.facts[0].Name, it.text))
