@@ -10,7 +10,7 @@ import (
 // Particulars are the coded details of a resource that a chart has no line for,
 // but that a true sentence may give. Notes and narrative are not among them.
 type Particulars struct {
-	// Phrases name the site, method, route, stage, outcome, setting and the like.
+	// Phrases name the site, method, route, stage, setting and the like.
 	Phrases []string
 	// Marital is the code of a patient's marital status.
 	Marital string
@@ -32,12 +32,9 @@ type particularsJSON struct {
 	Route             phrases  `json:"route"`
 	Site              phrases  `json:"site"`
 	Stage             phrases  `json:"stage"`
-	Outcome           phrases  `json:"outcome"`
-	Complication      phrases  `json:"complication"`
 	Class             phrases  `json:"class"`
 	Priority          phrases  `json:"priority"`
 	ServiceType       phrases  `json:"serviceType"`
-	Hospitalization   phrases  `json:"hospitalization"`
 	Specimen          phrases  `json:"specimen"`
 	MaritalStatus CodeableConcept  `json:"maritalStatus"`
 	StatusReason      phrases  `json:"statusReason"`
@@ -69,8 +66,8 @@ func (r *Resource) Particulars() Particulars {
 		return Particulars{}
 	}
 	p := Particulars{
-		Phrases: slices.Concat(raw.BodySite, raw.Method, raw.Route, raw.Site, raw.Stage, raw.Outcome, raw.Complication,
-			raw.Class, raw.Priority, raw.ServiceType, raw.Hospitalization, raw.Specimen),
+		Phrases: slices.Concat(raw.BodySite, raw.Method, raw.Route, raw.Site, raw.Stage,
+			raw.Class, raw.Priority, raw.ServiceType, raw.Specimen),
 		StatusReasons: raw.StatusReason,
 		Reacted:       []Date{raw.LastOccurrence},
 		Recorded:      max(raw.RecordedDate, raw.Recorded, raw.DateAsserted, raw.AuthoredOn),

@@ -28,15 +28,15 @@ func derive(facts []*chart.Fact) (derived []*chart.Fact) {
 	return derived
 }
 
-func renamed(f *chart.Fact, name string) *chart.Fact {
+// renamed gives a part no concept, since the name of the whole must not stand for it.
+func renamed(f *chart.Fact, name string, aliases ...string) *chart.Fact {
 	part := *f
-	part.Term = chart.Term{Label: name, Name: name, Lay: name, Concepts: terms.Builtin().Identify(name, terms.Test)}
-	part.Entries = nil
+	part.Term, part.Entries = chart.Term{Label: name, Name: name, Lay: name, Aliases: aliases}, nil
 	return &part
 }
 
 func pressurePart(f *chart.Fact, i int, name string) *chart.Fact {
-	part := renamed(f, name)
+	part := renamed(f, name, slices.Concat(terms.Builtin().Exact(name, terms.Test).Names, strings.Fields(name)[:1])...)
 	for _, e := range f.Entries {
 		if v := e.Value; len(v.Numbers) == 2 {
 			e.Value = &chart.Value{Text: strconv.FormatFloat(v.Numbers[i], 'f', -1, 64), Numbers: v.Numbers[i : i+1], Unit: v.Unit}
@@ -53,21 +53,20 @@ func bloodType(group, rh *chart.Fact) []*chart.Fact {
 	if len(letters) != 1 || sign == "" {
 		return nil
 	}
-	whole, e := renamed(group, "blood type"), group.Latest()
+	whole, e := renamed(group, "blood type", "blood group"), group.Latest()
 	text := letters[0] + " " + sign
 	e.Value = &chart.Value{Text: text, Answer: &chart.Term{Label: "type " + text, Name: text, Lay: text}}
 	whole.Entries = []chart.Entry{e}
 	return []*chart.Fact{whole}
 }
 
-// polarity is "positive" or "negative" where an answer opens with a word for either.
+// polarity is "positive" or "negative" where an answer is a word for either, and no more.
 func polarity(v *chart.Value) string {
 	if v == nil || v.Answer == nil {
 		return ""
 	}
-	items := tag(strings.ToLower(v.Text), &recordNames{})
-	if i := slices.IndexFunc(items, isPolar); i == 0 || i > 0 && i == len(items)-1 && !cuesOf(items).has(cueNegation) {
-		return items[i].keys[0]
+	if items := tag(strings.ToLower(v.Text), &recordNames{}); len(items) == 1 && isPolar(items[0]) {
+		return items[0].keys[0]
 	}
 	return ""
 }

@@ -2,8 +2,10 @@ package guardrails
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/terms"
@@ -21,7 +23,7 @@ type dosage struct {
 	keys, implied []string
 	// course is how long it is to be taken.
 	course []item
-	// purposes are the words after a "for" in its directions.
+	// purposes are the phrases after a "for" in its directions.
 	purposes []string
 }
 
@@ -39,8 +41,9 @@ func readDosage(f *fact) *dosage {
 		d.read(items)
 		for _, text := range []string{u.Directions, u.Instructions} {
 			items, purposes := cutPurposes(readDirections(text))
-			if d.purposes = append(d.purposes, purposes...); d.isPlain(items, f) {
+			if d.isPlain(items, f) {
 				d.read(items)
+				d.purposes = append(d.purposes, purposes...)
 			} else if text == u.Directions {
 				d.unread = true
 			}
@@ -64,25 +67,39 @@ func readDirections(text string) []item {
 	return items
 }
 
-// conditions would make the dose depend on something, were they passed over as part of a purpose.
-var conditions = strings.Fields("if when unless until till then only except before after max maximum may stop hold increase reduce half double repeat")
+// conditionWords are the roots of every condition's name.
+var conditionWords = sync.OnceValue(func() *wording {
+	names := []string{"prevention prophylaxis control"}
+	for _, c := range terms.Builtin().Concepts() {
+		if c.Kind == terms.Condition {
+			names = append(names, c.Names...)
+		}
+	}
+	return wordsOf(names...)
+})
+
+// episodic marks a purpose that makes a medicine one to take when needed, without saying so.
+var episodic = regexp.MustCompile(`(?i)breakthrough|attack|flare|episode|onset|rescue|severe|worse|weekend|night|morning|hour|day|week`)
 
 // cutPurposes takes out what a medicine is for: "for anxiety, mood and sleep".
+// A word that is no part of any complaint stays, and so leaves the directions unread.
 func cutPurposes(items []item) (rest []item, purposes []string) {
 	inPurpose := false
 	for _, it := range items {
-		isWordy := it.class == isName || it.class == isWord || it.class == isFlag
+		isComplaint := isKind(it, terms.Condition, terms.Test) || (it.class == isWord || it.class == isFlag) && conditionWords().has(it.text)
 		switch {
-		case it.cues.has(cueLink):
-			inPurpose = true
-		case inPurpose && isWordy && !slices.Contains(conditions, strings.ToLower(it.text)) && !isKind(it, terms.Ingredient):
-			purposes = append(purposes, it.text)
-		case inPurpose && (it.class == isConnector || it.class == isBreak && it.text != "." || it.cues.has(cueOr)):
+		case it.cues.has(cueLink), inPurpose && (it.class == isBreak && it.text != "." || it.cues.has(cueOr)):
+			inPurpose, purposes = true, append(purposes, "")
+		case inPurpose && (it.class == isConnector || isComplaint && !episodic.MatchString(it.text)):
+			purposes[len(purposes)-1] = strings.TrimSpace(purposes[len(purposes)-1] + " " + it.text)
 		default:
+			if inPurpose && it.class == isName {
+				it.class = isRefused
+			}
 			inPurpose, rest = false, append(rest, it)
 		}
 	}
-	return rest, purposes
+	return rest, slices.DeleteFunc(purposes, func(text string) bool { return text == "" })
 }
 
 func (d *dosage) readName(f *chart.Fact) {
@@ -110,7 +127,11 @@ func (d *dosage) readName(f *chart.Fact) {
 func (d *dosage) isPlain(items []item, f *fact) bool {
 	for i, it := range items {
 		switch it.class {
-		case isConnector, isBreak, isColon, isAmount, isName, isDosing, isLength:
+		case isConnector, isBreak, isColon, isAmount, isDosing, isLength:
+		case isName:
+			if !f.hasWords(it.text) && !covers(it, f.concepts) {
+				return false
+			}
 		case isDate:
 			if itemAt(items, i-1).class != isColon && !itemAt(items, i-1).cues.has(cueStart) {
 				return false
@@ -177,7 +198,7 @@ func (d *dosage) imply(f *fact) {
 			d.implied = append(d.implied, "evening")
 		}
 	}
-	if len(timesOfDay(d.keys)) == 1 && len(frequencies(d.keys)) == 0 && !slices.Contains(d.keys, "prn") && !d.unread {
+	if len(timesOfDay(d.keys)) == 1 && len(frequencies(d.keys)) == 0 && !slices.Contains(d.keys, "prn") && !d.unread && len(d.purposes) == 0 {
 		d.implied = append(d.implied, "1/24")
 	}
 	for _, mg := range []float64{75, 81, 100} {

@@ -152,24 +152,6 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 	return *v
 }
 
-// commands are the words of the grammar that give an order where they have no subject.
-var commands = []string{"take", "use", "do", "don't", "start", "order", "increase", "decrease", "continue", "inject", "apply", "inhale", "check", "give", "lower", "get", "remain", "stay"}
-
-func verifyMood(v *Verdict, items []item) {
-	for i, it := range items {
-		text := strings.ToLower(it.text)
-		if text == "you" || strings.HasPrefix(text, "you ") {
-			return
-		}
-		if strings.HasPrefix(text, "can ") {
-			return // "can make you cough and give you hives"
-		}
-		if opens := i == 0 || items[i-1].class == isBreak || items[i-1].class == isColon || items[i-1].cues.has(cueClause); opens && it.class != isName && slices.Contains(commands, text) {
-			v.report(finding("advice", it, "the sentence gives an instruction"))
-		}
-	}
-}
-
 func (v *Verdict) support(f *fact, stated bool) {
 	if !slices.Contains(v.Facts, f.ID) {
 		v.Facts = append(v.Facts, f.ID)

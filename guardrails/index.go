@@ -37,7 +37,6 @@ var (
 	historyOf = regexp.MustCompile(`(?i)^(?:personal |past )?(?:history of|h/o) (.*)`)
 	// afterHead is what follows the head of a procedure's name.
 	afterHead = regexp.MustCompile(`(?i)\s(?:of|for|with|using|to|by|under)\s.*|[,(].*`)
-	tentative = regexp.MustCompile(`(?i)\b(planned|failed|attempted|revision|removal|reversal|pre|post|declined|referral)\b`)
 )
 
 func (c *Checker) index(source *chart.Fact) *fact {
@@ -51,7 +50,8 @@ func (c *Checker) index(source *chart.Fact) *fact {
 	}
 	f.findConcepts()
 	f.wording = newWording(f.Term, f.concepts, f.Details...)
-	f.wording.isReading = f.isReading()
+	// The details tell a left knee's wording from a right knee's.
+	f.wording.label, f.wording.isReading = strings.Join(append([]string{f.Label}, f.Details...), "\t"), f.isReading()
 	if f.Use != nil {
 		f.dosage = readDosage(f) // a product's words are never taken out of order
 	} else {
@@ -65,25 +65,22 @@ func (c *Checker) index(source *chart.Fact) *fact {
 	return f
 }
 
-// hedged marks free text in which a name need not be asserted.
-var hedged = regexp.MustCompile(`(?i)\b(no|not|without|denies|seems?|likely|possibl\w+|suspect\w*|rule\w*|prevent\w*|prophyl\w*|risk|family|history)\b|\?`)
-
 func (c *Checker) indexReasons(f *fact) {
-	var texts []string
+	f.reasons = slices.Clone(f.Reasons)
 	if f.dosage != nil {
-		texts = slices.Clone(f.dosage.purposes)
-	}
-	for _, r := range f.Reasons {
-		c.relate(r)
-		f.reasons, f.reasonWords.parts = append(f.reasons, r), append(f.reasonWords.parts, newWording(r, r.Concepts).parts...)
-		if len(r.Label) > longestParaphrase && !hedged.MatchString(r.Label) {
-			texts = append(texts, r.Label)
+		for _, text := range f.dosage.purposes {
+			f.reasons = append(f.reasons, chart.Term{Label: text, Name: text, Lay: text, Concepts: terms.Builtin().Identify(text, terms.Condition)})
 		}
 	}
-	for _, text := range texts {
-		f.reasonWords.parts = append(f.reasonWords.parts, wordsOf(text).parts...)
-		for _, name := range only(tag(text, &recordNames{}), isName) {
-			f.reasons = append(f.reasons, chart.Term{Label: name.text, Concepts: name.concepts})
+	for _, r := range f.reasons {
+		switch c.relate(r); {
+		case isHedged(r.Label) || ordered.MatchString(r.Label):
+		case len(r.Label) <= longestParaphrase:
+			f.reasonWords.parts = append(f.reasonWords.parts, newWording(r, r.Concepts).parts...)
+		default:
+			for _, name := range only(tag(r.Label, &recordNames{}), isName) {
+				f.reasons = append(f.reasons, chart.Term{Label: name.text, Concepts: name.concepts})
+			}
 		}
 	}
 }
@@ -132,7 +129,7 @@ func (f *fact) findConcepts() {
 	if m := historyOf.FindStringSubmatch(f.Label); m != nil && f.Kind == chart.Condition {
 		f.isHistory, f.concepts = true, slices.Concat(f.concepts, vocabulary.Identify(m[1], terms.Condition, terms.Procedure))
 	}
-	if len(f.concepts) > 0 || tentative.MatchString(f.Label) {
+	if len(f.concepts) > 0 || isHedged(f.Label) {
 		return
 	}
 	switch f.Kind {
@@ -204,7 +201,7 @@ func (c *Checker) named(head item) []*fact {
 			head.class == isName && f.matches(head, key):
 			outright = append(outright, f)
 		case head.class != isName:
-		case f.Use == nil && slices.Contains(head.labels, f.Label), f.isReading() && f.isAnswer(head) && isTelling(head):
+		case f.Use == nil && !f.isDerived && slices.Contains(head.labels, f.wording.label), f.isReading() && f.isAnswer(head) && isTelling(head):
 			roughly = append(roughly, f)
 		}
 	}
@@ -215,7 +212,7 @@ func (c *Checker) named(head item) []*fact {
 }
 
 func (f *fact) matches(name item, key string) bool {
-	return slices.Contains(f.names, key) || covers(name, f.concepts) || f.Use == nil && name.fit != hinted && slices.Contains(name.labels, f.Label)
+	return slices.Contains(f.names, key) || covers(name, f.concepts) || f.Use == nil && name.fit != hinted && slices.Contains(name.labels, f.wording.label)
 }
 
 func (f *fact) isNamedBy(name item) bool { return f.matches(name, terms.Key(name.text)) }
@@ -250,6 +247,10 @@ func (f *fact) isListed() bool {
 
 func isKind(name item, kinds ...terms.Kind) bool {
 	return slices.ContainsFunc(name.concepts, func(c *terms.Concept) bool { return slices.Contains(kinds, c.Kind) })
+}
+
+func isMajor(name item) bool {
+	return slices.ContainsFunc(name.concepts, func(c *terms.Concept) bool { return c.Tagged("major") })
 }
 
 func isDrugClass(name item) bool { return isKind(name, terms.Class) }

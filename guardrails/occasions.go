@@ -36,7 +36,8 @@ func (c *Checker) placeOccasions(v *Verdict, items []item, allowed func(*fact) b
 		}
 		said := where(slices.Concat(items[i+1:head], items[head+1:end]), func(it item) bool { return it.class != isConnector && it.class != isSex })
 		markRoles(said)
-		date := c.datesOf(v, &claim{head: items[head], said: said}, allowed)
+		isStretch := slices.Contains([]string{"when", "while", "during", "during which"}, strings.ToLower(items[i].text))
+		date := c.datesOf(v, &claim{head: items[head], said: said}, isStretch, allowed)
 		date.start, date.end = items[i+1].start, items[end-1].end
 		date.text = v.Text[date.start:date.end]
 		items = slices.Replace(items, i+1, end, date)
@@ -89,10 +90,14 @@ func (c *Checker) namesVisit(name item) bool {
 }
 
 // datesOf checks an occasion, and returns the item that stands for it.
-func (c *Checker) datesOf(v *Verdict, cl *claim, allowed func(*fact) bool) item {
+func (c *Checker) datesOf(v *Verdict, cl *claim, isStretch bool, allowed func(*fact) bool) item {
 	stated, isLatest := only(cl.said, isDate), cuesOf(cl.said).has(cueLatest)
-	if len(stated) == 1 && (cl.head.class == isCue || stated[0].cues.has(cueBetween)) {
-		return stated[0] // "your visit in May" says no more than "May"
+	if len(stated) == 1 && (cl.head.class == isCue && !cuesOf(cl.said).has(cueSince) || stated[0].cues.has(cueBetween)) {
+		// "Your visit in May" says no more than "May", unless it is called the last.
+		if day := c.latestVisit(); isLatest && !stated[0].when.holds(day) {
+			stated[0].cues |= cueLatest
+		}
+		return stated[0]
 	}
 	if cl.head.class == isCue && isLatest {
 		if day := c.latestVisit(); day != "" {
@@ -105,13 +110,15 @@ func (c *Checker) datesOf(v *Verdict, cl *claim, allowed func(*fact) bool) item 
 	if !c.verify(v, cl, allowed) {
 		return item{class: isConnector}
 	}
-	for _, f := range c.named(cl.head) {
-		if t := c.newTrial(cl, f, c.named(cl.head), v.day); !t.run() {
+	// Other facts than the first may bear it out too.
+	for named, i := c.named(cl.head), 0; i < len(named); i++ {
+		f := named[i]
+		if !c.newTrial(cl, f, named, v.day).run() {
 			continue
 		}
 		for i, e := range f.Entries {
 			if (len(stated) == 0 || stated[0].when.holds(e.Start)) && (!isLatest || i == 0) {
-				date.when.among = append(date.when.among, c.timeOf(f, e, cuesOf(cl.said).has(cueStart)))
+				date.when.among = append(date.when.among, c.timeOf(f, e, !isStretch || cuesOf(cl.said).has(cueStart)))
 			}
 		}
 	}
@@ -124,7 +131,7 @@ func (c *Checker) timeOf(f *fact, e chart.Entry, startOnly bool) when {
 	if f.isListed() && f.State == chart.Active && e == f.Latest() {
 		end = c.chart.AsOf
 	}
-	if startOnly || e.Start == "" {
+	if startOnly && f.Kind != chart.Encounter || e.Start == "" {
 		end = ""
 	}
 	return when{first: e.Start.Day(), last: cmp.Or(end, e.Start).Day()}

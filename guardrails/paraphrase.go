@@ -17,11 +17,12 @@ type recordNames struct {
 
 func (r *recordNames) addInitials(label string) {
 	initials := ""
-	for _, t := range terms.Split(remark.ReplaceAllString(label, "")) {
+	text, _, _ := strings.Cut(remark.ReplaceAllString(label, ""), "\t")
+	for _, t := range terms.Split(text) {
 		if t.IsNumber() || isNegator(t) {
 			return
 		}
-		if !t.IsMark() && !isFiller(label, t) {
+		if !t.IsMark() && !isFiller(text, t) {
 			initials += strings.ToUpper(t.Key[:1])
 		}
 	}
@@ -160,7 +161,7 @@ func (w *wording) span(text string, tokens []terms.Token, words []word) (best re
 		case w.hasWord(it.root):
 			// A weighty word counts only beside a word that it stands beside in a name.
 			seen, doubtful = append(seen, it.root), it.weighty && !paired
-			mayEnd = !it.weighty || paired && (t.IsNumber() || t.Key == "a")
+			mayEnd = !it.weighty || paired && (t.IsNumber() || slices.Contains([]string{"a", "positive", "negative"}, t.Key))
 		default:
 			return best
 		}
@@ -197,8 +198,7 @@ func (w *wording) namesAnother(tokens []terms.Token, found fit, defining bool) b
 		name, n := language().names.longest(tokens[i:])
 		isOther := n > 0 && isKind(name, w.concepts[0].Kind) && !covers(name, w.concepts)
 		// A definition may name a symptom, and a test's name a measure: "LDL, or bad cholesterol".
-		explains := n < len(tokens) && found == whole && (w.concepts[0].Kind == terms.Test || defining && i > 0) &&
-			!slices.ContainsFunc(name.concepts, func(c *terms.Concept) bool { return c.Tagged("major") })
+		explains := n < len(tokens) && found == whole && (w.concepts[0].Kind == terms.Test || defining && i > 0) && !isMajor(name)
 		if isOther && !explains && !w.hasPair(root(i-1), root(i)) && !w.hasPair(root(i+n-1), root(i+n)) {
 			return true
 		}

@@ -33,20 +33,21 @@ func parseOffset(fields []string) offset {
 	return offset{fields[0], map[string]int{"year": inYears, "month": inMonths, "day": inDays}[fields[1]], from, to}
 }
 
-// place leaves a date empty, so that nothing lies in it, where it has no footing.
+// place leaves a date empty, so that nothing lies in it, where the anchor is too rough.
 func (o offset) place(anchor fhir.Date) when {
-	anchor = anchor.Day()
-	// A month after "May" is June, but the day after "May" is no date.
-	if anchor == "" || len(anchor) < o.precision && (o.from == o.to || len(anchor) == inYears && o.precision == inMonths) {
-		return when{}
+	if len(anchor.Day()) < o.precision {
+		return when{offset: o}
 	}
-	precision := min(len(anchor), o.precision)
-	first := anchor[:precision].Time()
-	last := step(first, precision, 1).AddDate(0, 0, -1)
-	if precision == o.precision {
-		last = first
+	at := anchor.Day()[:o.precision].Time()
+	return when{first: dateOf(step(at, o.precision, o.from), o.precision), last: dateOf(step(at, o.precision, o.to), o.precision)}
+}
+
+// after places a date that is still waiting for the day of a matched entry.
+func (w when) after(day fhir.Date) when {
+	if w.offset.anchor != "previous" {
+		return w
 	}
-	return when{first: dateOf(step(first, o.precision, o.from), precision), last: dateOf(step(last, o.precision, o.to), precision)}
+	return w.offset.place(day)
 }
 
 func step(t time.Time, unit, n int) time.Time {
@@ -90,10 +91,7 @@ func resolveDates(items []item, ch *chart.Chart) []item {
 			birthday := ch.Patient.BirthDate.Time().AddDate(int(it.numbers[0]), 0, 0)
 			*w = when{first: dateOf(birthday, inDays), last: dateOf(birthday.AddDate(1, 0, -1), inDays)}
 		case w.offset.anchor != "":
-			// One that cannot be placed yet may be, once an entry is matched.
-			if placed := w.offset.place(anchors[w.offset.anchor]); placed.first != "" || w.offset.anchor != "previous" {
-				*w = placed
-			}
+			*w = w.offset.place(anchors[w.offset.anchor])
 		case w.lacksYear():
 			year := borrowYear(dates, i, ch.AsOf)
 			w.first, w.last = (year + w.first[inYears:]).Day(), (year + w.last[inYears:]).Day()

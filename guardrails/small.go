@@ -35,7 +35,7 @@ func settleSmallWords(items []item) []item {
 			}
 		case "or":
 			// It lists reasons, or gives a value again in another unit.
-			if matters = next.class != isAmount || previous.class != isAmount; inReason {
+			if matters = next.class != isAmount || next.unit == nil; inReason {
 				it.class, it.cues = isBreak, 0
 			}
 		case "-", "–":
@@ -53,10 +53,19 @@ func settleSmallWords(items []item) []item {
 			matters = previous.class != isWord || next.class != isName || !strings.EqualFold(itemAt(items, i-2).text, "a")
 		case "one":
 			// "The last one", and "one in 2016 and one in 2018".
-			matters = !previous.cues.has(cueLatest|cueSince) && next.class != isDate && next.class != isBreak || previous.class == isName
+			matters = !previous.cues.has(cueLatest|cueSince) && next.class != isDate || previous.class == isName
+		case "marked":
+			if next.class != isCue && next.class != isFlag {
+				it.class = isWord // "marked anemia"
+			}
+		case "both":
+			if next.class == isWord || next.fit == hinted {
+				it.class, it.cues = isWord, 0 // "both knees"
+			}
 		}
-		// In "positive for COVID-19", the disease names its test.
-		if test := terms.Builtin().Exact(it.text+" test", terms.Test); it.class == isName && isPolar(previous) && test != nil {
+		// In "positive for COVID-19", the disease names its test. A lasting infection can be there
+		// though one test for it is negative.
+		if test := terms.Builtin().Exact(it.text+" test", terms.Test); it.class == isName && isPolar(previous) && test != nil && (previous.keys[0] == "positive" || !isMajor(*it)) {
 			it.concepts = []*terms.Concept{test}
 		}
 		// A hint is no name where there is no value to go with it.

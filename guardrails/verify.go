@@ -128,9 +128,6 @@ func (t *trial) unfold(items []item, inAside bool) {
 			if inAside && it.class == isName && it.role == 0 {
 				it.role = cueRelative
 			}
-			if it.when.offset.anchor != "" {
-				it.when = it.when.offset.place(t.day)
-			}
 			t.items = append(t.items, it)
 		}
 	}
@@ -189,6 +186,7 @@ func (t *trial) run() bool {
 		}
 	}
 	t.checkValues(values)
+	t.checkSides()
 	for _, i := range words {
 		switch it := t.items[i]; it.class {
 		case isWord:

@@ -52,10 +52,10 @@ func (t *trial) checkChange(points []*point, steps []item) {
 		}
 		return
 	}
-	if only := points[0]; len(points) == 1 && only.isEarlier() {
+	if sole := points[0]; len(points) == 1 && sole.isEarlier() {
 		entries = append(entries, 0)
 	} else if len(points) == 1 {
-		entries = append(entries, only.entry+1)
+		entries = append(entries, sole.entry+1)
 	}
 	// "Falling" and "stayed" have to hold at every step.
 	if text := t.cue(directions).text; strings.HasSuffix(text, "ing") || strings.Contains(text, "trend") || strings.Contains(text, "steadily") || direction == cueSame && !t.cue(directions).cues.has(cueFrom) {
@@ -75,6 +75,9 @@ func (t *trial) checkChange(points []*point, steps []item) {
 	}
 	t.matched = []chart.Entry{t.f.Entries[entries[0]], t.f.Entries[entries[len(entries)-1]]}
 	for _, step := range steps {
+		if date := points[0].date; len(points) == 1 && date != nil && !points[0].isEarlier() && !date.when.holds(t.matched[1].Start) {
+			t.fail("date", *date, "the reading before that is from %s", chart.DateText(t.matched[1].Start))
+		}
 		t.checkStep(step, t.matched[1].Value, t.matched[0].Value)
 	}
 }

@@ -32,6 +32,9 @@ func (t *trial) checkEntries(values []item) {
 	for _, it := range values {
 		switch it.class {
 		case isDate:
+			if it.when.among != nil && t.f.Use != nil && !t.cues.has(cuePast|cueHistory|cueOrdered|cueStart|cueEnded) {
+				t.fail("schedule", it, "the record does not say that %s is taken only then", t.f.Name)
+			}
 			if len(only(values, isDate)) == 1 && it.role&^cueLatest == 0 {
 				it.role |= t.soleDateRole(it)
 			}
@@ -111,7 +114,7 @@ func (t *trial) isOldest(e chart.Entry) bool {
 }
 
 func (t *trial) checkDate(said item, newest bool) {
-	w := said.when
+	w := said.when.after(t.day)
 	// "From 2013 to 2022" of yearly shots ends with one of them.
 	isRange := said.role.has(cueTo) && (t.f.Kind != chart.Immunization && t.f.Kind != chart.Report)
 	isEnd := (said.role.has(cueEndDate) || isRange || said.role.has(cueDone) && t.f.Use != nil) && !w.period

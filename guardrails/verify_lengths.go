@@ -3,6 +3,7 @@ package guardrails
 import (
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
@@ -23,7 +24,7 @@ func (t *trial) checkLength(said item) {
 			between(e.Start, t.chart.AsOf)
 		}
 	}
-	if all := slices.DeleteFunc(slices.Clone(t.f.Entries), func(e chart.Entry) bool { return !t.inStatedTime(e) }); !t.f.isListed() {
+	if all := slices.DeleteFunc(slices.Clone(t.f.Entries), func(e chart.Entry) bool { return !t.inStatedTime(e) }); t.f.isReading() || strings.HasSuffix(said.text, "apart") {
 		if t.f.isReading() {
 			all = entries
 		}

@@ -2,6 +2,7 @@ package guardrails
 
 import (
 	"cmp"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,7 +26,7 @@ func (t *trial) checkReadings(values []item) {
 			t.place(p, false)
 			continue
 		}
-		t.place(p, p.date == nil || ofNow || marked(p))
+		t.place(p, p.date == nil || ofNow || marked(p) || p.date.when.isVague() && !p.date.cues.has(cueBetween))
 		ofNow = false
 	}
 	if len(t.findings) > before {
@@ -35,12 +36,16 @@ func (t *trial) checkReadings(values []item) {
 	flags := only(values, isFlag)
 	stated := slices.ContainsFunc(points, func(p *point) bool { return p.value != nil }) || slices.ContainsFunc(flags, isPolar)
 	switch v := t.f.Latest().Value; {
-	case !stated && t.head.fit == hinted && !covers(t.head, t.f.concepts):
+	case !byAnswer && !t.f.isNamedBy(t.head) && !t.takesHint(points, flags):
 		t.fail("invented", t.head, "“%s” is not in the record", t.head.text)
 	case !stated && (t.cues.has(directions) || len(flags) > 0) && len(t.alike()) > 1 && !t.f.spells([]item{t.head}):
 		t.fail("unbound", t.head, "“%s” could be several results; say which", t.head.text)
 	case !stated && len(flags) == 0 && v != nil && v.Answer != nil && !t.cues.has(cueResult) && (v.Text != "yes" || !hasDate(t.items)):
 		t.fail("role", t.head, "the record has “%s” as a question, answered “%s”", t.head.text, v.Text)
+	case slices.Contains(keysOfFlags(flags), "negative") && !t.agreesWithPeers():
+		t.fail("judgement", flags[0], "“%s” could be several results, and one is positive", t.head.text)
+	case len(flags) > 0 && (t.cues.has(cueAgain) || slices.ContainsFunc(values, isTally)) && !t.alwaysFits(flags):
+		t.fail("judgement", flags[0], "the record does not mark each %s as %s", t.f.Name, flags[0].text)
 	case byAnswer && t.f.isPassing() && !t.cues.has(cuePast|cueHistory|cueListed) && !hasDate(t.items):
 		t.fail("date", t.head, "the record has that only for %s", chart.DateText(t.f.Latest().Start))
 	default:
@@ -55,16 +60,43 @@ func (t *trial) checkReadings(values []item) {
 	}
 }
 
+// detection marks a test that finds a germ itself, so that the germ's name can stand for it.
+var detection = regexp.MustCompile(`\b(RNA|DNA|PCR|Ag|[Aa]ntigen)\b`)
+
+// takesHint reports whether a few words of the label are enough, given the value that goes with them.
+func (t *trial) takesHint(points []*point, flags []item) bool {
+	if t.cues.has(cuePresent) {
+		return false // "has generalized anxiety, with a score of 3"
+	}
+	if slices.ContainsFunc(points, func(p *point) bool { return p.value != nil }) {
+		return !isKind(t.head, terms.Test, terms.Condition) // "weight" is not the ideal weight
+	}
+	return slices.ContainsFunc(flags, isPolar) && detection.MatchString(t.f.Label) && !isMajor(t.head)
+}
+
+// agreesWithPeers refuses "negative for influenza" where one strain was found.
+func (t *trial) agreesWithPeers() bool {
+	own := t.matched[0]
+	return !slices.ContainsFunc(t.alike(), func(p *fact) bool {
+		return slices.ContainsFunc(p.Entries, func(e chart.Entry) bool {
+			return !e.Start.Before(own.Start) && p != t.f && polarity(e.Value) == "positive"
+		})
+	})
+}
+
 // isPassing reports whether an answer is of a state that does not last.
 func (f *fact) isPassing() bool { return f.hasWords("pregnancy") }
 
 // place finds the entry that a point is about.
 func (t *trial) place(p *point, mustBeLatest bool) {
+	if p.date != nil {
+		p.date.when = p.date.when.after(t.day)
+	}
 	var onDate []int
 	latest := t.f.Latest()
 	for i, e := range t.f.Entries {
 		// One question can have several answers at once.
-		isLatest := i == 0 || e.Start == latest.Start && e.Value.Answer != nil && t.f.Kind == chart.Social
+		isLatest := i == 0 || e.Start == latest.Start && e.Value != nil && e.Value.Answer != nil && t.f.Kind == chart.Social
 		if (p.date == nil || p.date.when.holds(e.Start)) && (!mustBeLatest || isLatest) && (!p.isEarlier() || i > 0) {
 			onDate = append(onDate, i)
 		}
@@ -91,12 +123,30 @@ func (t *trial) place(p *point, mustBeLatest bool) {
 	}
 	for _, flag := range p.flags {
 		// A culture that names an organism is positive.
-		grew := isPolar(flag) && flag.keys[0] == "positive" && p.value != nil && p.value.class == isName && t.f.hasWords("culture")
+		grew := slices.Contains(flag.keys, "positive") && e.Value != nil && t.f.hasWords("culture") && organism.MatchString(e.Value.Text) && !sterile.MatchString(e.Value.Text)
 		if !grew && !flagFits(flag, e.Value) {
 			t.fail("judgement", flag, "the record does not mark %s as %s", t.f.Name, flag.text)
 		}
 	}
 }
+
+func keysOfFlags(flags []item) (keys []string) {
+	for _, flag := range flags {
+		keys = append(keys, flag.keys...)
+	}
+	return keys
+}
+
+// alwaysFits holds "all three were high" and "high again" against every reading in the stated time.
+func (t *trial) alwaysFits(flags []item) bool {
+	return !slices.ContainsFunc(t.f.Entries, func(e chart.Entry) bool { return t.inStatedTime(e) && !flagFits(flags[0], e.Value) })
+}
+
+// organism is a genus and a species, and sterile the other things that a culture is reported as.
+var (
+	organism = regexp.MustCompile(`^[A-Z][a-z]+(?:us|a|um|er|as) [a-z]+`)
+	sterile  = regexp.MustCompile(`(?i)\b(no|not|normal|mixed|flora|contamin\w*|growth|pending)\b`)
+)
 
 func flagFits(flag item, v *chart.Value) bool {
 	if v == nil {

@@ -40,6 +40,9 @@ func (t *trial) checkState() {
 	if at := t.cue(cueDenied); isRefusal(at.text) && !slices.ContainsFunc(t.f.Latest().Particulars().StatusReasons, isRefusal) {
 		t.fail("status", at, "the record does not say that %s was refused", t.f.Name)
 	}
+	if t.cues.has(cueDone) && t.f.Use != nil && t.f.Use.Status == "stopped" {
+		t.fail("status", t.cue(cueDone), "the record has “%s” as stopped", t.head.text)
+	}
 	switch {
 	case t.cues.has(cueNegation):
 		t.checkDenial()
@@ -51,6 +54,9 @@ func (t *trial) checkState() {
 }
 
 var isRefusal = regexp.MustCompile(`(?i)declin|refus|objection`).MatchString
+
+// wasAllergic tells "was allergic to", which is over, from "had hives from", which is not.
+func (t *trial) wasAllergic() bool { return strings.HasPrefix(t.cue(cueAllergy).text, "allerg") }
 
 // isCounted marks "four episodes since 2017", which says nothing of now.
 func (t *trial) isCounted() bool {
@@ -98,7 +104,7 @@ func (t *trial) stateFits() bool {
 		}
 		// "Was allergic to" and "has had warfarin" say that it is over.
 		over := said.has(cuePast) && !said.has(cueListed) || said.has(cueHistory) && f.Kind != chart.Condition && f.Kind != chart.Social
-		return !f.isListed() || !over || dead || dated
+		return !f.isListed() || slices.ContainsFunc(only(t.items, isName), f.isReaction) && !t.wasAllergic() || !over || dead || dated
 	case chart.Unknown:
 		return said.has(cueUnknown|cueListed) || said.has(cueOrdered) && !said.has(cueNow) || f.Kind == chart.Condition && !said.has(cuePresent)
 	case chart.Ended:

@@ -23,41 +23,75 @@ func (t *trial) entries() []chart.Entry {
 	return t.f.Entries[:min(len(t.f.Entries), maxEntries)]
 }
 
-// isParticular reports whether an entry gives the words as its site, route, stage or the like.
+// isParticular reports whether the entries give the words as their site, route, stage or the like.
 func (t *trial) isParticular(it item) bool {
 	return slices.ContainsFunc(t.entries(), func(e chart.Entry) bool {
-		p := e.Particulars()
-		if t.cues.has(notCurrent | cueNegation) {
-			p.Phrases = append(p.Phrases, p.StatusReasons...)
-		}
+		phrases := e.Particulars().Phrases
 		if it.class == isDosing {
-			keys := keysOf(readDirections(strings.ToLower(strings.Join(p.Phrases, ", "))))
+			keys := keysOf(readDirections(strings.ToLower(strings.Join(phrases, ", "))))
 			return !slices.ContainsFunc(it.keys, func(k string) bool { return !slices.Contains(keys, k) })
 		}
-		return wordsOf(p.Phrases...).has(it.text)
+		return wordsOf(phrases...).has(it.text)
 	})
 }
 
+// explainsEnd reports whether the claim's "because" is about a stop, and not about the use.
+func (t *trial) explainsEnd() bool {
+	before := where(t.items[:max(0, indexOf(t.items, cueLink))], func(it item) bool { return it.class != isDate })
+	return itemAt(before, len(before)-1).cues.has(cueEndDate | cueDenied | cueOnHold)
+}
+
+func (t *trial) isStatusReason(it item) bool {
+	return wordsOf(t.f.Latest().Particulars().StatusReasons...).has(it.text)
+}
+
 // checkWord accepts a word from the fact's own label or particulars, from a
-// reason or a reaction that the claim gives, or a reaction's own severity.
+// reason that the claim gives, or a reaction's own severity.
 func (t *trial) checkWord(i int) {
 	it := t.items[i]
-	// With no reaction after it, a severity speaks of the worst one.
-	worst := t.f.Reactions[:min(len(t.f.Reactions), 1)]
-	reactions := worst
-	if rest := t.items[i+1:]; len(rest) > 0 && rest[0].class == isName && t.f.isReaction(rest[0]) {
-		reactions = slices.DeleteFunc(slices.Clone(t.f.Reactions), func(r chart.Reaction) bool { return !namesTerm(rest[0], r.Term) })
-		// "Mild nausea and anaphylaxis" calls both mild.
-		if len(rest) > 1 && len(worst) > 0 && rest[1].class == isName && namesTerm(rest[1], worst[0].Term) {
-			reactions = worst
-		}
-	}
-	isSeverity := slices.ContainsFunc(reactions, func(r chart.Reaction) bool { return wordsOf(r.Severity).has(it.text) })
 	isUnit := t.f.dosage != nil && slices.ContainsFunc(t.f.dosage.doses, func(d item) bool { return d.unit != nil && d.unit == terms.UnitOf(it.text) })
-	isLinked := t.cues.has(cueLink) || slices.Contains(keysOf(t.items), "prn")
-	isOwn := isSeverity || isUnit || t.f.hasWords(it.text) || isLinked && t.f.reasonWords.has(it.text) || t.isParticular(it)
+	isOwn := isUnit || t.f.hasWords(it.text) || t.isSeverity(i)
+	switch linked := t.cues.has(cueLink) && it.start > t.cue(cueLink).start; {
+	case linked && t.explainsEnd():
+		isOwn = t.isStatusReason(it)
+	case linked || slices.Contains(keysOf(t.items), "prn"):
+		isOwn = isOwn || t.f.reasonWords.has(it.text)
+		fallthrough
+	default:
+		isOwn = isOwn || t.isParticular(it)
+	}
 	if t.head.class == isCue || !isOwn || strings.ContainsFunc(it.text, isMarkup) {
 		t.findings = append(t.findings, unknownWord(it))
+	}
+}
+
+// isSeverity holds a word against the reaction after it, or else the worst one.
+// "Mild nausea and anaphylaxis" calls both mild, so the worst must not follow another grade.
+func (t *trial) isSeverity(i int) bool {
+	grades := func(r chart.Reaction) bool { return wordsOf(r.Severity).has(t.items[i].text) }
+	rest := t.items[i+1:]
+	if end := slices.IndexFunc(rest, func(it item) bool { return it.class != isName }); end >= 0 {
+		rest = rest[:end]
+	}
+	worst := t.f.Reactions[:min(len(t.f.Reactions), 1)]
+	if len(worst) > 0 && (len(rest) == 0 || !t.f.isReaction(rest[0]) || slices.ContainsFunc(rest, func(it item) bool { return namesTerm(it, worst[0].Term) })) {
+		return grades(worst[0])
+	}
+	return slices.ContainsFunc(t.f.Reactions, func(r chart.Reaction) bool { return namesTerm(rest[0], r.Term) && grades(r) })
+}
+
+// checkSides refuses "knees" where the record has one knee.
+func (t *trial) checkSides() {
+	sides := wordsOf(slices.Concat(termNames(t.f.Term), t.f.Details)...)
+	if sides.has("left") == sides.has("right") {
+		return
+	}
+	for _, it := range append(only(t.items, isWord), t.head) {
+		eachRoot(it.text, func(root string, first terms.Token, _ int) {
+			if written := strings.ToLower(it.text[first.Start:first.End]); labelWords().paired[root] && (written == first.Key+"s" || written == "feet") {
+				t.fail("invented", it, "record says %s, sentence says %s", t.f.Label, written)
+			}
+		})
 	}
 }
 
@@ -65,17 +99,21 @@ func isMarkup(r rune) bool { return strings.ContainsRune("<>[]*_`#@\\", r) }
 
 // checkName accepts a second name as a reason, a reaction, or the same thing again.
 func (t *trial) checkName(name item) {
-	isSame := namesTerm(name, t.f.Term) || t.f.hasWords(name.text) && !t.f.wording.namesAnother(terms.Split(name.text), whole, false)
+	isSame := t.f.isNamedBy(name) || t.f.hasWords(name.text) && !t.f.wording.namesAnother(terms.Split(name.text), whole, false)
 	switch {
 	case name.role.has(cueCauses):
 		if !t.f.isReaction(name) {
 			t.fail("link", name, "the record does not give “%s” as a reaction to %s", name.text, t.f.Name)
 		}
+	case name.role.has(cueLink) && t.explainsEnd():
+		if !t.isStatusReason(name) {
+			t.fail("link", name, "the record does not give “%s” as the reason for ending %s", name.text, t.f.Name)
+		}
 	case name.role.has(cueLink):
-		if !t.isReason(name) && !t.isTarget(name) && !t.isParticular(name) {
+		if !t.isReason(name) && !t.isTarget(name) {
 			t.fail("link", name, "the record does not give “%s” as the reason for %s", name.text, t.f.Name)
 		}
-	case isSame, t.f.isReaction(name), t.isParticular(name), t.isReason(name) && t.f.Kind != chart.Condition, t.isTreatment(name):
+	case isSame, t.f.isReaction(name), t.isParticular(name), name.role.has(cueRelative) && t.isReason(name) && t.f.Kind != chart.Condition, t.isTreatment(name):
 	default:
 		t.fail("link", name, "the record does not tie “%s” to %s", name.text, t.f.Name)
 	}

@@ -64,19 +64,21 @@ func (w *wording) hasPair(first, second string) bool {
 //go:embed labels.txt
 var labelsText string
 
-// labelWords holds the light and the essential words by root, and the fillers by key.
-var labelWords = sync.OnceValue(func() (sets struct{ light, essential, filler map[string]bool }) {
-	sets.light, sets.essential, sets.filler = map[string]bool{}, map[string]bool{}, map[string]bool{}
-	for line := range strings.Lines(labelsText) {
-		kind, list, _ := strings.Cut(line, " | ")
-		for word := range strings.FieldsSeq(list) {
-			switch kind {
-			case "light":
-				sets.light[rootOf(word)] = true
-			case "essential":
-				sets.essential[rootOf(word)] = true
-			case "filler":
-				sets.filler[word] = true
+// labelWords holds each list of labels.txt: the fillers by key, and the rest by root.
+var labelWords = sync.OnceValue(func() (sets struct{ light, vague, essential, paired, filler map[string]bool }) {
+	byName := map[string]*map[string]bool{"light": &sets.light, "vague": &sets.vague, "essential": &sets.essential, "paired": &sets.paired, "filler": &sets.filler}
+	for name, set := range byName {
+		*set = map[string]bool{}
+		for line := range strings.Lines(labelsText) {
+			list, ok := strings.CutPrefix(line, name+" | ")
+			if !ok {
+				continue
+			}
+			for word := range strings.FieldsSeq(list) {
+				if name != "filler" {
+					word = rootOf(word)
+				}
+				(*set)[word] = true
 			}
 		}
 	}
@@ -191,7 +193,8 @@ func (p *phraseSet) addLabel(label string) {
 			}
 		}
 	}
-	if len(n.core) > 0 && !ordered.MatchString(label) {
+	isVague := len(n.core) == 1 && labelWords().vague[n.core[0]]
+	if len(n.core) > 0 && !isVague && !ordered.MatchString(label) {
 		n.core, n.needed = append(n.core, n.essential...), append([]string{head}, n.essential...)
 		p.names = append(p.names, n)
 	}
@@ -289,6 +292,15 @@ func (w *wording) has(text string) bool {
 		previous = root
 	})
 	return found && all
+}
+
+// isHedged reports whether a text has a word that keeps it from asserting what it names.
+func isHedged(text string) bool {
+	found := false
+	eachRoot(text, func(root string, first terms.Token, _ int) {
+		found = found || labelWords().essential[root] || isNegator(first) || first.Key == "?" || slices.Contains([]string{"seem", "likely", "history", "rule", "denies"}, first.Key)
+	})
+	return found
 }
 
 // wordsOf makes a wording that names nothing, to look words up in.

@@ -1,0 +1,106 @@
+package guardrails_test
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/fixture"
+)
+
+// scene is a few resources, with a true sentence about them and false ones close to it.
+type scene struct {
+	resources []string
+	right     string
+	wrong     []string
+}
+
+func play(t *testing.T, scenes ...scene) {
+	t.Helper()
+	for _, s := range scenes {
+		checker := guardrails.New(fixture.Chart(t, s.resources...))
+		expect(t, checker, example{"ok", s.right})
+		for _, text := range s.wrong {
+			expect(t, checker, example{"any", text})
+		}
+	}
+}
+
+func of(resources ...string) []string { return resources }
+
+func directed(name, text string) []string {
+	return of(medicine(name, "active", fmt.Sprintf(`,"dosageInstruction":[{"text":%q}]`, text)))
+}
+
+func answer(name, text string) string {
+	return fixture.Resource("Observation", id(), fmt.Sprintf(`"status":"final","code":{"text":%q},"effectiveDateTime":"2026-05-20","valueCodeableConcept":{"text":%q}`, name, text))
+}
+
+func procedure(name, date, more string) string {
+	return fixture.Resource("Procedure", id(), fmt.Sprintf(`"status":"completed","code":{"text":%q},"performedDateTime":%q%s`, name, date, more))
+}
+
+func TestDirectionsInFreeText(t *testing.T) {
+	play(t,
+		scene{directed("Sertraline 100 mg tablet", "TAKE ONE TABLET BY MOUTH DAILY FOR ANXIETY, MOOD, AND SLEEP"), "Sertraline 100 mg PO daily for anxiety, mood and sleep.",
+			of("Sertraline 100 mg BID.", "Sertraline for depression.", "She has anxiety.")},
+		scene{directed("Metformin 850 mg tablet", "Take 1 tablet in the morning and 1 tablet in the evening. Take with meals."), "Metformin 850 mg twice daily with meals.",
+			of("Metformin 850 mg daily.", "Metformin 850 mg in the morning.")},
+		scene{directed("Ventolin", "2 puffs, 4 times per day, and as needed"), "Ventolin 2 puffs QID and PRN.", of("Ventolin 2 puffs QID PRN.")},
+		scene{directed("Apixaban 5 mg tablet", "1 tablet twice daily for stroke prevention"), "Takes apixaban 5 mg BID for stroke prevention.",
+			of("Takes apixaban because of a stroke.", "Takes apixaban for stroke.")},
+		scene{directed("Methotrexate 2.5 mg tablet", "4 tablets in the morning for arthritis fortnightly"), "Takes methotrexate.", of("Takes methotrexate 10 mg daily.")},
+		scene{directed("Ondansetron 4 mg tablet", "1 tablet every 8 hours for nausea as necessary"), "Ondansetron 4 mg q8h PRN nausea.", of("Takes ondansetron 4 mg every 8 hours.")},
+		scene{directed("Oxycodone 5 mg tablet", "1 tablet every 4 hours for breakthrough pain"), "Takes oxycodone.", of("Takes oxycodone 5 mg every 4 hours.")},
+		scene{directed("Warfarin 5 mg tablet", "1 tablet daily for atrial fibrillation, skip weekends"), "Takes warfarin.", of("Takes warfarin 5 mg daily.")},
+		scene{directed("Lorazepam 1 mg tablet", "1 tablet in the morning for MRI scan"), "Takes lorazepam.", of("Takes lorazepam 1 mg daily.")},
+		scene{directed("Aspirin 81 mg tablet", "1 tablet daily"), "You take a low-dose aspirin.", nil},
+		scene{directed("Aspirin 81 mg tablet", "4 tablets daily"), "You take aspirin 324 mg daily.", of("You take a low-dose aspirin.")},
+	)
+}
+
+func TestAShortenedLabelKeepsItsMeaning(t *testing.T) {
+	play(t,
+		scene{of(procedure("Kidney transplant evaluation", "2024-03-01", "")), "You had a kidney transplant evaluation in 2024.", of("You had a kidney transplant in 2024.")},
+		scene{of(procedure("Assessment for bariatric surgery", "2024-03-01", "")), "Assessment for bariatric surgery in 2024.", of("You had bariatric surgery in 2024.")},
+		scene{of(condition("Idiopathic proliferative zonular dystrophy", "active", "")), "She has zonular dystrophy.", of("She has zonular proliferation.")},
+		scene{of(condition("Chlamydia negative", "active", "")), "Chlamydia negative is listed.", of("She has chlamydia.")},
+		scene{of(condition("Jugular vein distension", "active", "")), "She has JVD.", of("She has JVP.")},
+		scene{of(allergy("Grass pollen", ""), allergy("Tree pollen", "")), "Allergic to grass and tree pollen.", of("Allergic to weed and tree pollen.")},
+		scene{of(condition("Subarachnoid hemorrhage", "active", "")), "No gout is recorded.", of("No stroke is recorded.")},
+	)
+}
+
+func TestAResultIsNotItsNeighbour(t *testing.T) {
+	noValue := func() string {
+		return fixture.Resource("Observation", id(), `"status":"final","code":{"text":"Potassium"},"effectiveDateTime":"2026-05-20"`)
+	}
+	play(t,
+		scene{of(answer("Hepatitis B surface antibody", "Positive")), "Hepatitis B surface antibody was positive.", of("You tested positive for hepatitis B.")},
+		scene{of(answer("HIV 1 RNA", "Not detected")), "HIV 1 RNA was not detected.", of("HIV negative.", "You tested negative for HIV.")},
+		scene{of(answer("Influenza A RNA", "Negative"), answer("Influenza B RNA", "Positive")), "You tested positive for influenza.", of("You tested negative for influenza.")},
+		scene{of(answer("Tuberculosis skin test", "Positive")), "Tuberculosis skin test was positive.", of("Tuberculosis is present.")},
+		scene{of(answer("Urine drug screen", "False positive")), "Urine drug screen was checked in May 2026.", of("Urine drug screen was positive.")},
+		scene{of(answer("Blood culture", "Staphylococcus aureus")), "Blood culture was positive for Staphylococcus aureus.", of("Blood culture was negative.")},
+		scene{of(answer("Urine culture", "Normal flora")), "Urine culture showed normal flora.", of("Urine culture was positive for normal flora.")},
+		scene{of(answer("ABO blood group", "Type A"), answer("Rh type", "Positive")), "Your blood type is A positive.", of("Your blood type is A negative.", "Blood type B positive.")},
+		scene{of(reading("HDL cholesterol", "2026-05-20", 38, "mg/dL", "")), `Your "good" (HDL) cholesterol is 38.`, of("Cholesterol is 38 mg/dL.")},
+		scene{of(reading("Ideal body weight", "2026-05-20", 60, "kg", "")), "Ideal weight is 60 kg.", of("Weight is 60 kg.")},
+		scene{of(reading("Body height", "2026-05-20", 170, "cm", "")), "You are 5 feet 7 inches tall.", of("You are 5 feet 9 inches tall.", "You are 6 feet tall.")},
+		scene{of(noValue(), noValue()), "Potassium was measured in 2026.", of("Potassium was normal.")},
+	)
+}
+
+func TestParticularsKeepTheirRole(t *testing.T) {
+	site := func(side string) string { return `,"bodySite":[{"text":"` + side + ` knee"}]` }
+	play(t,
+		scene{of(medicine("Warfarin", "stopped", `,"statusReason":{"text":"Gastrointestinal bleeding"},"reasonCode":[{"text":"Deep vein thrombosis"}]`)),
+			"Warfarin was stopped because of gastrointestinal bleeding.", of("You used to take warfarin for gastrointestinal bleeding.", "Warfarin was stopped because of deep vein thrombosis.")},
+		scene{of(procedure("Colonoscopy", "2021-09-14", `,"reasonCode":[{"text":"Rectal bleeding"}],"complication":[{"text":"Perforation"}],"outcome":{"text":"Partially successful"}`)),
+			"Colonoscopy was done for rectal bleeding.", of("Colonoscopy was done for perforation.", "Colonoscopy was successful.", "Colonoscopy showed rectal bleeding.")},
+		scene{of(procedure("Arthroscopy", "2015-01-05", site("Left")), procedure("Arthroscopy", "2017-01-05", site("Right"))), "Left knee arthroscopy in 2015.", of("Left knee arthroscopy in 2017.")},
+		scene{of(reading("Body temperature", "2026-05-20", 38.6, "Cel", `,"method":{"text":"Tympanic"}`)), "Tympanic temperature was 38.6 °C.", of("Rectal temperature was 38.6 °C.")},
+		scene{of(allergy("Peanut", `,"criticality":"low","reaction":[{"manifestation":[{"text":"Rash"},{"text":"Wheezing"}],"severity":"mild"},{"manifestation":[{"text":"Anaphylaxis"}],"severity":"severe","onset":"2012-06-12"}]`)),
+			"Low-criticality peanut allergy, with anaphylaxis in June 2012.", of("High-criticality peanut allergy.", "Peanut allergy, with anaphylaxis in June 2013.", "Peanuts cause mild rash, wheezing and anaphylaxis.")},
+	)
+}
