@@ -68,13 +68,15 @@ type Checker struct {
 	chart  *chart.Chart
 	facts  []*fact
 	record *recordNames
+	// gapNames are the services that care gaps are about.
+	gapNames *recordNames
 	// related holds the labels of the reasons, reactions and answers indexed so far.
 	related map[string]bool
 }
 
 // New indexes a chart.
 func New(ch *chart.Chart) *Checker {
-	c := &Checker{chart: ch, record: &recordNames{}, related: map[string]bool{}}
+	c := &Checker{chart: ch, record: &recordNames{}, gapNames: &recordNames{}, related: map[string]bool{}}
 	for _, f := range ch.Facts {
 		c.facts = append(c.facts, c.index(f))
 	}
@@ -93,7 +95,16 @@ func (c *Checker) Check(sentence string) Verdict {
 // CheckCited judges a sentence against the facts that it cites. Absences and
 // counts are still held against the whole chart.
 func (c *Checker) CheckCited(sentence string, cited []string) Verdict {
-	v := c.check(sentence, func(f *fact) bool { return slices.Contains(cited, f.ID) })
+	// To cite an insight is to cite what is behind it.
+	behind := slices.Clone(cited)
+	for _, f := range c.facts {
+		if f.Insight != nil && slices.Contains(cited, f.ID) {
+			for _, about := range f.Insight.About {
+				behind = append(behind, about.ID)
+			}
+		}
+	}
+	v := c.check(sentence, func(f *fact) bool { return slices.Contains(behind, f.ID) })
 	for _, id := range cited {
 		if !slices.ContainsFunc(c.facts, func(f *fact) bool { return f.ID == id }) {
 			v.Findings = append(v.Findings, Finding{Kind: "citation", Span: sentence, Message: fmt.Sprintf("there is no fact %.20q", id)})
@@ -127,6 +138,18 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 	}
 	verifyMood(v, items)
 	c.verifyPerson(v, items)
+	// "No record of" is a care gap's topic, and otherwise a plain absence.
+	if topic := only(flatten(items), isTopic); len(topic) > 0 {
+		asInsight := Verdict{Text: sentence, Findings: v.Findings}
+		if c.verifyInsights(&asInsight, topic[0], allowed); asInsight.Supported() || topic[0].keys[0] != "never-found" {
+			return asInsight
+		}
+		for i := range items {
+			if items[i].class == isTopic && items[i].keys[0] == "never-found" {
+				items[i].class, items[i].cues = isCue, cueNegation|cueListed
+			}
+		}
+	}
 	items = c.placeOccasions(v, settleSmallWords(items), allowed)
 	claims, loose := c.bind(c.splitSegments(segments(items)))
 	for _, cl := range claims {
@@ -137,7 +160,7 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 	}
 	for _, it := range loose {
 		switch dead := c.chart.Patient.Deceased; {
-		case it.class == isWord || it.class == isRefused:
+		case it.class == isWord || it.class == isRefused || it.class == isTopic:
 			v.report(unknownWord(it))
 		case it.cues.has(cueNow|cuePresent) && dead:
 			v.report(finding("person", it, "the patient has died"))

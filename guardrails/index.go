@@ -41,6 +41,9 @@ var (
 
 func (c *Checker) index(source *chart.Fact) *fact {
 	f := &fact{Fact: source, concepts: source.Concepts, wording: &wording{}, reasonWords: &wording{}}
+	if f.Kind == chart.CareGap {
+		c.indexGap(f)
+	}
 	if _, claimable := profiles[f.Kind]; !claimable || f.Kind == chart.Person {
 		return f
 	}
@@ -197,6 +200,7 @@ func (c *Checker) named(head item) []*fact {
 	var outright, roughly []*fact
 	for _, f := range c.facts {
 		switch {
+		case f.Insight != nil:
 		case head.class == isDeath && f.Kind == chart.Person, head.class == isCue && head.cues.has(profiles[f.Kind].roles) && !f.isDerived,
 			head.class == isName && f.matches(head, key):
 			outright = append(outright, f)

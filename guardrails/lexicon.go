@@ -35,6 +35,7 @@ const (
 	isMonth
 	isBound  // "early", "by" or "almost", before a date or an amount
 	isLength // of time
+	isTopic  // of an insight
 	isDuring // "when" or "while", before an occasion
 )
 
@@ -163,7 +164,7 @@ var language = sync.OnceValue(func() *lexicon {
 func parseMeaning(text string) *item {
 	name, value, _ := strings.Cut(text, ":")
 	classes := map[string]class{
-		"connector": isConnector, "pause": isBreak, "refused": isRefused, "colon": isColon, "during": isDuring, "length": isLength, "marital": isMarital, "death": isDeath, "dosing": isDosing,
+		"connector": isConnector, "pause": isBreak, "refused": isRefused, "colon": isColon, "during": isDuring, "length": isLength, "marital": isMarital, "topic": isTopic, "death": isDeath, "dosing": isDosing,
 		"flag": isFlag, "sex": isSex, "number": isAmount, "month": isMonth, "bound": isBound, "date": isDate,
 	}
 	if c, ok := classes[name]; ok {

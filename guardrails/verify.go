@@ -118,7 +118,7 @@ func (t *trial) unfold(items []item, inAside bool) {
 				start = i + 1
 			}
 		case isConnector, isBreak, isColon, isSex, isAge, isMarital:
-		case isDuring:
+		case isDuring, isTopic:
 			t.items = append(t.items, item{class: isRefused, start: it.start, end: it.end, text: it.text})
 		default:
 			// Outside brackets, "the range" would say that the value lies in it.

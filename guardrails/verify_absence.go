@@ -59,7 +59,7 @@ func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 		v.report(finding("negation", cl.head, "the record has %s", present[0].Name))
 	case cl.head.class == isCue:
 		c.supportEmpty(v, section)
-	case slices.ContainsFunc(c.facts, func(f *fact) bool { return f.couldBe(cl.head, section) }):
+	case slices.ContainsFunc(c.facts, func(f *fact) bool { return f.Insight == nil && f.couldBe(cl.head, section) }):
 		v.report(finding("negation", cl.head, "the record has entries that could be “%s” under another name", cl.head.text))
 	}
 }

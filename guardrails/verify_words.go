@@ -50,7 +50,7 @@ func (t *trial) isStatusReason(it item) bool {
 func (t *trial) checkWord(i int) {
 	it := t.items[i]
 	isUnit := t.f.dosage != nil && slices.ContainsFunc(t.f.dosage.doses, func(d item) bool { return d.unit != nil && d.unit == terms.UnitOf(it.text) })
-	isOwn := isUnit || t.f.hasWords(it.text) || t.isSeverity(i)
+	isOwn := isUnit || t.f.hasWords(it.text) || t.isSeverity(i) || strings.EqualFold(it.text, "concerning") && t.isConcerning()
 	switch linked := t.cues.has(cueLink) && it.start > t.cue(cueLink).start; {
 	case linked && t.explainsEnd():
 		isOwn = t.isStatusReason(it)

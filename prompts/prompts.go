@@ -15,7 +15,7 @@ import (
 
 // version names the templates and the reply schema in the audit log. A test
 // fails when they change and this does not.
-const version = "1"
+const version = "2"
 
 // Audience is who a summary is for.
 type Audience string
@@ -121,7 +121,9 @@ func Build(c *chart.Chart, opts Options) (Prompt, error) {
 			continue
 		}
 		line := factLine{ID: f.ID, Kind: f.Kind, Text: p.redactor.redact(f.Text), Must: f.MustMention()}
-		if opts.Audience == Patient && f.Lay != f.Name {
+		if opts.Audience == Patient && f.LayText != "" {
+			line.Text = p.redactor.redact(f.LayText)
+		} else if opts.Audience == Patient && f.Lay != f.Name {
 			line.Plain = p.redactor.redact(f.Lay)
 		}
 		p.data.Facts = append(p.data.Facts, line)
