@@ -106,12 +106,15 @@ func (c *Client) findConfiguration(ctx context.Context) (configuration, error) {
 	if smartErr == nil {
 		smartErr = errors.New("smart-configuration lacks the authorization or token endpoint")
 	}
-	conf, err := c.metadataConfiguration(ctx)
+	older, err := c.metadataConfiguration(ctx)
 	if err != nil {
 		return configuration{}, ehrFailed(
 			"The EHR's sign-in addresses could not be read from its smart-configuration or its metadata.",
 			fmt.Errorf("%w; %w", smartErr, err))
 	}
+	// Metadata has no place for the issuer, keys or scopes, so those stand.
+	conf.AuthorizeURL, conf.TokenURL, conf.RevokeURL = older.AuthorizeURL, older.TokenURL, cmp.Or(older.RevokeURL, conf.RevokeURL)
+	conf.Capabilities = append(conf.Capabilities, older.Capabilities...)
 	c.override(&conf)
 	return conf, nil
 }

@@ -45,9 +45,13 @@ func TestDiscoveryFindsTheServer(t *testing.T) {
 			p.route("/oauth2"+openIDPath, answer(http.StatusOK, p.smart()))
 		},
 		"metadata after an incomplete document, with OpenID at the base": func(p *provider) {
-			p.route(smartPath, answer(http.StatusOK, with(p.smart(), object{"authorization_endpoint": nil})))
+			p.route(smartPath, answer(http.StatusOK, with(p.smart(), object{"authorization_endpoint": nil, "issuer": nil})))
 			p.serveMetadata()
 			p.route("/fhir/R4"+openIDPath, answer(http.StatusOK, p.smart()))
+		},
+		"endpoints from metadata, and keys from an incomplete document": func(p *provider) {
+			p.route(smartPath, answer(http.StatusOK, with(p.smart(), object{"authorization_endpoint": nil})))
+			p.serveMetadata()
 		},
 		"OpenID at the root": func(p *provider) {
 			p.route(smartPath, answer(http.StatusOK, with(p.smart(), object{"issuer": nil})))

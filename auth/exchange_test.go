@@ -59,6 +59,32 @@ func TestLooseTokenFields(t *testing.T) {
 	}
 }
 
+func TestAnUnusualLifeDoesNotCostTheToken(t *testing.T) {
+	for given, want := range map[any]time.Duration{569.9: 570 * time.Second, "570.0": 570 * time.Second, "": 0, "soon": 0, "NaN": 0, false: 0, 1e30: 0} {
+		before := time.Now()
+		grant, err := exchangeChanged(t, object{"expires_in": given})
+		if err != nil {
+			t.Fatalf("expires_in %#v: %v", given, err)
+		}
+		if grant.Expires.IsZero() != (want == 0) || want != 0 && (grant.Expires.Before(before.Add(want)) || grant.Expires.After(time.Now().Add(want))) {
+			t.Errorf("expires_in %#v: ends at %v", given, grant.Expires)
+		}
+	}
+}
+
+func TestJSONLabelledAsTextWithANumericPatient(t *testing.T) {
+	grant, err := newProvider(t).exchange(t, func(claims object) http.HandlerFunc {
+		body := must(json.Marshal(with(tokens(signed(claims)), object{"patient": int64(9007199254740993)})))
+		return func(w http.ResponseWriter, _ *http.Request) {
+			w.Header().Set("Content-Type", "text/plain")
+			_, _ = w.Write(append([]byte("\ufeff"), body...))
+		}
+	})
+	if err != nil || grant.Patient != "9007199254740993" {
+		t.Errorf("got %+v, %v", grant, err)
+	}
+}
+
 func TestGrantHidesItsToken(t *testing.T) {
 	grant := must(exchangeChanged(t, nil))
 	text := string(must(json.Marshal(grant)))
@@ -80,6 +106,7 @@ func TestTokenEndpointFailures(t *testing.T) {
 		{answer(500, object{"error": "invalid_client"}), 403, "ehr_refused", "client id and secret"},
 		{answer(400, object{"error": "No access to Rivera"}), 403, "ehr_refused", "unreadable error code"},
 		{answer(503, object{"error": "temporarily_unavailable"}), 502, "ehr_failed", "temporarily_unavailable"},
+		{answer(503, object{"error": "upstream_unavailable"}), 502, "ehr_failed", "HTTP 503"},
 		{func(w http.ResponseWriter, _ *http.Request) {
 			http.Error(w, "<p>Rivera</p>", http.StatusGatewayTimeout)
 		}, 502, "ehr_failed", "HTTP 504"},

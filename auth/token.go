@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"golang.org/x/oauth2"
@@ -23,7 +24,7 @@ func (c *Client) tokenContext(ctx context.Context, srv server) context.Context {
 }
 
 // tokenClient authenticates each form that it posts. It follows no redirect, which
-// would take the code and the secret elsewhere. x/oauth2 reads at most 1 MiB of the answer.
+// would take the code and the secret elsewhere.
 func (c *Client) tokenClient(srv server) *http.Client {
 	return &http.Client{
 		Timeout:       requestTimeout,
@@ -38,7 +39,11 @@ func (c *Client) tokenClient(srv server) *http.Client {
 			if err != nil {
 				return nil, err
 			}
-			return sendPatiently(req.Context(), func() (*http.Request, error) { return c.authenticated(req, form, srv) })
+			resp, err := sendPatiently(req.Context(), func() (*http.Request, error) { return c.authenticated(req, form, srv) })
+			if err != nil {
+				return nil, err
+			}
+			return tidyAnswer(resp)
 		}),
 	}
 }
@@ -84,7 +89,7 @@ func (c *Client) tokenError(step string, err error) error {
 		return fmt.Errorf("sign the client assertion: %w", own.error)
 	}
 	answer, answered := errors.AsType[*oauth2.RetrieveError](err)
-	if answered && answer.ErrorCode != "" && answer.Response.StatusCode != http.StatusTooManyRequests {
+	if answered && answer.ErrorCode != "" && !isOutage(answer) {
 		return oauthError(step, answer.ErrorCode, answer.ErrorURI)
 	}
 	if answered {
@@ -97,4 +102,17 @@ func (c *Client) tokenError(step string, err error) error {
 		return ehrFailed("The EHR's token endpoint could not be reached.", network)
 	}
 	return ehrFailed("The EHR's token response could not be read, or had no access token.", nil)
+}
+
+// standardErrors are RFC 6749's, which some servers send with HTTP 500.
+var standardErrors = []string{
+	"invalid_request", "invalid_client", "invalid_grant", "unauthorized_client", "unsupported_grant_type", "invalid_scope",
+	"access_denied", "server_error", "temporarily_unavailable",
+}
+
+// isOutage keeps a gateway's own error code from passing for a refusal, which would end a launch.
+func isOutage(answer *oauth2.RetrieveError) bool {
+	status := answer.Response.StatusCode
+	return status == http.StatusTooManyRequests ||
+		(status == http.StatusRequestTimeout || status >= http.StatusInternalServerError) && !slices.Contains(standardErrors, answer.ErrorCode)
 }
