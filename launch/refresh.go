@@ -32,7 +32,7 @@ func (t *tokens) renew(ctx context.Context, works bool) error {
 			return err
 		}
 		if t.access.Last {
-			return errors.Join(accessEnded(), t.noMore(ctx, works))
+			return accessEnded()
 		}
 		// A caller who leaves now must not take the token with them.
 		held := context.WithoutCancel(ctx)
@@ -41,7 +41,7 @@ func (t *tokens) renew(ctx context.Context, works bool) error {
 		case err != nil:
 			return err
 		case found:
-			return t.refresh(held, renewal, works)
+			return t.refresh(held, renewal)
 		case works:
 			return nil
 		case t.m.now().After(giveUp):
@@ -75,7 +75,7 @@ func (t *tokens) reload(ctx context.Context) (newer bool, err error) {
 }
 
 // refresh is called by the one holder of the refresh token, who has to put it or its successor back.
-func (t *tokens) refresh(ctx context.Context, renewal renewalRecord, works bool) error {
+func (t *tokens) refresh(ctx context.Context, renewal renewalRecord) error {
 	// Another refresh may have ended between the last look and the taking.
 	if newer, err := t.reload(ctx); newer || err != nil {
 		return errors.Join(err, t.release(ctx, renewal))
@@ -85,7 +85,7 @@ func (t *tokens) refresh(ctx context.Context, renewal renewalRecord, works bool)
 	}
 	grant, err := t.m.clients[t.issuer].Refresh(ctx, renewal.Auth)
 	if refusal, ok := errors.AsType[*Error](err); ok && refusal.Status == http.StatusForbidden {
-		return errors.Join(err, t.noMore(ctx, works))
+		return errors.Join(err, t.noMore(ctx))
 	}
 	var access accessRecord
 	if err == nil {
@@ -104,15 +104,11 @@ func (t *tokens) refresh(ctx context.Context, renewal renewalRecord, works bool)
 	return errors.Join(t.keep(ctx, access), t.release(ctx, renewal))
 }
 
-// noMore records that the launch ends with its present token: now, unless that still works.
-func (t *tokens) noMore(ctx context.Context, works bool) error {
-	if !t.refreshable {
-		return nil
-	}
+// noMore records that the launch ends with its present token. A 401 does not bring
+// that forward, since some servers answer so for one type that was not granted.
+func (t *tokens) noMore(ctx context.Context) error {
 	last := *t.access
-	if last.Last = true; !works {
-		last.Expires = t.m.now().UTC()
-	}
+	last.Last = true
 	t.access = &last
 	return t.keep(ctx, last)
 }

@@ -39,14 +39,13 @@ type tokens struct {
 	m                   *Manager
 	id, issuer, patient string
 	expires             time.Time
-	refreshable         bool
 
 	mu     sync.Mutex
 	access *accessRecord // a pointer, which fmt prints as an address
 }
 
 func newTokens(m *Manager, id string, rec launchRecord, access accessRecord) *tokens {
-	return &tokens{m: m, id: id, issuer: rec.Issuer, patient: rec.PatientID, expires: rec.Expires, refreshable: rec.Refreshable, access: &access}
+	return &tokens{m: m, id: id, issuer: rec.Issuer, patient: rec.PatientID, expires: rec.Expires, access: &access}
 }
 
 func (t *tokens) current(ctx context.Context) (string, error) {

@@ -26,6 +26,9 @@ func (s *Server) pull(ctx context.Context, l *launch.Launch) (*fhir.Record, erro
 		return nil, err
 	}
 	r, report, err := s.ehrs[l.Issuer].records.Pull(ctx, l.PatientID, fhir.PullOptions{Tokens: l})
+	if errors.Is(err, fhir.ErrUnauthorized) {
+		s.forgetRecord(ctx, l)
+	}
 	if err != nil {
 		if err := record(ctx, s, launchEvent(l, audit.Pull, "failed"), pullEntry{Error: err.Error(), PullReport: report}); err != nil {
 			return nil, err
@@ -53,6 +56,13 @@ func (s *Server) pull(ctx context.Context, l *launch.Launch) (*fhir.Record, erro
 		expires = l.Expires
 	}
 	return r, s.config.DB.Put(ctx, cachedRecord, l.ID, snapshot, expires)
+}
+
+// forgetRecord keeps the cached record from outlasting the right to read it.
+func (s *Server) forgetRecord(ctx context.Context, l *launch.Launch) {
+	if _, _, err := s.config.DB.Take(context.WithoutCancel(ctx), cachedRecord, l.ID); err != nil {
+		s.config.Logger.Warn("a cached record is left to expire", "error", err)
+	}
 }
 
 func explainPull(l *launch.Launch, err error) error {

@@ -46,16 +46,36 @@ func TestReplicasRefreshOnceAmongThem(t *testing.T) {
 	}
 }
 
-func TestALaunchEndsWhenTheEHRWillNotRenewIt(t *testing.T) {
+func TestNothingIsShownOnceTheEHRWillNotRenewALaunch(t *testing.T) {
 	t.Parallel()
 	h := &hospital{}
 	s := connected(t, h)
 	u, page := s.visit(h)
 	h.EndSessions()
 	has(t, u.get(page.url).want(http.StatusForbidden).body, "invalid_grant", "again from the EHR")
-	u.get(page.url+"chart").problem(http.StatusNotFound, "expired")
+	u.get(page.url+"chart").problem(http.StatusForbidden, "no longer")
 	equal(t, "refreshes", h.refreshes(), 1)
 	has(t, s.serviceLog.String(), "invalid_grant")
+}
+
+func TestTheCachedRecordGoesWithTheRightToReadIt(t *testing.T) {
+	t.Parallel()
+	h := &hospital{habits: map[string]habit{tokenPath: changing(fields{"refresh_token": nil})}}
+	u, page := connected(t, h).visit(h)
+	h.EndAccessTokens()
+	u.get(page.url).want(http.StatusForbidden)
+	u.get(page.url+"chart").problem(http.StatusForbidden, "no longer")
+}
+
+func TestA401ForOneTypeCostsOnlyThatTypeThoughRefreshIsRefused(t *testing.T) {
+	t.Parallel()
+	h := &hospital{habits: map[string]habit{
+		"/MedicationDispense": replying(http.StatusUnauthorized, nil),
+		tokenPath:             when(isRefresh, replying(http.StatusBadRequest, fields{"error": "unauthorized_client"})),
+	}}
+	u, page := connected(t, h).visit(h)
+	has(t, u.get(page.url).want(http.StatusOK).section("allergies"), "Peanut")
+	equal(t, "refreshes", h.refreshes(), 1)
 }
 
 func TestARefreshForAnotherPatientEndsTheLaunch(t *testing.T) {

@@ -34,9 +34,7 @@ func (s *Server) signOut(c *gin.Context, l *launch.Launch) error {
 	if !revoked {
 		s.config.Logger.Warn("the EHR did not revoke a refresh token at sign-out", "issuer", l.Issuer)
 	}
-	if _, _, err := s.config.DB.Take(ctx, cachedRecord, l.ID); err != nil {
-		s.config.Logger.Warn("a cached record is left to expire", "error", err)
-	}
+	s.forgetRecord(ctx, l)
 	if err := record(ctx, s, launchEvent(l, audit.Launch, "signed-out"), launchEntry{Issuer: l.Issuer, Role: l.Role, Client: c.RemoteIP()}); err != nil {
 		s.config.Logger.Error("a sign-out could not be audited", "error", err)
 	}
