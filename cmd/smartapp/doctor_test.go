@@ -75,14 +75,24 @@ func TestDoctorReportsEveryFailureWithItsMend(t *testing.T) {
 		issuer = "http://`+gone+`/fhir"
 		client_id = "app"
 		preset = "athenahealth"
+		search.absent = ["MedicationStatement"]
 		[[ehr]]
 		issuer = "`+old+`"
 		client_id = "app"
 		client_auth = "private_key_jwt"`))
 	has(t, got.out, "SMARTAPP_IDLE_TIMEOUT", "cannot reach the database", "Check SMARTAPP_DATABASE_URL", "refused the API key", "Check OPENAI_BASE_URL",
-		"EHR Gone", "[ehr.endpoints]", "ah-practice", "FHIR 3.0.2", "client-confidential-asymmetric", "JWKS URL does not answer", "Failed: 5.")
+		"EHR Gone", "[ehr.endpoints]", "ah-practice", "never read: MedicationStatement", "FHIR 3.0.2", "client-confidential-asymmetric", "JWKS URL does not answer", "Failed: 5.")
 	lacks(t, got.out+got.err, "hush", "\x1b")
 	has(t, newProgram(t, "SMARTAPP_SECRET_KEY=hush").run(1, "doctor").out, "SMARTAPP_SECRET_KEY")
+}
+
+func TestDoctorOffersNoRefusedAddressForRegistration(t *testing.T) {
+	t.Parallel()
+	for _, address := range []string{"https://app.invalid/path", "http://app.invalid"} {
+		got := newProgram(t, "SMARTAPP_PUBLIC_URL="+address).run(1, "doctor").out
+		has(t, got, "$SMARTAPP_PUBLIC_URL/callback")
+		lacks(t, got, address+"/")
+	}
 }
 
 func TestKeysAreShownAndRotated(t *testing.T) {

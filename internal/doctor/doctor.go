@@ -14,6 +14,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/smartapp/smartapp/internal/config"
+	"github.com/smartapp/smartapp/internal/origin"
 	"github.com/smartapp/smartapp/internal/terminal"
 )
 
@@ -52,6 +53,9 @@ func (s *section) fail(err error, mend string) {
 
 const maxChecksAtOnce = 8
 
+// unsettledURL stands in for a public URL that serve would refuse, so that nobody registers it.
+const unsettledURL = "$SMARTAPP_PUBLIC_URL"
+
 // Run makes every check, whatever the others find, and prints the report.
 func Run(ctx context.Context, out io.Writer, service config.Service, ehrs config.EHRs) error {
 	settings := section{title: "Settings"}
@@ -65,12 +69,16 @@ func Run(ctx context.Context, out io.Writer, service config.Service, ehrs config
 	} else {
 		settings.pass("The app's address is " + service.PublicURL + ".")
 	}
+	publicURL := service.PublicURL
+	if u, ok := origin.Parse(publicURL); !ok || u.Scheme == "http" && !origin.IsLoopback(u) {
+		publicURL = unsettledURL
+	}
 	allowed, err := ehrs.Allowed()
 	if err != nil {
 		settings.fail(err, "docs/ehr.md describes each EHR setting. No EHR is checked until these are mended.")
 	} else if len(allowed) == 0 {
 		settings.warn("No EHR is set, so only the API is served.", "Register the app, then set SMARTAPP_EHR_ISSUER and SMARTAPP_EHR_CLIENT_ID, or SMARTAPP_CONFIG.")
-		settings.register = newRegistration(service.PublicURL)
+		settings.register = newRegistration(publicURL)
 	}
 
 	sections := make([]section, 3+len(allowed))
@@ -86,7 +94,7 @@ func Run(ctx context.Context, out io.Writer, service config.Service, ehrs config
 	start(1, func() section { return checkDatabase(ctx, service.Storage) })
 	start(2, func() section { return checkModel(ctx, service.Writing) })
 	for i, one := range allowed {
-		start(3+i, func() section { return checkEHR(ctx, one, service.PublicURL) })
+		start(3+i, func() section { return checkEHR(ctx, one, publicURL) })
 	}
 	_ = group.Wait() // the checks report in their sections
 	return report(out, sections)

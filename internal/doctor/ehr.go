@@ -41,13 +41,18 @@ func checkEHR(ctx context.Context, settings ehr.Settings, publicURL string) sect
 	if base, _ := url.Parse(settings.Issuer); app != nil && origin.IsLoopback(app) && !origin.IsLoopback(base) {
 		s.warn("The app's address is on loopback, which only a browser on this machine can reach.", "For real use, set SMARTAPP_PUBLIC_URL to the https address in front of the app.")
 	}
+	if absent := settings.Search.Absent; len(absent) > 0 {
+		s.warn("These types are never read: "+strings.Join(absent, ", ")+".", "If the EHR holds any, remove the type from search.absent, or medicines may be missing with no warning.")
+	}
 	if settings.Preset == "athenahealth" && settings.Search.Parameters["ah-practice"] == "" {
 		s.warn("No practice is named, which athenahealth's shared base URL needs.", `Unless the issuer is the practice's own, set parameters = { ah-practice = "…" } under [ehr.search].`)
 	}
 
 	s.register = [][2]string{{"Launch URL", publicURL + "/launch"}, {"Redirect URI", publicURL + "/callback"}, {"Client type", clientTypes[found.Method].name}}
 	if found.Method == auth.PrivateKeyJWT {
-		checkPublishedKeys(ctx, &s, publicURL+jwksPath)
+		if publicURL != unsettledURL {
+			checkPublishedKeys(ctx, &s, publicURL+jwksPath)
+		}
 		s.register = append(s.register, [2]string{"JWKS URL", publicURL + jwksPath})
 	}
 	s.register = append(s.register, [2]string{"Scopes", found.Scope})
