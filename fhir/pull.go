@@ -150,7 +150,20 @@ func (p *puller) readPatient(ctx context.Context) (*collector, error) {
 	case c.entries[0].ID != p.patientID:
 		return nil, errWrongPatient
 	}
+	if isRetired(c.entries[0]) {
+		c.gaps.add(replacedPatient, allSections)
+	}
 	return c, nil
+}
+
+// isRetired reports whether a Patient is out of use and points to another, as
+// after a merge, whatever the server calls that link.
+func isRetired(patient *entry) bool {
+	state, _, err := unmarshal[struct {
+		Active *bool `json:"active"`
+	}](patient.raw)
+	return err == nil && state.Active != nil && !*state.Active &&
+		slices.ContainsFunc(patient.links, func(link patientLink) bool { return link.Type != "replaces" })
 }
 
 // read fetches one resource, which is the first entry of the result.

@@ -9,9 +9,10 @@ import (
 	"math/rand/v2"
 	"net/http"
 	"net/url"
-	"strings"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/smartapp/smartapp/internal/origin"
 )
 
 var (
@@ -19,26 +20,13 @@ var (
 	errRedirectLoop    = errors.New("too many redirects")
 )
 
-func sameOrigin(a, b *url.URL) bool {
-	port := func(u *url.URL) string {
-		switch {
-		case u.Port() != "":
-			return u.Port()
-		case u.Scheme == "https":
-			return "443"
-		}
-		return "80"
-	}
-	return a.Scheme == b.Scheme && strings.EqualFold(a.Hostname(), b.Hostname()) && port(a) == port(b)
-}
-
 // confined returns a client that follows redirects only within base's origin,
 // since its transport would hand the token to any host.
 func confined(client *http.Client, base *url.URL) *http.Client {
 	copied := *client
 	copied.CheckRedirect = func(next *http.Request, via []*http.Request) error {
 		switch {
-		case !sameOrigin(next.URL, base):
+		case !origin.Same(next.URL, base):
 			return errForeignRedirect
 		case len(via) > maxRedirects:
 			return errRedirectLoop

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/smartapp/smartapp/internal/origin"
 )
 
 var tooManyPages = cause{one: "The EHR has more than " + strconv.Itoa(maxPages) + " pages of results, and the rest were not read"}
@@ -24,7 +26,7 @@ func (p *puller) search(ctx context.Context, c *collector, resourceType, paramet
 	firstPage, firstEntry := len(c.searches), len(c.entries)
 	for address != nil {
 		switch {
-		case !sameOrigin(address, p.base) || address.User.String() != p.base.User.String():
+		case !origin.Same(address, p.base) || address.User.String() != p.base.User.String():
 			c.gaps.add(foreignAddress, c.atStake)
 			return nil
 		case visited[address.RequestURI()]:
@@ -107,11 +109,11 @@ func escapeQuery(query string) string { return strings.ReplaceAll(query, " ", "%
 
 // rebase moves a link from one of the server's other names onto its base.
 func (s *Server) rebase(link *url.URL) *url.URL {
-	if link == nil || sameOrigin(link, s.base) && within(link, s.base) {
+	if link == nil || origin.Same(link, s.base) && within(link, s.base) {
 		return link
 	}
 	for _, alias := range s.aliases {
-		if sameOrigin(link, alias) && within(link, alias) {
+		if origin.Same(link, alias) && within(link, alias) {
 			rest := strings.TrimPrefix(link.EscapedPath(), basePath(alias))
 			if moved, err := url.Parse(s.origin + rest); err == nil {
 				moved.User, moved.RawQuery = s.base.User, link.RawQuery

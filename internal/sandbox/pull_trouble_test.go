@@ -154,11 +154,19 @@ func TestOracleHealthsEntries(t *testing.T) {
 }
 
 func TestAMergedPatientIsSaidToBe(t *testing.T) {
-	s := startQuirky(t, FHIRQuirks{}, Patient{ID: "old", Resources: []json.RawMessage{
-		raw("Patient", "old", `,"active":false,"link":[{"type":"replaced-by","other":{"reference":"Patient/new"}}]`),
-	}})
+	linked := func(active, link string) Patient {
+		return Patient{ID: "old", Resources: []json.RawMessage{
+			raw("Patient", "old", `,"active":`+active+`,"link":[{"type":"`+link+`","other":{"reference":"Patient/new"}}]`),
+		}}
+	}
 	const all = "allergies medicines conditions observations reports immunizations procedures encounters"
-	if c := s.expect(pulled{"0 0 0 0", all, "has been replaced by another"}); len(c.Of(chart.NotRecorded)) > 0 || s.requests("new") > 0 {
-		t.Errorf("the chart says %q after %q", textsOf(c, chart.NotRecorded), s.asked)
+	for _, link := range []string{"replaced-by", "refer", "seealso"} {
+		s := startQuirky(t, FHIRQuirks{}, linked("false", link))
+		if c := s.expect(pulled{"0 0 0 0", all, "has been replaced by another"}); len(c.Of(chart.NotRecorded)) > 0 || s.requests("new") > 0 {
+			t.Errorf("%s: the chart says %q after %q", link, textsOf(c, chart.NotRecorded), s.asked)
+		}
+	}
+	for _, whole := range []Patient{linked("true", "seealso"), linked("false", "replaces")} {
+		startQuirky(t, FHIRQuirks{}, whole).expect(pulled{counts: "0 0 0 0"})
 	}
 }
