@@ -46,12 +46,12 @@ func TestTheManualsExampleLoadsHoweverItIsSaved(t *testing.T) {
 func TestTheOperatorOverridesAPreset(t *testing.T) {
 	got, err := allowed(t, oneEHR+`preset = "epic"
 		headers = { epic-client-id = "other" }
-		search = { absent = [], queries = { Observation = [] } }`)
+		search = { queries = { Observation = [] } }`)
 	if err != nil {
 		t.Fatal(err)
 	}
 	search := got[0].SearchSettings()
-	if len(search.Absent)+len(search.Searches) > 0 || search.Header.Get("Epic-Client-ID") != "other" {
+	if len(search.Searches) > 0 || search.Header.Get("Epic-Client-ID") != "other" {
 		t.Errorf("got %+v", search)
 	}
 }

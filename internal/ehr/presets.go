@@ -9,20 +9,21 @@ import (
 )
 
 // presets hold what each vendor is reported to need. docs/ehr.md gives the reasons.
+// None marks a type absent, since its entries would then go unread with no warning.
 var presets = map[string]func(clientID string) Settings{
 	"epic": func(clientID string) Settings {
 		return Settings{
 			Headers: map[string]string{"Epic-Client-ID": clientID},
-			Search: Search{Absent: []string{"MedicationStatement"}, Queries: map[string][]string{
-				"Observation": {"category=vital-signs", "category=laboratory", "category=social-history", "category=survey"},
-			}},
+			Search: Search{Queries: map[string][]string{"Observation": {
+				"category=vital-signs", "category=laboratory", "category=social-history", "category=survey",
+				"category=exam", "category=imaging", "category=procedure", "category=therapy", "category=activity",
+			}}},
 		}
 	},
 	"oracle": func(string) Settings {
 		return Settings{
 			StyleOrigins: []string{"https://smart.cerner.com"},
 			Scopes:       Scopes{Version: "v2", Refresh: "online_access"},
-			Search:       Search{Absent: []string{"MedicationStatement"}},
 		}
 	},
 	"athenahealth": func(string) Settings {
@@ -43,9 +44,6 @@ func (s *Settings) applyPreset() error {
 	s.Scopes.Version, s.Scopes.Refresh = cmp.Or(s.Scopes.Version, p.Scopes.Version), cmp.Or(s.Scopes.Refresh, p.Scopes.Refresh)
 	if s.StyleOrigins == nil {
 		s.StyleOrigins = p.StyleOrigins
-	}
-	if s.Search.Absent == nil {
-		s.Search.Absent = slices.DeleteFunc(p.Search.Absent, func(name string) bool { return s.Search.Queries[name] != nil })
 	}
 	headers, queries := map[string]string{}, map[string][]string{}
 	for _, layer := range []*Settings{&p, s} {

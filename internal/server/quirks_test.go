@@ -206,7 +206,7 @@ func TestScopesFollowTheEHR(t *testing.T) {
 		"a wildcard on offer": {&hospital{habits: discovery(fields{"scopes_supported": []string{"patient/*.read"}})}, "patient/Patient.rs", "* Consent"},
 		"Consent in metadata": {&hospital{habits: consent}, "patient/Consent.rs", "*"},
 		"Oracle Health": {&hospital{habits: discovery(fields{"capabilities": []string{"permission-offline"}}), settings: func(_ *hospital, s *ehr.Settings) { s.Preset = "oracle" }},
-			"online_access patient/Patient.rs", "MedicationStatement offline"},
+			"online_access patient/Patient.rs patient/MedicationStatement.rs", "offline"},
 		"the operator's": {&hospital{habits: consent, settings: func(_ *hospital, s *ehr.Settings) {
 			s.Scopes = ehr.Scopes{Level: "user", Refresh: "none", Omit: []string{"Consent"}, Add: []string{"Patient", "Goal"}}
 		}}, "user/Patient.rs user/Goal.rs", "_access patient/ Consent"},
@@ -231,12 +231,13 @@ func TestPresetsShapeTheSearches(t *testing.T) {
 	for _, h := range []*hospital{epic, oracle, athena} {
 		_, page := s.visit(h)
 		page.shows("Peanut")
+		equal(t, "searches for statements", len(h.requests("/MedicationStatement")), 1)
 	}
+	equal(t, "Epic's searches for observations, one for each of R4's categories", len(epic.requests("/Observation")), 9)
 	for _, r := range epic.requests("/Observation") {
 		equal(t, "an Epic search has a category and the client id", r.Form.Has("category") && r.Header.Get("Epic-Client-ID") == "smartapp-demo", true)
 	}
 	equal(t, "Epic's token request has the client id", epic.requests(tokenPath)[0].Header.Get("Epic-Client-ID"), "smartapp-demo")
-	equal(t, "searches for an absent type", len(epic.requests("/MedicationStatement"))+len(oracle.requests("/MedicationStatement")), 0)
 	has(t, athena.requests("/MedicationRequest")[0].Form.Get("intent"), "order", "plan")
 }
 
