@@ -161,12 +161,14 @@ func TestAMergedPatientIsSaidToBe(t *testing.T) {
 	}
 	const all = "allergies medicines conditions observations reports immunizations procedures encounters"
 	for _, link := range []string{"replaced-by", "refer", "seealso"} {
-		s := startQuirky(t, FHIRQuirks{}, linked("false", link))
-		if c := s.expect(pulled{"0 0 0 0", all, "has been replaced by another"}); len(c.Of(chart.NotRecorded)) > 0 || s.requests("new") > 0 {
-			t.Errorf("%s: the chart says %q after %q", link, textsOf(c, chart.NotRecorded), s.asked)
-		}
+		t.Run(link, func(t *testing.T) {
+			s := startQuirky(t, FHIRQuirks{}, linked("false", link))
+			if c := s.expect(pulled{"0 0 0 0", all, "has been replaced by another"}); len(c.Of(chart.NotRecorded)) > 0 || s.requests("new") > 0 {
+				t.Errorf("the chart says %q after %q", textsOf(c, chart.NotRecorded), s.asked)
+			}
+		})
 	}
-	for _, whole := range []Patient{linked("true", "seealso"), linked("false", "replaces")} {
-		startQuirky(t, FHIRQuirks{}, whole).expect(pulled{counts: "0 0 0 0"})
+	for name, whole := range map[string]Patient{"in use": linked("true", "seealso"), "the survivor": linked("false", "replaces")} {
+		t.Run(name, func(t *testing.T) { startQuirky(t, FHIRQuirks{}, whole).expect(pulled{counts: "0 0 0 0"}) })
 	}
 }
