@@ -174,14 +174,14 @@ func (f *Fact) spanNotes(date func(fhir.Date) string) []string {
 func (f *Fact) startWord() string {
 	word := "onset"
 	switch {
+	case f.Latest().Recorded:
+		word = "recorded"
 	case f.Use != nil && f.Use.Ordered:
 		word = "ordered"
 	case f.Use != nil && f.State == Denied:
 		word = "dated"
 	case f.Use != nil:
 		word = "started"
-	case f.Latest().Recorded:
-		word = "recorded"
 	}
 	if len(f.Entries) > 1 {
 		return "last " + word

@@ -13,7 +13,7 @@ import (
 type Use struct {
 	// Status is FHIR's own.
 	Status string
-	// Ordered is true where the start is only the day of the order.
+	// Ordered is true where the start is only the day on which the request was written.
 	Ordered bool
 	// Dose, Frequency, FrequencyText and Instructions describe the primary dosage.
 	Dose, Frequency, FrequencyText, Instructions string
@@ -101,6 +101,8 @@ func (b *builder) medicine(m *fhir.MedicationUse) *Fact {
 	f.State, f.Use.standing, f.Use.current = b.medicineState(m, f, dosages)
 	f.Use.openAtDeath = f.Use.current && b.Patient.Deceased
 	f.Entries[0].Status, f.Entries[0].Dose = status, f.Use.Dose
+	// A home medicine that someone reported was written down that day, not ordered.
+	f.Entries[0].Recorded = ordered && (m.ReportedBoolean || m.ReportedReference != nil)
 	f.raw = &original{
 		likeness: medicineLikeness, Resource: &m.Resource, code: product, categories: m.Category, orders: []*fhir.MedicationUse{m},
 		variant: cmp.Or(when(!f.Use.current, string(f.State)), when(f.State == Planned, f.Use.standing)),

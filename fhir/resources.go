@@ -100,6 +100,8 @@ type MedicationUse struct {
 	Intent                    string            `json:"intent"`
 	Category                  []CodeableConcept `json:"category"`
 	DoNotPerform              bool              `json:"doNotPerform"`
+	ReportedBoolean           bool              `json:"reportedBoolean"`
+	ReportedReference         *Reference        `json:"reportedReference"`
 	MedicationCodeableConcept CodeableConcept   `json:"medicationCodeableConcept"`
 	MedicationReference       Reference         `json:"medicationReference"`
 	AuthoredOn                Date              `json:"authoredOn"`

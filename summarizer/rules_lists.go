@@ -111,7 +111,7 @@ func (w *rulesWriter) history(facts []*chart.Fact) {
 	}
 	dated := func(f *chart.Fact) string {
 		e := f.Latest()
-		date := when(e.Start != "", when(f.Use != nil && f.Use.Ordered, "ordered ")+w.date(e.Start))
+		date := when(e.Start != "", when(f.Use != nil && f.Use.Ordered, written(f)+" ")+w.date(e.Start))
 		if f.State == chart.Ended && e.End != "" {
 			date = "until " + w.date(e.End)
 		}

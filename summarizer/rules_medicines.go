@@ -21,6 +21,9 @@ func (w *rulesWriter) isStale(f *chart.Fact) bool {
 	return f.Use.Ordered && w.olderThan(start, 2*365)
 }
 
+// written is what happened on the day of a request.
+func written(f *chart.Fact) string { return cmp.Or(when(f.Latest().Recorded, "recorded"), "ordered") }
+
 func (w *rulesWriter) olderThan(d fhir.Date, days int) bool {
 	return d != "" && d.Time().AddDate(0, 0, days).Before(w.Chart.AsOf.Time())
 }
@@ -56,7 +59,7 @@ func (w *rulesWriter) medicine(f *chart.Fact) string {
 		notes = append(notes, f.Standing())
 	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" || !f.Use.Ordered && w.olderThan(start, 2*365) && !w.isStale(f) {
 		// A statement has no renewals to show that it still holds, so an old one gives its date.
-		notes = append(notes, cmp.Or(when(f.Use.Ordered, "ordered "), "from ")+w.date(start))
+		notes = append(notes, cmp.Or(when(f.Use.Ordered, written(f)+" "), "from ")+w.date(start))
 	}
 	var reasons []string
 	for _, r := range f.Reasons {
@@ -91,7 +94,7 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 		w.list(cmp.Or(when(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
 	}
 	year := func(f *chart.Fact) string {
-		return cmp.Or(when(f.Use.Ordered, "last ordered in "), "from ") + string(f.Latest().Start[:len("2006")])
+		return cmp.Or(when(f.Latest().Recorded, "recorded in "), when(f.Use.Ordered, "last ordered in "), "from ") + string(f.Latest().Start[:len("2006")])
 	}
 	for i, group := range groupBy(where(active, w.isStale), year) {
 		also := i > 0 || partial || len(fresh) > 0
