@@ -27,30 +27,30 @@ type Particulars struct {
 }
 
 type particularsJSON struct {
-	BodySite          phrases  `json:"bodySite"`
-	Method            phrases  `json:"method"`
-	Route             phrases  `json:"route"`
-	Site              phrases  `json:"site"`
-	Stage             phrases  `json:"stage"`
-	Class             phrases  `json:"class"`
-	Priority          phrases  `json:"priority"`
-	ServiceType       phrases  `json:"serviceType"`
-	Specimen          phrases  `json:"specimen"`
-	MaritalStatus CodeableConcept  `json:"maritalStatus"`
-	StatusReason      phrases  `json:"statusReason"`
-	Criticality       string   `json:"criticality"`
-	OnsetString       string   `json:"onsetString"`
-	PerformedString   string   `json:"performedString"`
-	OccurrenceString  string   `json:"occurrenceString"`
-	AbatementString   string   `json:"abatementString"`
-	LastOccurrence    Date     `json:"lastOccurrence"`
-	RecordedDate      Date     `json:"recordedDate"`
-	Recorded          Date     `json:"recorded"`
-	DateAsserted      Date     `json:"dateAsserted"`
-	AuthoredOn        Date     `json:"authoredOn"`
-	PerformedPeriod   Period   `json:"performedPeriod"`
-	Dosage            []Dosage `json:"dosage"`
-	DosageInstruction []Dosage `json:"dosageInstruction"`
+	BodySite          phrases         `json:"bodySite"`
+	Method            phrases         `json:"method"`
+	Route             phrases         `json:"route"`
+	Site              phrases         `json:"site"`
+	Stage             phrases         `json:"stage"`
+	Class             phrases         `json:"class"`
+	Priority          phrases         `json:"priority"`
+	ServiceType       phrases         `json:"serviceType"`
+	Specimen          phrases         `json:"specimen"`
+	MaritalStatus     CodeableConcept `json:"maritalStatus"`
+	StatusReason      phrases         `json:"statusReason"`
+	Criticality       string          `json:"criticality"`
+	OnsetString       string          `json:"onsetString"`
+	PerformedString   string          `json:"performedString"`
+	OccurrenceString  string          `json:"occurrenceString"`
+	AbatementString   string          `json:"abatementString"`
+	LastOccurrence    Date            `json:"lastOccurrence"`
+	RecordedDate      Date            `json:"recordedDate"`
+	Recorded          Date            `json:"recorded"`
+	DateAsserted      Date            `json:"dateAsserted"`
+	AuthoredOn        Date            `json:"authoredOn"`
+	PerformedPeriod   Period          `json:"performedPeriod"`
+	Dosage            []Dosage        `json:"dosage"`
+	DosageInstruction []Dosage        `json:"dosageInstruction"`
 	Reaction          []struct {
 		Onset Date `json:"onset"`
 	} `json:"reaction"`

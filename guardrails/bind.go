@@ -2,9 +2,7 @@ package guardrails
 
 import (
 	"slices"
-	"strings"
 
-	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -105,68 +103,6 @@ func (b *binder) headOf(items []item) int {
 	return at
 }
 
-// leadsList reports whether a segment names in the plural what the next ones
-// list: "two statins, a and b", "two warfarin orders: 2 mg and 5 mg".
-func (b *binder) leadsList(s segment, at int) bool {
-	if len(b.rest) == 0 || !isDrugClass(s.items[at]) || !strings.HasSuffix(s.items[at].text, "s") || slices.ContainsFunc(s.items[at+1:], isDrug) {
-		return false
-	}
-	next := b.rest[0]
-	return (next.opener.text == "," || next.opener.class == isColon) && isDrug(next.items[0]) && !cuesOf(s.items, b.current().heading).has(cueAllergy|cueNegation)
-}
-
-// startList gives the class, and all that is said of it, to each medicine in the list.
-func (b *binder) startList(s segment, at int) {
-	b.startClause()
-	class := s.items[at]
-	if counts := only(s.items[:at], isAmount); len(counts) > 0 {
-		b.addCount(&claim{head: class, said: append(only(s.items, isCue), counts...)})
-	}
-	s.items[at].role = cueRelative
-	b.current().heading = append(b.current().heading, where(s.items, func(it item) bool { return it.class != isAmount || it.start > class.start })...)
-}
-
-// addCount leaves out a count that is only of the list after it: "your other two medicines are".
-func (b *binder) addCount(count *claim, same ...item) {
-	listed := len(where(same, isDrug))
-	for _, s := range b.rest {
-		listed += min(1, len(where(s.items, isDrug)))
-	}
-	said := cuesOf(count.said)
-	isPart := said.has(cueOther) || count.head.class == isName && !said.has(cueTaking)
-	if !isPart || only(count.said, isAmount)[0].numbers[0] != float64(listed) {
-		b.counts = append(b.counts, count)
-	}
-}
-
-// isSecondDose reports whether a segment gives another order of the medicine before it: "20 mg and 10 mg".
-func (b *binder) isSecondDose(s segment) bool {
-	isMass := func(it item) bool { return it.unit != nil && it.unit.Dimension == "mass" }
-	said := slices.Concat(b.last.lead, b.last.trail, b.last.remarks)
-	return s.opener.text == "and" && isMass(s.items[0]) && slices.ContainsFunc(said, isMass) && slices.ContainsFunc(said, func(it item) bool { return it.role.has(cueNoun) })
-}
-
-func (b *binder) takeCount(items []item) []item {
-	for i, it := range items {
-		if it.class == isName {
-			break
-		}
-		if it.class != isAmount || it.unit != nil {
-			continue
-		}
-		for _, next := range items[i+1:] {
-			if next.class != isCue || next.cues.has(cueVerb) {
-				break
-			}
-			if next.cues.has(cueNoun) && !next.cues.has(cueResult|cueVaccine) {
-				b.addCount(&claim{head: next, said: append(only(items, isCue), it)}, items[i:]...)
-				return slices.Delete(slices.Clone(items), i, i+1)
-			}
-		}
-	}
-	return items
-}
-
 func (b *binder) addMember(s segment, at int) {
 	// In "her blood thinners are warfarin and apixaban" the class only leads the list.
 	if next := slices.IndexFunc(s.items[at+1:], isDrug); isDrugClass(s.items[at]) && next >= 0 && cuesOf(s.items[at:at+1+next]).has(cueVerb) {
@@ -219,83 +155,6 @@ func reasonsFrom(before *clause, m *member) []item {
 	}
 	return reasons
 }
-
-// remark adds a segment with no head to the member before it, or to the whole
-// list where it speaks in the plural.
-func (b *binder) remark(s segment) {
-	members, said := b.current().members, cuesOf(s.items)
-	switch {
-	case said.has(cueAll|cuePlural) && len(members) == 1:
-		members = nil
-		for _, c := range b.clauses {
-			members = append(members, c.members...)
-		}
-	case said.has(cueAll | cuePlural), s.opener.class == isColon:
-	case said.has(cueEnded) && isKind(b.last.head, terms.Procedure) && cuesOf(b.last.lead).has(cueBack|cueVerb) && len(b.clauses) > 1:
-		// In "was treated with a cast and healed", it is the injury that healed.
-		members = b.clauses[len(b.clauses)-2].members
-	case len(members) > 1 && isPair(s.items) && !isPair(b.last.trail):
-		// In "BP 150/90 with pulse 80, up from 140/85", the pair can only be the pressure.
-		if i := slices.IndexFunc(members, func(m *member) bool { return isPair(m.trail) }); i >= 0 {
-			members = members[i : i+1]
-		}
-	case s.opener.text != "," || said.has(cueRelative):
-		members = members[len(members)-1:]
-	case !said.has(cueOrdered):
-		members = slices.DeleteFunc(slices.Clone(members), func(m *member) bool {
-			return m != b.last && (!m.isBare() || len(only(s.items, isName, isAmount, isDate)) > 0)
-		})
-	}
-	for _, m := range members {
-		m.remarks = append(m.remarks, s.items...)
-	}
-}
-
-func isPair(items []item) bool {
-	return slices.ContainsFunc(items, func(it item) bool { return it.sep == "/" })
-}
-
-// continues reports whether a segment's name says more about the member before
-// it: another name for it, its finding, or one more reaction or reason. It marks
-// the name's role if so.
-func (b *binder) continues(s segment, at int) bool {
-	name, lead, previous := &s.items[at], cuesOf(s.items[:at]), b.last
-	said := slices.Concat(previous.lead, previous.trail, previous.remarks)
-	names := only(slices.Concat(previous.trail, previous.remarks), isName)
-	reasons := only(slices.Concat(previous.trail, previous.remarks), isName, isWord)
-	allergic := cuesOf(b.current().heading, b.current().members[0].lead, said).has(cueAllergy) || namesAllergy(previous.head)
-	kind, role := chart.Allergy, cueCauses
-	switch {
-	case name.class != isName:
-		return false
-	case lead.has(cueAlias), lead.has(cueRelative) && (lead.has(cueVerb) || isDrugClass(*name)) && !lead.has(cueTaking|tenses):
-		return true // "warfarin, which is a blood thinner"
-	case lead.has(cueRelative) && lead.has(cuePast) && isKind(*name, terms.Procedure):
-		return true // "a cut, which was stitched"
-	case s.opener.class == isColon && !allergic:
-		return previous.head.class == isName && !isKind(*name, terms.Test) // "the ECG showed sinus rhythm"
-	case cuesOf(s.items).has(cueVerb|roles) && !(s.opener.cues.has(cueWith) && b.isReactionOf(previous, *name)), s.opener.text == ";":
-		return false
-	case s.opener.text == "," && !allergic && (isDrugClass(previous.head) && len(names) == 0 && isDrug(*name) || isDrug(previous.head) && isDrugClass(*name)):
-		return true // "a blood thinner, warfarin"
-	case len(reasons) > 0 && reasons[len(reasons)-1].role.has(cueLink) && s.opener.class == isBreak && !isKind(*name, terms.Test, terms.Procedure):
-		kind, role = chart.Medicine, cueLink
-	case len(names) > 0 && (names[len(names)-1].role.has(cueCauses) || b.isReactionOf(previous, names[len(names)-1])), allergic && (s.opener.cues.has(cueWith) || s.opener.class == isColon):
-	default:
-		return false
-	}
-	if slices.ContainsFunc(b.checker.named(*name), func(f *fact) bool { return f.Kind == kind }) {
-		return false
-	}
-	name.role = role
-	return true
-}
-
-func (b *binder) isReactionOf(m *member, name item) bool {
-	return slices.ContainsFunc(b.checker.named(m.head), func(f *fact) bool { return f.isReaction(name) })
-}
-
-func namesAllergy(name item) bool { return strings.Contains(strings.ToLower(name.text), "allerg") }
 
 // isOccasion reports whether a head can be the visit or the test at which other things were found.
 func isOccasion(head item) bool {

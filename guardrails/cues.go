@@ -124,7 +124,7 @@ var profiles = map[chart.Kind]profile{
 	chart.Allergy:      {"an allergy", cueAllergy, standing | cueUnconfirmed | cueEndDate | cueCauses | cueIntolerance | cueDrugs | cueFoods},
 	chart.Medicine:     {"a medicine", cueMedicine, standing | states | dateRoles | cueLink | cueMay},
 	chart.Condition:    {"a condition", cueCondition, standing | cueUnconfirmed | cueEndDate | cueTo | cueLink},
-	chart.Social:       {"a social finding", cueSocial | cueResult | cueCondition, standing | cueUnconfirmed | cueEndDate},
+	chart.Social:       {"a social finding", cueSocial | cueResult | cueCondition, standing | cueUnconfirmed | cueEndDate | cueTo},
 	chart.Vital:        {"a vital sign", cueVital | cueResult, reading},
 	chart.Result:       {"a result", cueResult, reading},
 	chart.Report:       {"a report", cueResult | cueProcedure, event},

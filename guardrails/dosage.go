@@ -2,10 +2,8 @@ package guardrails
 
 import (
 	"math"
-	"regexp"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/terms"
@@ -53,55 +51,6 @@ func readDosage(f *fact) *dosage {
 	return d
 }
 
-// readDirections lowers text that is all in capitals, in which no word is an abbreviation for that.
-func readDirections(text string) []item {
-	if text == strings.ToUpper(text) {
-		text = strings.ToLower(text)
-	}
-	var items []item
-	for _, it := range flatten(settleSmallWords(tag(text, &recordNames{}))) {
-		if it.class != isAside {
-			items = append(items, it)
-		}
-	}
-	return items
-}
-
-// conditionWords are the roots of every condition's name.
-var conditionWords = sync.OnceValue(func() *wording {
-	names := []string{"prevention prophylaxis control"}
-	for _, c := range terms.Builtin().Concepts() {
-		if c.Kind == terms.Condition {
-			names = append(names, c.Names...)
-		}
-	}
-	return wordsOf(names...)
-})
-
-// episodic marks a purpose that makes a medicine one to take when needed, without saying so.
-var episodic = regexp.MustCompile(`(?i)breakthrough|attack|flare|episode|onset|rescue|severe|worse|weekend|night|morning|hour|day|week`)
-
-// cutPurposes takes out what a medicine is for: "for anxiety, mood and sleep".
-// A word that is no part of any complaint stays, and so leaves the directions unread.
-func cutPurposes(items []item) (rest []item, purposes []string) {
-	inPurpose := false
-	for _, it := range items {
-		isComplaint := isKind(it, terms.Condition, terms.Test) || (it.class == isWord || it.class == isFlag) && conditionWords().has(it.text)
-		switch {
-		case it.cues.has(cueLink), inPurpose && (it.class == isBreak && it.text != "." || it.cues.has(cueOr)):
-			inPurpose, purposes = true, append(purposes, "")
-		case inPurpose && (it.class == isConnector || isComplaint && !episodic.MatchString(it.text)):
-			purposes[len(purposes)-1] = strings.TrimSpace(purposes[len(purposes)-1] + " " + it.text)
-		default:
-			if inPurpose && it.class == isName {
-				it.class = isRefused
-			}
-			inPurpose, rest = false, append(rest, it)
-		}
-	}
-	return rest, slices.DeleteFunc(purposes, func(text string) bool { return text == "" })
-}
-
 func (d *dosage) readName(f *chart.Fact) {
 	var ingredient []*terms.Concept
 	items := flatten(tag(f.Name, &recordNames{}))
@@ -120,54 +69,6 @@ func (d *dosage) readName(f *chart.Fact) {
 			d.strengths = append(d.strengths, it)
 		}
 	}
-}
-
-// isPlain reports whether free text is one dose on one schedule and nothing
-// else. Only then are its parts true on their own.
-func (d *dosage) isPlain(items []item, f *fact) bool {
-	for i, it := range items {
-		switch it.class {
-		case isConnector, isBreak, isColon, isAmount, isDosing, isLength:
-		case isName:
-			if !f.hasWords(it.text) && !covers(it, f.concepts) {
-				return false
-			}
-		case isDate:
-			if itemAt(items, i-1).class != isColon && !itemAt(items, i-1).cues.has(cueStart) {
-				return false
-			}
-		case isCue:
-			if it.cues&^(cueVerb|cueMedicine|cueTaking|cueStart|cuePlanned) != 0 && it.text != "end" {
-				return false
-			}
-		default:
-			if it.class != isWord || !f.hasWords(it.text) && terms.UnitOf(it.text) == nil {
-				return false
-			}
-		}
-	}
-	keys := keysOf(items)
-	often, times := slices.Compact(frequencies(keys)), timesOfDay(keys)
-	return agree(d.dosesIn(items)) && len(only(items, isLength)) <= 1 && len(often) <= 1 &&
-		(len(times) <= 1 || !slices.Contains(often, "1/24") || len(frequencies(keys)) == len(times))
-}
-
-// dosesIn leaves out the strength where it stands beside a count: "two 20 mg tablets".
-func (d *dosage) dosesIn(items []item) []item {
-	amounts := only(items, isAmount)
-	return where(amounts, func(a item) bool { return !slices.ContainsFunc(amounts, isCount) || !d.isStrength(a) })
-}
-
-// agree reports whether amounts can all be one dose: "1,000 mcg (2 mL)".
-func agree(amounts []item) bool {
-	for _, a := range amounts {
-		for _, b := range amounts {
-			if alike := isCount(a) && isCount(b) || !isCount(a) && !isCount(b) && a.unit.Dimension == b.unit.Dimension; alike && !sameAmount(a, b) {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 // read takes from a text what is not known yet.
@@ -211,14 +112,6 @@ func (d *dosage) imply(f *fact) {
 
 func (d *dosage) hasKey(key string) bool {
 	return slices.Contains(d.keys, key) || slices.Contains(d.implied, key)
-}
-
-func flatten(items []item) []item {
-	var flat []item
-	for _, it := range items {
-		flat = append(append(flat, it), flatten(it.inner)...)
-	}
-	return flat
 }
 
 func keysOf(items []item) (keys []string) {

@@ -137,6 +137,7 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 		return *v
 	}
 	verifyMood(v, items)
+	items = settleSmallWords(items)
 	c.verifyPerson(v, items)
 	// "No record of" is a care gap's topic, and otherwise a plain absence.
 	if topic := only(flatten(items), isTopic); len(topic) > 0 {
@@ -150,7 +151,7 @@ func (c *Checker) check(sentence string, allowed func(*fact) bool) Verdict {
 			}
 		}
 	}
-	items = c.placeOccasions(v, settleSmallWords(items), allowed)
+	items = c.placeOccasions(v, items, allowed)
 	claims, loose := c.bind(c.splitSegments(segments(items)))
 	for _, cl := range claims {
 		inBrackets := c.openAsides(cl)

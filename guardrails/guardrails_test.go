@@ -227,6 +227,34 @@ func TestChangingATrueSentenceMakesItFail(t *testing.T) {
 	})
 }
 
+func TestChangingASideOrAReadingMakesItFail(t *testing.T) {
+	fixture.Property(t, func(t *rapid.T) {
+		sides := rapid.Permutation([]string{"left", "right"}).Draw(t, "sides")
+		site := rapid.SampledFrom([]string{"knee", "hip", "shoulder", "wrist"}).Draw(t, "site")
+		weights := rapid.SliceOfNDistinct(rapid.IntRange(40, 150), 2, 2, rapid.ID).Draw(t, "weights")
+		recorded := rapid.SampledFrom([]string{
+			condition("Osteoarthritis of "+sides[0]+" "+site, "active", ""), condition("Osteoarthritis", "active", `,"bodySite":[{"text":"`+sides[0]+" "+site+`"}]`),
+		}).Draw(t, "recorded")
+		checker := guardrails.New(fixture.Chart(t, recorded,
+			reading("Body weight", "2025-03-01", float64(weights[0]), "kg", ""), reading("Body weight", "2026-03-01", float64(weights[1]), "kg", "")))
+		ways := map[bool][]string{true: {"rose", "fell"}, false: {"fell", "rose"}}[weights[1] > weights[0]]
+		joint := rapid.SampledFrom([]string{"She has %s %s osteoarthritis.", "You have osteoarthritis in your %s %s."}).Draw(t, "form")
+		const change = "Weight %s from %d %s to %d kg."
+		for text, want := range map[string]bool{
+			fmt.Sprintf(joint, sides[0], site): true, fmt.Sprintf(joint, sides[1], site): false,
+			fmt.Sprintf(change, ways[0], weights[0], "kg", weights[1]):   true,
+			fmt.Sprintf(change, ways[1], weights[0], "kg", weights[1]):   false,
+			fmt.Sprintf(change, ways[1], weights[1], "kg", weights[0]):   false,
+			fmt.Sprintf(change, ways[0], weights[0], "lb", weights[1]):   false,
+			fmt.Sprintf(change, ways[0], weights[0], "kg", weights[1]+1): false,
+		} {
+			if v := checker.Check(text); v.Supported() != want {
+				t.Fatalf("%+v", v)
+			}
+		}
+	})
+}
+
 func FuzzCheck(f *testing.F) {
 	checker := guardrails.New(fixture.Chart(f, resources...))
 	for _, e := range examples(f) {

@@ -84,9 +84,10 @@ func (c *Checker) occasionAt(items []item, i int, mustBeVisit bool) (head, end i
 	return head, end
 }
 
+// namesVisit is true of a panel too: "on the 2008 blood count".
 func (c *Checker) namesVisit(name item) bool {
 	facts := c.named(name)
-	return len(facts) > 0 && !slices.ContainsFunc(facts, func(f *fact) bool { return f.Kind != chart.Encounter })
+	return len(facts) > 0 && !slices.ContainsFunc(facts, func(f *fact) bool { return f.Kind != chart.Encounter && f.Kind != chart.Report })
 }
 
 // datesOf checks an occasion, and returns the item that stands for it.

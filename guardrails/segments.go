@@ -57,7 +57,9 @@ func markRoles(items []item) {
 		if it.cues.has(cueVerb) && !it.cues.has(cueLink) && !slices.ContainsFunc(items[:i], isHead) && slices.ContainsFunc(items[:i], func(it item) bool { return it.role.has(cueLink) }) {
 			role &^= cueLink // "for gout you take"
 		}
-		role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange | cueNow | extremes)
+		if role |= it.cues & (dateRoles | cueLink | cueCauses | cueBy | cueRange | cueNow | extremes); it.cues.has(cueFrom) {
+			role &^= cueBy // the 81 of "lower than 81" is no difference
+		}
 		if it.cues.has(cueUp|cueDown) && !it.cues.has(cueFrom) && next.class == isAmount && !isTally(next) {
 			role |= cueBy // "up 2 kg"
 		}
@@ -126,4 +128,12 @@ func indexOf(items []item, some cues) int {
 
 func hasDate(items []item) bool {
 	return slices.ContainsFunc(items, func(it item) bool { return it.class == isDate || hasDate(it.inner) })
+}
+
+func flatten(items []item) []item {
+	var flat []item
+	for _, it := range items {
+		flat = append(append(flat, it), flatten(it.inner)...)
+	}
+	return flat
 }

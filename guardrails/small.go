@@ -24,7 +24,7 @@ func settleSmallWords(items []item) []item {
 		case "on":
 			matters = introducesTreatment(items[i+1:])
 		case "for":
-			matters = leadsToReason(items[i+1:]) && !isPolar(previous)
+			matters = leadsToReason(items[i+1:]) && !isPolar(previous) && previous.cues != cueResult
 		case "to":
 			matters = isValue || next.cues.has(cueHighest|cueLowest)
 		case "by":
@@ -47,10 +47,16 @@ func settleSmallWords(items []item) []item {
 				it.cues = cueVerb | cuePast
 			}
 		case "active", "current":
-			matters = !strings.EqualFold(previous.text, "no longer")
+			matters = !slices.ContainsFunc(items[max(0, i-3):i], func(o item) bool { return strings.EqualFold(o.text, "no longer") })
 		case ",":
 			// The comma of "a severe, sudden reaction" divides nothing.
 			matters = previous.class != isWord || next.class != isName || !strings.EqualFold(itemAt(items, i-2).text, "a")
+		case "over":
+			matters = next.class != isLength && !isTally(next)
+		case "declined":
+			if hasValue && !cuesOf(items).has(cueVaccine) {
+				it.cues = cueVerb | cueDown
+			}
 		case "one":
 			// "The last one", and "one in 2016 and one in 2018".
 			matters = !previous.cues.has(cueLatest|cueSince) && next.class != isDate || previous.class == isName
@@ -59,9 +65,12 @@ func settleSmallWords(items []item) []item {
 				it.class = isWord // "marked anemia"
 			}
 		case "both":
-			if next.class == isWord || next.fit == hinted {
+			if labelWords().paired[rootOf(next.text+" .")] {
 				it.class, it.cues = isWord, 0 // "both knees"
 			}
+		}
+		if isBareAge(items, i) {
+			it.class, it.keys = isAge, []string{"year"}
 		}
 		// In "positive for COVID-19", the disease names its test. A lasting infection can be there
 		// though one test for it is negative.
@@ -81,6 +90,15 @@ func settleSmallWords(items []item) []item {
 		}
 	}
 	return items
+}
+
+// isBareAge reads the number of "woman of 61", "male, 54" and "you are 47".
+func isBareAge(items []item, i int) bool {
+	before := where(items[:i], func(it item) bool { return it.class != isConnector && it.class != isBreak })
+	isSubject := func(it item) bool { return it.class == isSex || it.cues.has(cueNow) }
+	it := items[i]
+	return it.class == isAmount && it.unit == nil && it.sep == "" && !isTally(it) && len(before) > 0 && len(where(before, isSubject)) == len(before) &&
+		(itemAt(items, i+1).class == isBreak || itemAt(items, i+1).cues.has(cueWith))
 }
 
 // introducesTreatment tells "on 5 mg of warfarin" and "on dialysis" from "on 3 May" and "on a blood test".

@@ -59,7 +59,7 @@ func (t tagger) next(tokens []terms.Token, depth int) (item, int) {
 	var best item
 	length := 0
 	for _, read := range []func([]terms.Token) (item, int){
-		t.date, t.age, t.schedule, t.length, t.amount, language().grammar.longest, language().names.longest, t.record.exact.longest,
+		t.date, t.age, t.schedule, t.length, t.amount, t.againstRange, language().grammar.longest, language().names.longest, t.record.exact.longest,
 	} {
 		if it, n := read(tokens); n > length {
 			best, length = it, n

@@ -4,8 +4,6 @@ import (
 	"slices"
 
 	"github.com/smartapp/smartapp/chart"
-	"github.com/smartapp/smartapp/fhir"
-	"github.com/smartapp/smartapp/terms"
 )
 
 // verify looks for one fact that bears out the whole claim, and reports whether
@@ -20,6 +18,9 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) bool {
 	if len(candidates) == 0 {
 		v.report(finding("invented", cl.head, "“%s” is not in the record", cl.head.text))
 		return false
+	}
+	if cl.head.class == isCue && said.has(cueAll) {
+		return c.verifyEach(v, cl, candidates, allowed)
 	}
 	var closest *trial
 	uncited := false
@@ -51,6 +52,25 @@ func (c *Checker) verify(v *Verdict, cl *claim, allowed func(*fact) bool) bool {
 	return false
 }
 
+// verifyEach holds "all the allergies were recorded in 2013" against every one of them.
+func (c *Checker) verifyEach(v *Verdict, cl *claim, all []*fact, allowed func(*fact) bool) bool {
+	before := len(v.Findings)
+	if !c.chart.Complete(all[0].Section) {
+		v.report(finding("number", cl.head, "%s may not all be here", all[0].Section))
+	}
+	for _, f := range all {
+		head := cl.head
+		head.class, head.cues, head.labels = isName, 0, []string{f.wording.label}
+		t := c.newTrial(&claim{head: head, said: where(cl.said, func(it item) bool { return !it.cues.has(cueAll) })}, f, []*fact{f}, v.day)
+		if t.run(); !allowed(f) {
+			t.fail("citation", cl.head, "not all of the “%s” are cited", cl.head.text)
+		}
+		v.support(f, false)
+		v.report(t.findings...)
+	}
+	return len(v.Findings) == before
+}
+
 // record notes the facts that bore a claim out.
 func (t *trial) record(v *Verdict) {
 	v.support(t.f, t.f.Kind == chart.Person || !t.isOccasion && !t.f.isDerived && t.speaksOfNow() && t.f.spells(append(only(t.items, isName), t.head)))
@@ -58,207 +78,4 @@ func (t *trial) record(v *Verdict) {
 	for _, other := range t.also {
 		v.support(other, false)
 	}
-}
-
-// trial holds one claim against one fact.
-type trial struct {
-	*Checker
-	f    *fact
-	head item
-	// peers are all the facts that the head names, this one among them.
-	peers []*fact
-	items []item
-	cues  cues
-	// wholeRegimen is set where the claim repeats the medicine's regimen word for word.
-	wholeRegimen bool
-	isOccasion   bool
-
-	findings  []Finding
-	wrongRole bool
-	// matched are the entries that its dates and values picked out, and day is that of the last.
-	matched []chart.Entry
-	day     fhir.Date
-	// also are the other facts that a count or a date rests on.
-	also []*fact
-}
-
-func (c *Checker) newTrial(cl *claim, f *fact, peers []*fact, day fhir.Date) *trial {
-	t := &trial{Checker: c, f: f, head: cl.head, peers: peers, day: day, isOccasion: cl.isOccasion}
-	if day == "" && f.isReading() && cuesOf(cl.said).has(cueFrom) {
-		t.day = f.Latest().Start // "up from 78 kg a year earlier"
-	}
-	t.unfold(cl.said, false)
-	t.cues = cuesOf(t.items)
-	if t.cues.has(cueDone) && f.Use != nil {
-		t.cues |= cueEnded
-	}
-	if f.Kind == chart.Allergy && (namesAllergy(cl.head) || slices.ContainsFunc(only(t.items, isName), f.isReaction)) {
-		t.cues |= cueAllergy
-	}
-	if slices.ContainsFunc(t.items, isPolar) {
-		t.cues |= cueResult
-	}
-	return t
-}
-
-// unfold opens the bracketed remarks. A part that repeats the fact's own words
-// is true as it stands, and needs no reading.
-func (t *trial) unfold(items []item, inAside bool) {
-	for _, it := range items {
-		switch it.class {
-		case isAside:
-			start := 0
-			for i := 0; i <= len(it.inner); i++ {
-				if i < len(it.inner) && it.inner[i].text != ";" {
-					continue
-				}
-				if part := it.inner[start:i]; len(part) > 0 && !t.repeats(it.text[part[0].start-it.start:part[len(part)-1].end-it.start]) {
-					t.unfold(part, true)
-				}
-				start = i + 1
-			}
-		case isConnector, isBreak, isColon, isSex, isAge, isMarital:
-		case isDuring, isTopic:
-			t.items = append(t.items, item{class: isRefused, start: it.start, end: it.end, text: it.text})
-		default:
-			// Outside brackets, "the range" would say that the value lies in it.
-			if it.cues.has(cueRange) && !inAside && !t.isJudged() {
-				it.class, it.cues = isRefused, 0
-			}
-			if inAside && it.class == isName && it.role == 0 {
-				it.role = cueRelative
-			}
-			t.items = append(t.items, it)
-		}
-	}
-}
-
-func (t *trial) isJudged() bool { return len(only(t.items, isFlag)) > 0 }
-
-func (t *trial) repeats(text string) bool {
-	if u := t.f.Use; u != nil && (text == u.Regimen || text == u.LayRegimen) {
-		t.wholeRegimen = true
-		return true
-	}
-	return slices.Contains(t.f.Details, text)
-}
-
-func (t *trial) fail(kind string, at item, format string, args ...any) {
-	t.findings = append(t.findings, finding(kind, at, format, args...))
-}
-
-// cue returns the words that carry one of the cues, or else the head.
-func (t *trial) cue(some cues) item {
-	if i := indexOf(t.items, some); i >= 0 {
-		return t.items[i]
-	}
-	return t.head
-}
-
-// run reports whether the fact bears out the claim.
-func (t *trial) run() bool {
-	if t.wrongRole = !t.checkRole(); t.wrongRole {
-		return false
-	}
-	t.checkState()
-	for _, name := range append(only(t.items, isName), t.head) {
-		if name.role&(cueLink|cueCauses) == 0 && t.f.isOtherProduct(name) {
-			t.fail("invented", name, "record says %s, which need not be %s", t.f.Name, name.text)
-		}
-	}
-	if t.cues.has(cueOnly) {
-		t.checkOnly()
-	}
-	var values []item
-	// Words come last, since some are true only of the entries that the values pick out.
-	var words []int
-	for i, it := range t.items {
-		switch {
-		case it.class == isRefused, it.cues.has(cueAll) && it.end+len(" of the ") >= t.head.start && it.end < t.head.start && !t.f.spells([]item{t.head}):
-			t.findings = append(t.findings, unknownWord(it)) // "all antibiotics"
-		case it.class == isCue:
-		case t.head.class == isCue && it.class != isWord && it.class != isAmount && !it.role.has(cueLink) && (it.class != isDate || t.f.Kind != chart.Encounter):
-			t.fail("unbound", it, "say which one “%s” is about", it.text)
-		case it.class == isWord, it.class == isLength, it.class == isName && !t.f.isAnswer(it):
-			words = append(words, i)
-		default:
-			values = append(values, it)
-		}
-	}
-	t.checkValues(values)
-	t.checkSides()
-	for _, i := range words {
-		switch it := t.items[i]; it.class {
-		case isWord:
-			t.checkWord(i)
-		case isLength:
-			t.checkLength(it)
-		default:
-			t.checkName(it)
-		}
-	}
-	return len(t.findings) == 0
-}
-
-func (t *trial) checkValues(values []item) {
-	switch {
-	case t.head.class == isCue && t.f.Kind != chart.Encounter:
-		t.checkSection(values)
-	case t.f.isReading():
-		t.checkReadings(values)
-	case t.f.Use != nil:
-		t.checkEntries(t.checkDosage(values))
-	default:
-		t.checkEntries(values)
-	}
-	if t.cues.has(cueUndated) && (t.f.Latest().Start != "" || t.head.class == isCue) {
-		t.fail("date", t.cue(cueUndated), "record says %s, sentence says %s", chart.DateText(t.f.Latest().Start), t.cue(cueUndated).text)
-	}
-	if t.cues.has(cueAgain) && !slices.ContainsFunc(t.alike(), func(p *fact) bool { return p != t.f || len(p.Entries) > 1 }) {
-		t.fail("number", t.cue(cueAgain), "the record has %s only once", t.f.Name)
-	}
-}
-
-// checkOwn accepts a word of the grammar that is also one of the fact's own.
-func (t *trial) checkOwn(it item) {
-	if it.class == isDeath || !t.f.hasWords(it.text) && !t.isParticular(it) {
-		t.fail("unaccounted", it, "the record does not bear out “%s” for %s", it.text, t.f.Name)
-	}
-}
-
-// checkRole keeps an allergen from passing as a medicine, or a test as a diagnosis.
-func (t *trial) checkRole() bool {
-	p := profiles[t.f.Kind]
-	if t.f.isHistory {
-		p.roles |= cueProcedure
-	}
-	said := t.cues
-	// In "allergic to one medicine, aspirin", the noun says what sort of allergen it is.
-	if t.f.Kind == chart.Allergy && said.has(cueAllergy) && t.cue(cueMedicine).cues == cueMedicine|cueNoun && t.head.class != isCue {
-		said, p.bears = said&^cueMedicine|cueDrugs, p.bears|cueMedicine
-	}
-	wrong := said & roles &^ p.roles
-	onlyDisease := isKind(t.head, terms.Condition) && !slices.ContainsFunc(t.head.concepts, func(c *terms.Concept) bool { return c.Kind != terms.Condition })
-	isAnswer := t.f.isReading() && t.f.isAnswer(t.head)
-	switch {
-	case wrong != 0:
-		t.fail("role", t.cue(wrong), "the record has “%s” as %s, which “%s” does not fit", t.head.text, p.noun, t.cue(wrong).text)
-	case !said.has(p.roles) && (t.f.Kind == chart.Allergy || t.f.Kind == chart.Immunization && !slices.Contains(t.f.names, terms.Key(t.head.text)) || onlyDisease && t.f.Kind != chart.Condition && t.f.Kind != chart.Social),
-		isAnswer && (isKind(t.head, terms.Ingredient, terms.Class) || t.f.hasWords("family")) && !said.has(p.roles):
-		t.fail("role", t.head, "the record has “%s” only as %s", t.head.text, p.noun)
-	case said.has(cueDrugs) && !slices.Contains(t.f.Details, "drug"), said.has(cueFoods) && !slices.Contains(t.f.Details, "food"),
-		said.has(cueIntolerance) && !slices.Contains(t.f.Details, "intolerance"):
-		t.fail("role", t.cue(cueDrugs|cueFoods|cueIntolerance), "the record does not have “%s” as that kind of allergy", t.head.text)
-	default:
-		for _, it := range t.items {
-			if it.cues&^(p.bears|p.roles) != 0 {
-				t.fail("unaccounted", it, "the record does not bear out “%s” for %s", it.text, p.noun)
-			}
-		}
-		if said.has(cueLink) && !slices.ContainsFunc(t.items, func(it item) bool { return it.role.has(cueLink) }) {
-			t.fail("link", t.cue(cueLink), "“%s” leads to no reason that the record gives", t.cue(cueLink).text)
-		}
-		return true
-	}
-	return false
 }

@@ -47,7 +47,7 @@ func (it item) fitsLength(hours float64) bool {
 	case under:
 		return hours <= said && hours > said/4
 	case over:
-		return hours >= said && hours < said+it.step
+		return hours >= said-it.step/4 && hours < said+it.step
 	}
 	return math.Abs(hours-said) <= it.step/2
 }

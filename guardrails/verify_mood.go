@@ -19,7 +19,7 @@ func verifyMood(v *Verdict, items []item) {
 			return
 		}
 		before := itemAt(items, i-1)
-		if opens := before.class == isBreak || before.class == isColon || before.cues.has(cueClause); opens && it.class != isName && slices.Contains(commands, text) {
+		if opens := before.class == isBreak || before.class == isColon || before.cues.has(cueClause); opens && it.class != isName && (before.text != "and" || text != "remain") && slices.Contains(commands, text) {
 			v.report(finding("advice", it, "the sentence gives an instruction"))
 		}
 	}

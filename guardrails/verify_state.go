@@ -76,6 +76,9 @@ func (t *trial) stateFits() bool {
 	if t.isOccasion && !said.has(notCurrent) {
 		return f.State == chart.Active || f.State == chart.Ended
 	}
+	if dead && f.State == chart.Active && t.cue(cueEnded).cues.has(cueMedicine) {
+		said = said&^cueEnded | cuePast // the dead "took" what was never stopped
+	}
 	if f.State == chart.Ended && t.assertsNow() {
 		return false
 	}
@@ -156,40 +159,6 @@ func (t *trial) checkDenial() {
 	contradicted := t.stillHolds() || !hasDate(t.items) && slices.ContainsFunc(t.peers, func(p *fact) bool { return p.Kind == t.f.Kind && p.Use == nil && p.State != chart.Denied })
 	if !denied || !plain || contradicted || strings.EqualFold(at.text, "never") || !t.chart.Complete(t.f.Section) {
 		t.fail("negation", at, "the record does not bear out “%s” for %s, which it has as %s", at.text, t.f.Name, t.standing())
-	}
-}
-
-// verifyPerson checks age and sex wherever they stand in the sentence.
-func (c *Checker) verifyPerson(v *Verdict, items []item) {
-	p := c.chart.Patient
-	for _, it := range items {
-		sex := ""
-		switch it.class {
-		case isAside:
-			c.verifyPerson(v, it.inner)
-			continue
-		case isSex:
-			sex = it.keys[0]
-		case isMarital:
-			if c.facts[0].Latest().Particulars().Marital != it.keys[0] {
-				v.report(finding("person", it, "the record does not have the patient as %s", it.text))
-			}
-		case isAge:
-			if p.Age == nil || float64(p.Age.Count) != it.numbers[0] || p.Age.Unit != it.keys[0] {
-				v.report(finding("person", it, "record says %s, sentence says %s", c.facts[0].Name, it.text))
-			}
-			if len(it.keys) > 1 {
-				sex = it.keys[1]
-			}
-		default:
-			continue
-		}
-		if sex != "" && sex != p.Gender {
-			v.report(finding("person", it, "record says %s, sentence says “%s”", c.facts[0].Name, it.text))
-		}
-		if it.class == isAge || !slices.Contains(it.keys, "pronoun") {
-			v.support(c.facts[0], false)
-		}
 	}
 }
 

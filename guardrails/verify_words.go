@@ -167,3 +167,10 @@ func (t *trial) labelGivesCause(name item) bool {
 	}
 	return false
 }
+
+// checkOwn accepts a word of the grammar that is also one of the fact's own.
+func (t *trial) checkOwn(it item) {
+	if it.class == isDeath || !t.f.hasWords(it.text) && !t.isParticular(it) {
+		t.fail("unaccounted", it, "the record does not bear out “%s” for %s", it.text, t.f.Name)
+	}
+}

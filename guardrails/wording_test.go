@@ -65,6 +65,8 @@ func TestAShortenedLabelKeepsItsMeaning(t *testing.T) {
 		scene{of(procedure("Assessment for bariatric surgery", "2024-03-01", "")), "Assessment for bariatric surgery in 2024.", of("You had bariatric surgery in 2024.")},
 		scene{of(condition("Idiopathic proliferative zonular dystrophy", "active", "")), "She has zonular dystrophy.", of("She has zonular proliferation.")},
 		scene{of(condition("Chlamydia negative", "active", "")), "Chlamydia negative is listed.", of("She has chlamydia.")},
+		scene{of(procedure("Zika virus antigen panel", "2024-03-01", "")), "You had a Zika antigen panel in 2024.", of("You had Zika virus in 2024.")},
+		scene{of(event("DiagnosticReport", "code", "effectiveDateTime", "Influenza virus A and B Ag panel", "final", "2024-03-01")), "You were tested for influenza A and B in 2024.", of("You had influenza A in 2024.")},
 		scene{of(condition("Jugular vein distension", "active", "")), "She has JVD.", of("She has JVP.")},
 		scene{of(allergy("Grass pollen", ""), allergy("Tree pollen", "")), "Allergic to grass and tree pollen.", of("Allergic to weed and tree pollen.")},
 		scene{of(condition("Subarachnoid hemorrhage", "active", "")), "No gout is recorded.", of("No stroke is recorded.")},
