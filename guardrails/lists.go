@@ -34,9 +34,14 @@ func (b *binder) addCount(count *claim, same ...item) {
 	}
 	said := cuesOf(count.said)
 	isPart := said.has(cueOther) || count.head.class == isName && !said.has(cueTaking)
-	if !isPart || only(count.said, isAmount)[0].numbers[0] != float64(listed) {
-		b.counts = append(b.counts, count)
+	switch number := only(count.said, isAmount)[0]; {
+	case isPart && number.numbers[0] == float64(listed):
+		return
+	case said.has(cueOther):
+		number.class = isRefused // other than what, the sentence does not say
+		count.said = append(count.said, number)
 	}
+	b.counts = append(b.counts, count)
 }
 
 // isSecondDose reports whether a segment gives another order of the medicine before it: "20 mg and 10 mg".

@@ -47,7 +47,11 @@ func settleSmallWords(items []item) []item {
 				it.cues = cueVerb | cuePast
 			}
 		case "active", "current":
-			matters = !slices.ContainsFunc(items[max(0, i-3):i], func(o item) bool { return strings.EqualFold(o.text, "no longer") })
+			matters = !isUndone(items, i)
+		case "inactive", "stopped", "resolved", "no longer":
+			if isUndone(items, i) {
+				it.class, it.cues = isRefused, 0
+			}
 		case ",":
 			// The comma of "a severe, sudden reaction" divides nothing.
 			matters = previous.class != isWord || next.class != isName || !strings.EqualFold(itemAt(items, i-2).text, "a")
@@ -90,6 +94,11 @@ func settleSmallWords(items []item) []item {
 		}
 	}
 	return items
+}
+
+func isUndone(items []item, i int) bool {
+	before := where(items[:i], func(it item) bool { return it.class != isConnector && it.cues != cueListed })
+	return strings.EqualFold(itemAt(before, len(before)-1).text, "no longer")
 }
 
 // isBareAge reads the number of "woman of 61", "male, 54" and "you are 47".

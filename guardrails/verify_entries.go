@@ -39,6 +39,10 @@ func (t *trial) checkEntries(values []item) {
 			t.checkDate(it, newest || it.role.has(cueLatest))
 			newest = false
 		case isAmount:
+			// In "PHQ-2 was 1", the 1 is no count of screenings.
+			if it.unit == nil && it.sep == "" && it.start > t.head.start && !isTally(it) && !isRepetition(it) && !t.f.hasWords(it.text) && !t.cues.has(cueLatest|cueNoun) {
+				t.fail("number", it, "the record gives no such number for %s", t.f.Name)
+			}
 			t.checkCount(it, t.occasions(only(values, isDate)), t.alike())
 		case isQuote, isName:
 			if !slices.ContainsFunc(t.f.Entries, func(e chart.Entry) bool { return t.valueFits(it, e.Value) && t.onStatedDay(e, values) }) {
