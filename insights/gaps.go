@@ -31,7 +31,7 @@ func (g *gapRules) find(c *chart.Chart) []*chart.Fact {
 		return []*chart.Fact{unchecked(chart.Skipped{Checks: gapCheck, Wholly: true}, "Preventive care could not be checked, since the record gives no birth date.", "")}
 	}
 	f := &gapFinder{gapRules: g, chart: c, today: dayNumber(c.AsOf), seen: map[string][]sighting{}}
-	f.quiet = isBlank(c, fhir.Procedures) && isBlank(c, fhir.Immunizations)
+	f.quiet = isBlank(c, fhir.Procedures) && isBlank(c, fhir.Immunizations) && c.Complete(fhir.Procedures) && c.Complete(fhir.Immunizations)
 	for _, name := range g.Unless {
 		if found := f.sightings(name); len(found) > 0 {
 			return []*chart.Fact{unchecked(chart.Skipped{Checks: gapCheck}, "Preventive care rules do not apply, since the record shows "+name+".", "", found[0].fact)}
@@ -76,12 +76,9 @@ func (f *gapFinder) apply(rule gapRule) {
 	}
 	who, doubt := f.groupFor(rule)
 	if who == nil {
-		if doubt != "" {
-			f.notes = append(f.notes, unchecked(chart.Skipped{Checks: gapCheck}, fmt.Sprintf("%s could not be checked, since %s.", capitalise(rule.Name), doubt), ""))
-		}
 		return
 	}
-	about := f.chart.Of(chart.Person)
+	var about []*chart.Fact
 	if who.With != "" {
 		about = append(about, f.sightings(who.With)[0].fact)
 	}
@@ -96,15 +93,21 @@ func (f *gapFinder) apply(rule gapRule) {
 	switch {
 	case best != nil && f.today <= best.until:
 	case f.blockedByUnread(rule):
+	case doubt != "":
+		f.note(rule, doubt, about...)
 	case undated != nil:
-		text := fmt.Sprintf("%s could not be checked, since the entry for %s has no date.", capitalise(rule.Name), undated.Name)
-		f.notes = append(f.notes, unchecked(chart.Skipped{Checks: gapCheck}, text, "", append(about, undated)...))
+		f.note(rule, "the entry for "+undated.Name+" has no date", append(about, undated)...)
 	default:
-		f.gaps = append(f.gaps, f.gap(rule, *who, best, series, about))
+		f.gaps = append(f.gaps, f.gap(rule, *who, best, series, append(f.chart.Of(chart.Person), about...)))
 	}
 }
 
-// groupFor returns the first group that the patient is in, or else what leaves that open.
+func (f *gapFinder) note(rule gapRule, reason string, about ...*chart.Fact) {
+	f.notes = append(f.notes, unchecked(chart.Skipped{Checks: gapCheck}, capitalise(rule.Name)+" could not be checked, since "+reason+".", "", about...))
+}
+
+// groupFor returns the first group that the patient is in, or else one that they may
+// be in, with what leaves that open.
 func (f *gapFinder) groupFor(rule gapRule) (found *group, doubt string) {
 	for _, who := range rule.Who {
 		sex := f.chart.Patient.Gender
@@ -114,14 +117,14 @@ func (f *gapFinder) groupFor(rule gapRule) (found *group, doubt string) {
 		case who.With != "" && len(f.sightings(who.With)) == 0:
 			f.leaveOpen([]string{who.With})
 		case who.Sex != "" && !sexKnown:
-			doubt = "the record does not give the sex as female or male"
+			found, doubt = &who, "the record does not give the sex as female or male"
 		case !fits[0] || !fits[1]:
-			doubt = "the birth date is not exact"
+			found, doubt = &who, "the birth date is not exact"
 		default:
 			return &who, ""
 		}
 	}
-	return nil, doubt
+	return found, doubt
 }
 
 // birthday is when the patient reaches an age, at the earliest or the latest that the birth date allows.

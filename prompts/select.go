@@ -57,7 +57,7 @@ func wantsInsight(c *chart.Chart, f *chart.Fact, typ Type) bool {
 	switch in := f.Insight; {
 	case f.Kind == chart.Unchecked:
 		// The warnings already say what was not read.
-		return !c.Patient.Deceased && (typ == Detailed || len(in.About) > 0)
+		return !c.Patient.Deceased && (typ == Detailed || len(in.About) > 0 && slices.Contains(in.Skipped.Checks, chart.CheckInteractions))
 	case typ == Detailed:
 		return f.Notable() || in.Clash != nil || f.Kind == chart.CareGapNote
 	case in.Stock != nil:
