@@ -53,6 +53,8 @@ func shapeOf(parentType reflect.Type, parent, name string) shape {
 	if s.isList || t.Kind() == reflect.Pointer {
 		s.goType = t.Elem()
 	}
+	// One Go type reads both, but only a request has several categories.
+	s.isList = s.isList && (name != "category" || parent != "MedicationStatement")
 	s.isLiteral = s.goType.Kind() != reflect.String && s.goType.Kind() != reflect.Struct
 	return s
 }

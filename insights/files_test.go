@@ -61,20 +61,21 @@ func TestAnOperatorsRowWinsAndTheRestStay(t *testing.T) {
 func TestAMalformedTableNamesItsLineAndCause(t *testing.T) {
 	const head = "first,second,level,mechanism,source,cap_mg,condition\nwarfarin,aspirin,avoid,m,s\n"
 	for text, want := range map[string]string{
-		"":                                 "line 1: no header row",
-		"PK\x03\x04\x00":                   "line 1: the file is not plain text",
-		"first,second\n":                   "line 1: there are no rows",
-		"first,second,drug a\na,b,c":       `line 1: there are two columns for "first"`,
-		head + "a,b,grave,m,s":             `line 3: the level "grave"`,
-		head + "\n\na,b,avoid,,s":          `line 5: the row has no "mechanism"`,
-		head + "a,;,avoid,m,s":             `line 3: ";" names no drug`,
-		head + "a,b,avoid,\"m,s\nc,d":      "line 3: extraneous or missing \"",
-		head + "a,b,avoid,m,s,,,more":      "line 3: the row has more cells",
-		head + "a,b,dose cap,m,s":          `line 3: the level "dose cap" and a number`,
-		head + "a,b,dose cap,m,s,1.000":    `line 3: cap_mg is "1.000"`,
-		head + "a,b,dose cap,m,s,20 mg":    `line 3: cap_mg is "20 mg"`,
-		head + "a,Percocet,avoid,m,s":      `line 3: "percocet" is a combination`,
-		head + "a,b,avoid,m,s,,the vapors": `line 3: the condition "the vapors"`,
+		"":                                  "line 1: no header row",
+		"PK\x03\x04\x00":                    "line 1: the file is not plain text",
+		"first,second\n":                    "line 1: there are no rows",
+		"first,second,drug a\na,b,c":        `line 1: there are two columns for "first"`,
+		head + "a,b,low,\xcc\xe8\xf2\xe0,s": "line 3: the text is in neither",
+		head + "a,b,grave,m,s":              `line 3: the level "grave"`,
+		head + "\n\na,b,avoid,,s":           `line 5: the row has no "mechanism"`,
+		head + "a,;,avoid,m,s":              `line 3: ";" names no drug`,
+		head + "a,b,avoid,\"m,s\nc,d":       "line 3: extraneous or missing \"",
+		head + "a,b,avoid,m,s,,,more":       "line 3: the row has more cells",
+		head + "a,b,dose cap,m,s":           `line 3: the level "dose cap" and a number`,
+		head + "a,b,dose cap,m,s,1.000":     `line 3: cap_mg is "1.000"`,
+		head + "a,b,dose cap,m,s,20 mg":     `line 3: cap_mg is "20 mg"`,
+		head + "a,Percocet,avoid,m,s":       `line 3: "percocet" is a combination`,
+		head + "a,b,avoid,m,s,,the vapors":  `line 3: the condition "the vapors"`,
 	} {
 		if _, err := withTable(text); err == nil || !strings.HasPrefix(err.Error(), "own.csv, "+want) {
 			t.Errorf("%q: got %v, want %s", text, err, want)

@@ -33,8 +33,8 @@ func repeats(drugs []*drug) []*chart.Fact {
 				if same := said[f.Text]; same == nil {
 					said[f.Text], found = f, append(found, f)
 				} else {
-					about := same.Insight.About
-					same.Insight.About = append(about, where(f.Insight.About, func(m *chart.Fact) bool { return !slices.Contains(about, m) })...)
+					in := same.Insight
+					in.About = append(in.About, where(f.Insight.About, func(m *chart.Fact) bool { return !slices.Contains(in.About, m) })...)
 				}
 			}
 		}

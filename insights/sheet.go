@@ -28,12 +28,29 @@ func (f File) text() (string, error) {
 	}
 	content, _, err := transform.Bytes(utf.BOMOverride(transform.Nop), f.Content)
 	if err == nil && !utf8.Valid(content) {
+		if at := notWestern(content); at >= 0 {
+			return "", f.errorAt(1+bytes.Count(content[:at], []byte("\n")), "the text is in neither UTF-8 nor Windows-1252; save it as UTF-8")
+		}
 		content, err = charmap.Windows1252.NewDecoder().Bytes(content)
 	}
 	if err != nil || bytes.IndexByte(content, 0) >= 0 {
 		return "", f.errorAt(1, "the file is not plain text; save it as UTF-8 (a spreadsheet as CSV)")
 	}
 	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x1a", "").Replace(string(content)), nil
+}
+
+// notWestern finds where text that is not UTF-8 cannot be Windows-1252 either, or
+// gives -1. Western text has no three accented letters in a row, and no UTF-8.
+func notWestern(content []byte) int {
+	run := 0
+	for i, b := range content {
+		if run++; b < utf8.RuneSelf {
+			run = 0
+		} else if _, size := utf8.DecodeRune(content[i:]); run == 3 || size > 1 {
+			return i
+		}
+	}
+	return -1
 }
 
 // oneLine makes an operator's text safe for a sentence.

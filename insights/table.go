@@ -155,7 +155,7 @@ func readMembers(cell string) ([]member, error) {
 }
 
 var (
-	plainNumber = regexp.MustCompile(`^\d{1,6}([.,]\d+)?$`)
+	plainNumber = regexp.MustCompile(`^\d{1,6}([.,]\d+)?([eE][-+]?0?\d)?$`)
 	// maybeThousands is one in some countries and a thousand in others.
 	maybeThousands = regexp.MustCompile(`^[1-9]\d*[.,]\d{3}$`)
 )

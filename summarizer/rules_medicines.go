@@ -3,6 +3,7 @@ package summarizer
 import (
 	"cmp"
 	"regexp"
+	"slices"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
@@ -87,7 +88,13 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 	}
 	fresh := where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
 	if w.lay() {
+		conflicts := w.Chart.Of(chart.DoseConflict)
 		for _, f := range fresh {
+			// Of two doses that sources disagree on, "you take" would tell a patient to take both.
+			if slices.ContainsFunc(conflicts, func(c *chart.Fact) bool { return slices.Contains(c.Insight.About, f) }) {
+				w.say(w.address("Your record lists ")+w.medicine(f)+".", f)
+				continue
+			}
 			w.say(w.address("You "+when(partial, "also ")+"take ")+w.medicine(f)+".", f)
 		}
 	} else {

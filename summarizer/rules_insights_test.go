@@ -1,0 +1,42 @@
+package summarizer_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/smartapp/smartapp/insights"
+	"github.com/smartapp/smartapp/internal/fixture"
+	"github.com/smartapp/smartapp/prompts"
+	"github.com/smartapp/smartapp/summarizer"
+)
+
+func TestRulesStateInsightsByTypeAndAudience(t *testing.T) {
+	records := fixture.DemoRecords(t)
+	for _, c := range []struct {
+		patient      string
+		audience     prompts.Audience
+		typ          prompts.Type
+		want, unsaid string
+	}{
+		{"rivera", prompts.Clinician, prompts.Changes, "simvastatin 40 mg/day is above the limit", "Breast cancer screening"},
+		{"rivera", prompts.Clinician, prompts.Brief, "Breast cancer screening", "no clear trend"},
+		{"rivera", prompts.Patient, prompts.Brief, "Weight went up quickly", "CYP3A4"},
+		{"baptiste", prompts.Clinician, prompts.Detailed, "has no refill on record", "More than one source"},
+		{"baptiste", prompts.Patient, prompts.Brief, "Your record lists losartan 50 mg", "You take losartan"},
+		{"tanaka", prompts.Clinician, prompts.Detailed, "holds no procedures or immunizations", "No record found"},
+		{"whitfield", prompts.Clinician, prompts.Detailed, "died", "Interactions"},
+	} {
+		request := summarizer.Request{Chart: insights.Build(records[c.patient], fixture.Today), Audience: c.audience, Type: c.typ, Actor: "test"}
+		if got := writtenBy(summarize(t, openLog(t), nil, request), summarizer.ByRules); !strings.Contains(got, c.want) || strings.Contains(got, c.unsaid) {
+			t.Errorf("%v: %s", c, got)
+		}
+	}
+}
+
+func TestRulesGivePatientsACellCountWithoutItsPowerOfTen(t *testing.T) {
+	ch := fixture.Chart(t, fixture.Resource("Observation", "o", `"status":"final","code":{"text":"Platelets"},"valueQuantity":{"value":90,"code":"10*3/uL"}`))
+	got := writtenBy(summarize(t, openLog(t), nil, summarizer.Request{Chart: ch, Audience: prompts.Patient, Type: prompts.Brief, Actor: "test"}), summarizer.ByRules)
+	if !strings.Contains(got, "was 90.") {
+		t.Error(got)
+	}
+}
