@@ -14,6 +14,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/sheet"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -77,8 +78,8 @@ func faultAt(path []string, format string, args ...any) *fault {
 	return f
 }
 
-func readGapRules(f File) (*gapRules, error) {
-	text, err := f.text()
+func readGapRules(f sheet.File) (*gapRules, error) {
+	text, err := f.Text()
 	if err != nil {
 		return nil, err
 	}
@@ -87,16 +88,16 @@ func readGapRules(f File) (*gapRules, error) {
 	err = json.Unmarshal([]byte(text), &rules, json.RejectUnknownMembers(true))
 	if wrong, ok := errors.AsType[*json.SemanticError](err); ok {
 		cause := cmp.Or(when(errors.Is(err, json.ErrUnknownName), "is not a field of the format"), "has a value of the wrong type")
-		return nil, f.errorAt(lineAt(offsetOf(text, wrong.JSONPointer)), "%q %s", wrong.JSONPointer.LastToken(), cause)
+		return nil, f.ErrorAt(lineAt(offsetOf(text, wrong.JSONPointer)), "%q %s", wrong.JSONPointer.LastToken(), cause)
 	}
 	if malformed, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
-		return nil, f.errorAt(lineAt(malformed.ByteOffset), "the JSON is invalid: %v", malformed.Err)
+		return nil, f.ErrorAt(lineAt(malformed.ByteOffset), "the JSON is invalid: %v", malformed.Err)
 	}
 	if err != nil {
-		return nil, f.errorAt(1, "the JSON is invalid: %v", cmp.Or(errors.Unwrap(err), io.ErrUnexpectedEOF))
+		return nil, f.ErrorAt(1, "the JSON is invalid: %v", cmp.Or(errors.Unwrap(err), io.ErrUnexpectedEOF))
 	}
 	if found := rules.check(); found != nil {
-		return nil, f.errorAt(lineAt(offsetOf(text, found.at)), "%s", found.text)
+		return nil, f.ErrorAt(lineAt(offsetOf(text, found.at)), "%s", found.text)
 	}
 	return &rules, nil
 }
@@ -151,7 +152,7 @@ func (g *gapRules) missing(names []string) string {
 
 func (g *gapRules) checkRule(r gapRule) (field, problem string) {
 	for _, text := range [][2]string{{"rule", r.Rule}, {"name", r.Name}, {"source", r.Source}, {"lay", cmp.Or(r.Lay, r.Name)}} {
-		if text[1] == "" || text[1] != oneLine(text[1]) || len(text[1]) > maxPhrase {
+		if text[1] == "" || text[1] != sheet.OneLine(text[1]) || len(text[1]) > maxPhrase {
 			return text[0], fmt.Sprintf("needs a %q of one line and at most %d bytes", text[0], maxPhrase)
 		}
 	}
@@ -191,7 +192,7 @@ func (g *gapRules) checkRule(r gapRule) (field, problem string) {
 var codeSystems = []string{"ATC", "CPT", "CVX", "HCPCS", "ICD-10", "LOINC", "RxNorm", "SNOMED CT"}
 
 func (s *set) prepare(name string) (field, problem string) {
-	if s == nil || len(s.Codes)+len(s.Concepts)+len(s.Words) == 0 || name != oneLine(name) {
+	if s == nil || len(s.Codes)+len(s.Concepts)+len(s.Words) == 0 || name != sheet.OneLine(name) {
 		return "", `needs a name of one line, and "codes", "concepts" or "words"`
 	}
 	s.name = name

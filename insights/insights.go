@@ -13,13 +13,14 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/sheet"
 )
 
 //go:embed data
 var data embed.FS
 
 // MaxFileBytes is the size limit of an operator's table or rules.
-const MaxFileBytes = 8 << 20
+const MaxFileBytes = sheet.MaxBytes
 
 const (
 	defaultTrendDays = 30
@@ -65,12 +66,12 @@ var builtinGapRules = sync.OnceValue(func() *gapRules {
 	return rules
 })
 
-func embedded(name string) File {
+func embedded(name string) sheet.File {
 	content, err := data.ReadFile("data/" + name)
 	if err != nil {
 		panic(err)
 	}
-	return File{name, content}
+	return sheet.File{Name: name, Content: content}
 }
 
 // New reads an operator's files. An error names the file, the line and the cause.
@@ -80,7 +81,7 @@ func New(config Config) (*Rules, error) {
 		return nil, fmt.Errorf("a trend must look back %d to %d days, not %d", minDays, maxTrendDays, r.trendDays)
 	}
 	if config.Interactions != nil {
-		own, err := readTable(*config.Interactions)
+		own, err := readTable(sheet.File(*config.Interactions))
 		if err != nil {
 			return nil, err
 		}
@@ -91,7 +92,7 @@ func New(config Config) (*Rules, error) {
 	}
 	if config.CareGaps != nil {
 		var err error
-		if r.careGaps, err = readGapRules(*config.CareGaps); err != nil {
+		if r.careGaps, err = readGapRules(sheet.File(*config.CareGaps)); err != nil {
 			return nil, err
 		}
 	}

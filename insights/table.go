@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/sheet"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -80,19 +81,19 @@ const (
 	maxPhrase = 500
 )
 
-func readTable(f File) ([]*interaction, error) {
-	rows, err := readSheet(f, columnOf, [2]string{"first", "second"})
+func readTable(f sheet.File) ([]*interaction, error) {
+	rows, err := sheet.Read(f, columnOf, [2]string{"first", "second"})
 	if err != nil {
 		return nil, err
 	}
 	if len(rows) > maxRows {
-		return nil, f.errorAt(rows[maxRows].line, "the table has more than %d rows", maxRows)
+		return nil, f.ErrorAt(rows[maxRows].Line, "the table has more than %d rows", maxRows)
 	}
 	var table []*interaction
 	for _, row := range rows {
-		rule, err := readInteraction(row.cells)
+		rule, err := readInteraction(row.Cells)
 		if err != nil {
-			return nil, f.errorAt(row.line, "%v", err)
+			return nil, f.ErrorAt(row.Line, "%v", err)
 		}
 		table = append(table, rule)
 	}

@@ -59,10 +59,16 @@ type Vocabulary struct {
 	lookalikes []string
 }
 
-var builtin = sync.OnceValue(load)
+var shared struct {
+	once       sync.Once
+	vocabulary *Vocabulary
+}
 
-// Builtin returns the embedded vocabulary.
-func Builtin() *Vocabulary { return builtin() }
+// Builtin returns the embedded vocabulary, with whatever [Extend] added to it.
+func Builtin() *Vocabulary {
+	shared.once.Do(func() { shared.vocabulary = load() })
+	return shared.vocabulary
+}
 
 // Concepts lists every concept.
 func (v *Vocabulary) Concepts() []*Concept { return slices.Clone(v.concepts) }

@@ -10,8 +10,9 @@ import (
 	"github.com/smartapp/smartapp/insights"
 )
 
-// Insights says by which rules insights are worked out.
+// Insights says by which names and rules charts and their insights are worked out.
 type Insights struct {
+	Vocabulary   string `env:"SMARTAPP_VOCABULARY" placeholder:"FILE" help:"A CSV table of names, added to the built-in vocabulary."`
 	Interactions string `env:"SMARTAPP_INTERACTIONS" placeholder:"FILE" help:"A CSV table of drug interactions, added to the built-in one."`
 	CareGapRules string `env:"SMARTAPP_CARE_GAP_RULES" placeholder:"FILE" help:"A JSON file of care gap rules, in place of the built-in ones."`
 	TrendDays    int    `env:"SMARTAPP_TREND_DAYS" default:"30" help:"How many days of readings make a trend, from 3 to 365."`
@@ -21,6 +22,10 @@ type Insights struct {
 func (i Insights) Rules(notices io.Writer) (*insights.Rules, error) {
 	if i.TrendDays < 3 || i.TrendDays > 365 {
 		return nil, errors.New("SMARTAPP_TREND_DAYS must be from 3 to 365")
+	}
+	// The rules name drugs, so the vocabulary comes first.
+	if err := extendVocabulary(i.Vocabulary); err != nil {
+		return nil, err
 	}
 	interactions, err := ruleFile(i.Interactions, "SMARTAPP_INTERACTIONS")
 	if err != nil {

@@ -1,4 +1,5 @@
-package insights
+// Package sheet reads an operator's files as editors and spreadsheets save them.
+package sheet
 
 import (
 	"bytes"
@@ -14,27 +15,38 @@ import (
 	"golang.org/x/text/encoding/charmap"
 	utf "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
+	"golang.org/x/text/unicode/norm"
 )
 
-func (f File) errorAt(line int, format string, args ...any) error {
+// MaxBytes is the size limit of a file.
+const MaxBytes = 8 << 20
+
+// File is an operator's data. Its name starts the errors about it.
+type File struct {
+	Name    string
+	Content []byte
+}
+
+// ErrorAt names the file, the line and the cause.
+func (f File) ErrorAt(line int, format string, args ...any) error {
 	return fmt.Errorf("%s, line %d: %s", f.Name, line, fmt.Sprintf(format, args...))
 }
 
-// text decodes a file as editors and spreadsheets save it: in UTF-8, in UTF-16 with
+// Text decodes a file as editors and spreadsheets save it: in UTF-8, in UTF-16 with
 // a byte order mark, or else in Windows-1252.
-func (f File) text() (string, error) {
-	if len(f.Content) > MaxFileBytes {
-		return "", fmt.Errorf("%s is larger than %d MiB", f.Name, MaxFileBytes>>20)
+func (f File) Text() (string, error) {
+	if len(f.Content) > MaxBytes {
+		return "", fmt.Errorf("%s is larger than %d MiB", f.Name, MaxBytes>>20)
 	}
 	content, _, err := transform.Bytes(utf.BOMOverride(transform.Nop), f.Content)
 	if err == nil && !utf8.Valid(content) {
 		if at := notWestern(content); at >= 0 {
-			return "", f.errorAt(1+bytes.Count(content[:at], []byte("\n")), "the text is in neither UTF-8 nor Windows-1252; save it as UTF-8")
+			return "", f.ErrorAt(1+bytes.Count(content[:at], []byte("\n")), "the text is in neither UTF-8 nor Windows-1252; save it as UTF-8")
 		}
 		content, err = charmap.Windows1252.NewDecoder().Bytes(content)
 	}
 	if err != nil || bytes.IndexByte(content, 0) >= 0 {
-		return "", f.errorAt(1, "the file is not plain text; save it as UTF-8 (a spreadsheet as CSV)")
+		return "", f.ErrorAt(1, "the file is not plain text; save it as UTF-8 (a spreadsheet as CSV)")
 	}
 	return strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x1a", "").Replace(string(content)), nil
 }
@@ -53,24 +65,24 @@ func notWestern(content []byte) int {
 	return -1
 }
 
-// oneLine makes an operator's text safe for a sentence.
-func oneLine(text string) string {
-	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsGraphic(r) }), " ")
+// OneLine makes an operator's text safe for a sentence.
+func OneLine(text string) string {
+	return strings.Join(strings.FieldsFunc(norm.NFC.String(text), func(r rune) bool { return unicode.IsSpace(r) || !unicode.IsGraphic(r) }), " ")
 }
 
-// sheetRow is a row of cells, by the name of their column.
-type sheetRow struct {
-	line  int
-	cells map[string]string
+// Row is a row of cells, by the name of their column.
+type Row struct {
+	Line  int
+	Cells map[string]string
 }
 
 // titleRows is how many rows may stand above the header.
 const titleRows = 20
 
-// readSheet reads a CSV file with any usual separator. The header is the first row
+// Read reads a CSV file with any usual separator. The header is the first row
 // that has the two key columns. columnOf names a heading's column, or gives "".
-func readSheet(f File, columnOf func(heading string) string, keys [2]string) ([]sheetRow, error) {
-	text, err := f.text()
+func Read(f File, columnOf func(heading string) string, keys [2]string) ([]Row, error) {
+	text, err := f.Text()
 	if err != nil {
 		return nil, err
 	}
@@ -91,42 +103,42 @@ func readSheet(f File, columnOf func(heading string) string, keys [2]string) ([]
 			}
 		}
 	}
-	return nil, f.errorAt(1, "no header row with the columns %q and %q was found", keys[0], keys[1])
+	return nil, f.ErrorAt(1, "no header row with the columns %q and %q was found", keys[0], keys[1])
 }
 
-func readRows(f File, reader *csv.Reader, columns []string) ([]sheetRow, error) {
+func readRows(f File, reader *csv.Reader, columns []string) ([]Row, error) {
 	header, _ := reader.FieldPos(0)
 	for i, column := range columns {
 		if column != "" && slices.Contains(columns[:i], column) {
-			return nil, f.errorAt(header, "there are two columns for %q", column)
+			return nil, f.ErrorAt(header, "there are two columns for %q", column)
 		}
 	}
-	var rows []sheetRow
+	var rows []Row
 	for {
 		record, err := reader.Read()
 		if malformed, ok := errors.AsType[*csv.ParseError](err); ok {
-			return nil, f.errorAt(malformed.StartLine, "%v", malformed.Err)
+			return nil, f.ErrorAt(malformed.StartLine, "%v", malformed.Err)
 		}
 		if err != nil {
 			break // the end, since the text is in memory
 		}
-		row := sheetRow{cells: map[string]string{}}
-		row.line, _ = reader.FieldPos(0)
+		row := Row{Cells: map[string]string{}}
+		row.Line, _ = reader.FieldPos(0)
 		for i, cell := range record {
-			switch cell = oneLine(cell); {
+			switch cell = OneLine(cell); {
 			case cell == "":
 			case i >= len(columns):
-				return nil, f.errorAt(row.line, "the row has more cells than the header; put quotes around a cell that holds %q", reader.Comma)
+				return nil, f.ErrorAt(row.Line, "the row has more cells than the header; put quotes around a cell that holds %q", reader.Comma)
 			case columns[i] != "":
-				row.cells[columns[i]] = cell
+				row.Cells[columns[i]] = cell
 			}
 		}
-		if len(row.cells) > 0 {
+		if len(row.Cells) > 0 {
 			rows = append(rows, row)
 		}
 	}
 	if len(rows) == 0 {
-		return nil, f.errorAt(header, "there are no rows below the header")
+		return nil, f.ErrorAt(header, "there are no rows below the header")
 	}
 	return rows, nil
 }
