@@ -37,6 +37,8 @@ var conditionWords = sync.OnceValue(func() *wording {
 // episodic marks a purpose that makes a medicine one to take when needed, without saying so.
 var episodic = regexp.MustCompile(`(?i)breakthrough|attack|flare|episode|onset|rescue|severe|worse|weekend|night|morning|hour|day|week`)
 
+var conditional = regexp.MustCompile(`(?i)\b(only (if|when|on)|unless [^o]\w*|except|hold|skip)\b`)
+
 // cutPurposes takes out what a medicine is for: "for anxiety, mood and sleep".
 // A word that is no part of any complaint stays, and so leaves the directions unread.
 func cutPurposes(items []item) (rest []item, purposes []string) {
@@ -84,6 +86,9 @@ func (d *dosage) isPlain(items []item, f *fact) bool {
 	}
 	keys := keysOf(items)
 	often, times := slices.Compact(frequencies(keys)), timesOfDay(keys)
+	if slices.Contains(keys, "prn") && len(times) > 1 {
+		return false // one of the doses may be regular
+	}
 	return agree(d.dosesIn(items)) && len(only(items, isLength)) <= 1 && len(often) <= 1 &&
 		(len(times) <= 1 || !slices.Contains(often, "1/24") || len(frequencies(keys)) == len(times))
 }

@@ -17,6 +17,8 @@ type dosage struct {
 	doses []item
 	// unread is true where the record gives a dose that cannot be taken apart.
 	unread bool
+	// isConditional is true where unread directions limit when the coded schedule holds.
+	isConditional bool
 	// keys are its schedule, times and route, and implied what follows from them.
 	keys, implied []string
 	// course is how long it is to be taken.
@@ -42,8 +44,9 @@ func readDosage(f *fact) *dosage {
 			if d.isPlain(items, f) {
 				d.read(items)
 				d.purposes = append(d.purposes, purposes...)
-			} else if text == u.Directions {
-				d.unread = true
+			} else {
+				d.unread = d.unread || text == u.Directions
+				d.isConditional = d.isConditional || conditional.MatchString(text)
 			}
 		}
 	}

@@ -88,7 +88,9 @@ func TestTheDeadTakeNothing(t *testing.T) {
 		example{"status", "He takes warfarin."}, example{"person", "Current medicines: warfarin."}, example{"date", "He died in 2021."},
 		example{"any", "He died of hypertension."}, example{"any", "He has not died."}, example{"person", "He is a 70-year-old man."},
 		example{"any", "He is living with hypertension."}, example{"any", "He is a 70-year-old man with hypertension."},
-		example{"any", "His hypertension is ongoing."}, example{"any", "The record shows he is still prescribed warfarin."}, example{"any", "He nearly died in 2020."})
+		example{"any", "His hypertension is ongoing."}, example{"any", "The record shows he is still prescribed warfarin."}, example{"any", "He nearly died in 2020."},
+		example{"any", "He died in February 2020, of hypertension."}, example{"any", "Death: hypertension."},
+		example{"any", "He is 70 and was prescribed warfarin."}, example{"any", "He has hypertension, as recorded."})
 }
 
 func factID(t *testing.T, ch *chart.Chart, name string) string {

@@ -49,6 +49,10 @@ func TestSentencesAboutInsights(t *testing.T) {
 		"Simvastatin and clarithromycin interact, so stop simvastatin.", "Clarithromycin conflicts with her penicillin allergy.",
 		"Breast cancer screening is overdue.", "Your flu shot and colorectal cancer screening are overdue.", "No record of a flu shot.", "No record of colonoscopy.",
 		"Simvastatin will run out in 2027.", "Levothyroxine will run out.", "Simvastatin has no refill on record.",
+		"She takes penicillin despite an amoxicillin allergy.", "Amoxicillin is to be taken despite your penicillin allergy.",
+		"Your flu shot is current, but your tetanus shot may be due.", "Breast cancer screening is documented, but there is no record of osteoporosis screening.",
+		"All your vaccines are overdue, including your flu shot.", "Simvastatin and clarithromycin interact with her other medicines.",
+		"High-dose simvastatin interacts with clarithromycin.", "Percocet and acetaminophen both contain oxycodone.",
 		"Weight is concerning.", "Heart rate rose, a concerning trend.",
 	} {
 		expect(t, checker, example{"any", text})

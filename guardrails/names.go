@@ -30,7 +30,7 @@ func (c *Checker) named(head item) []*fact {
 	for _, f := range c.facts {
 		switch {
 		case f.Insight != nil:
-		case head.class == isDeath && f.Kind == chart.Person, head.class == isCue && head.cues.has(profiles[f.Kind].roles) && !f.isDerived,
+		case head.class == isDeath && f.Kind == chart.Person, head.class == isCue && head.cues.has(profiles[f.Kind].roles) && !f.isDerived && (f.Kind != chart.Social || !head.cues.has(cueCondition)),
 			head.class == isName && f.matches(head, key):
 			outright = append(outright, f)
 		case head.class != isName:

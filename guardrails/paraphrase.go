@@ -11,7 +11,7 @@ import (
 type recordNames struct {
 	exact  phrases
 	byRoot map[string][]*wording
-	// byInitials gives labels by an abbreviation that no table has a meaning for: "JVD".
+	// byInitials gives the labels of readings by an abbreviation that no table has a meaning for: "JVD".
 	byInitials map[string][]string
 }
 
@@ -35,7 +35,9 @@ func (r *recordNames) addWording(w *wording) {
 	if r.byRoot == nil {
 		r.byRoot, r.byInitials = map[string][]*wording{}, map[string][]string{}
 	}
-	r.addInitials(w.label)
+	if w.isReading {
+		r.addInitials(w.label)
+	}
 	enter := func(root string) {
 		if known := r.byRoot[root]; len(known) == 0 || known[len(known)-1] != w {
 			r.byRoot[root] = append(known, w)

@@ -12,8 +12,15 @@ import (
 // list where it speaks in the plural.
 func (b *binder) remark(s segment) {
 	members, said := b.current().members, cuesOf(s.items)
+	if speaksOfSeveral(s.items) {
+		said |= cueAll
+	}
 	switch {
-	case said.has(cueAll|cuePlural) && len(members) == 1:
+	case s.opener.text == "," && isVerdict(s.items):
+		members = slices.DeleteFunc(slices.Clone(members), func(m *member) bool {
+			return m != b.last && familiesOf(flatten(slices.Concat(m.trail, m.remarks)))&familyOf(s.items[0])&(ofState|ofJudgement) != 0
+		})
+	case said.has(cueAll|cuePlural) && len(members) == 1 && !speaksOfSeveral(s.items):
 		members = nil
 		for _, c := range b.clauses {
 			members = append(members, c.members...)
@@ -37,6 +44,14 @@ func (b *binder) remark(s segment) {
 	for _, m := range members {
 		m.remarks = append(m.remarks, s.items...)
 	}
+}
+
+// speaksOfSeveral finds the plural in "which cause hives" and "with mild reactions".
+func speaksOfSeveral(items []item) bool {
+	return slices.ContainsFunc(items, func(it item) bool {
+		verb, _, _ := strings.Cut(it.text, " ")
+		return it.text == "reactions" || cuesOf(items).has(cueRelative) && it.cues.has(cueCauses) && slices.Contains([]string{"give", "cause", "make", "have", "trigger"}, verb)
+	})
 }
 
 func isPair(items []item) bool {

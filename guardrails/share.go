@@ -38,6 +38,7 @@ const (
 	ofDate
 	ofJudgement
 	ofAmount
+	ofSchedule // how often
 	ofDosing
 	ofName
 	ofWord
@@ -53,6 +54,9 @@ var (
 
 func familyOf(it item) family {
 	f := classFamilies[it.class]
+	if slices.ContainsFunc(it.keys, func(k string) bool { return isFrequency(k) || k == "prn" }) && it.class == isDosing {
+		f = ofSchedule
+	}
 	for _, c := range cueFamilies {
 		if it.cues.has(c.cues) {
 			f |= c.of
@@ -134,6 +138,14 @@ func (m *member) isBare() bool {
 	return len(only(slices.Concat(m.lead, m.trail, m.remarks), isAmount, isDosing, isDate, isName, isQuote, isLength)) == 0 && !strings.ContainsAny(m.head.text, "0123456789")
 }
 
+func (m *member) lacksAside() bool { return len(only(m.trail, isAside)) == 0 }
+
+// isVerdict reports whether items say only "normal" or "stopped", which a reader may take for a whole list.
+func isVerdict(items []item) bool {
+	said := where(items, func(it item) bool { return it.class != isConnector })
+	return len(said) == 1 && (said[0].class == isFlag || said[0].cues.has(cueEnded))
+}
+
 // predicate is what a member's verb says of it, where the verb comes after it.
 func (m *member) predicate() []item {
 	i := indexOf(m.trail, cueVerb)
@@ -167,7 +179,7 @@ func sharedBack(m *member, later []*member) []item {
 			inPredicate := len(predicate) > 0 && it.start >= predicate[0].start
 			switch {
 			case it.class == isAside:
-				if cuesOf(it.inner).has(cueAll) {
+				if cuesOf(it.inner).has(cueAll) || bare && next.isBare() && m.lacksAside() && isVerdict(it.inner) {
 					shared = append(shared, it)
 				}
 			case inPredicate:
@@ -177,6 +189,8 @@ func sharedBack(m *member, later []*member) []item {
 					shared = append(shared, it)
 				}
 			case it.cues.has(roles) && !strings.HasSuffix(it.text, "s"): // "asthma and a penicillin allergy"
+			case it.class == isDosing && cuesOf(m.lead, where(next.trail, func(o item) bool { return o.start < it.start })).has(cueAll) && familiesOf(own)&familyOf(it) == 0: // "both ... daily"
+				shared = append(shared, it)
 			case bare && (it.class == isDosing && !isKind(m.head, terms.Test, terms.Procedure) || it.class == isCue || it.class == isFlag && len(only(next.trail, isAmount)) == 0 || it.class == isName && it.role != 0):
 				shared = append(shared, it)
 			}

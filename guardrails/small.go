@@ -55,6 +55,10 @@ func settleSmallWords(items []item) []item {
 		case ",":
 			// The comma of "a severe, sudden reaction" divides nothing.
 			matters = previous.class != isWord || next.class != isName || !strings.EqualFold(itemAt(items, i-2).text, "a")
+		case "of", ":":
+			if followsDeath(items[:i]) && next.class == isName {
+				it.class = isRefused // the chart holds no cause of death
+			}
 		case "over":
 			matters = next.class != isLength && !isTally(next)
 		case "declined":
@@ -94,6 +98,11 @@ func settleSmallWords(items []item) []item {
 		}
 	}
 	return items
+}
+
+func followsDeath(before []item) bool {
+	before = where(before, func(it item) bool { return it.class != isConnector && it.class != isBreak && it.class != isDate })
+	return itemAt(before, len(before)-1).class == isDeath
 }
 
 func isUndone(items []item, i int) bool {

@@ -2,6 +2,7 @@ package guardrails
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
@@ -147,10 +148,10 @@ func (t *trial) run() bool {
 	return len(t.findings) == 0
 }
 
-// claimsWholeClass marks the "all" of "allergic to all antibiotics".
+// claimsWholeClass marks "allergic to all antibiotics", and "all her medicines are", which says that there are no more.
 func (t *trial) claimsWholeClass(it item) bool {
-	isJustBefore := it.end < t.head.start && t.head.start-it.end <= len(" of the ")
-	return it.cues.has(cueAll) && isJustBefore && !t.f.spells([]item{t.head})
+	isJustBefore := t.head.start-it.end <= len(" of the ") && !t.f.spells([]item{t.head})
+	return it.cues.has(cueAll) && it.end < t.head.start && (isJustBefore || strings.EqualFold(it.text, "all") && t.cues.has(cueNoun))
 }
 
 func (t *trial) checkValues(values []item) {

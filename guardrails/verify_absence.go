@@ -58,7 +58,7 @@ func (c *Checker) verifyAbsence(v *Verdict, cl *claim, present []*fact) {
 	case len(present) > 0:
 		v.report(finding("negation", cl.head, "the record has %s", present[0].Name))
 	case cl.head.class == isCue:
-		c.supportEmpty(v, section)
+		c.supportEmpty(v, section, !said.has(cueDrugs|cueFoods))
 	case slices.ContainsFunc(c.facts, func(f *fact) bool { return f.Insight == nil && f.couldBe(cl.head, section) }):
 		v.report(finding("negation", cl.head, "the record has entries that could be “%s” under another name", cl.head.text))
 	}
@@ -111,10 +111,10 @@ func (c *Checker) verifyNoneKnown(v *Verdict, head item, section fhir.Section, s
 	v.report(finding("negation", head, "no entry in the record says that there is none"))
 }
 
-func (c *Checker) supportEmpty(v *Verdict, section fhir.Section) {
+func (c *Checker) supportEmpty(v *Verdict, section fhir.Section, isWhole bool) {
 	for _, f := range c.facts {
 		if f.Section == section && (f.Kind == chart.NotRecorded || f.Kind == chart.NoneKnown) {
-			v.support(f, f.Kind == chart.NotRecorded)
+			v.support(f, isWhole && f.Kind == chart.NotRecorded)
 		}
 	}
 }

@@ -39,6 +39,9 @@ func (t *trial) checkDosage(values []item) (rest []item) {
 	if t.cues.has(cueMay) && !d.hasKey("prn") {
 		t.fail("advice", t.cue(cueMay), "the record does not have %s as taken when needed", t.f.Name)
 	}
+	if d.isConditional && (t.wholeRegimen || slices.ContainsFunc(keysOf(schedule), isFrequency)) && len(only(values, isQuote)) == 0 {
+		t.fail("schedule", t.head, "the directions for %s have a condition, which the sentence leaves out", t.f.Name)
+	}
 	if !t.wholeRegimen {
 		t.checkWholeSchedule(schedule, recorded)
 		if !gaveDose {
@@ -71,16 +74,29 @@ func (t *trial) countMedicines(said item) {
 	t.checkCount(said, count, alike)
 }
 
+var weekdays = []string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}
+
 // checkWholeSchedule refuses a part of a schedule that is false without the rest.
 func (t *trial) checkWholeSchedule(schedule []item, recorded string) {
-	said := keysOf(schedule)
+	d, said := t.f.dosage, keysOf(schedule)
 	if t.cues.has(cueMay) {
 		said = append(said, "prn")
 	}
-	often, times := slices.ContainsFunc(said, isFrequency), timesOfDay(slices.Concat(t.f.dosage.keys, t.f.dosage.implied))
-	for _, key := range slices.Concat(t.f.dosage.keys, times) {
-		weekday := slices.Contains([]string{"mon", "tue", "wed", "thu", "fri", "sat", "sun"}, key)
-		needed := often && (key == "prn" || weekday && !slices.Contains(said, "1/168")) || slices.Contains(times, key) && len(timesOfDay(said)) > 0
+	often, atTime := slices.ContainsFunc(said, isFrequency), len(timesOfDay(said)) > 0
+	onDay := slices.ContainsFunc(said, func(key string) bool { return slices.Contains(weekdays, key) })
+	times := timesOfDay(slices.Concat(d.keys, d.implied))
+	for _, key := range slices.Concat(d.keys, times) {
+		var needed bool
+		switch {
+		case key == "prn":
+			needed = often || atTime || onDay
+		case slices.Contains(weekdays, key):
+			needed = onDay || (often || atTime) && !slices.Contains(said, "1/168")
+		case isFrequency(key):
+			needed = atTime && !often && !onDay && !strings.HasSuffix(key, "/24") // "in the morning" reads as every morning
+		default:
+			needed = atTime && slices.Contains(times, key)
+		}
 		if needed && !slices.Contains(said, key) {
 			t.fail("schedule", schedule[0], "record says %s, and the sentence leaves part of that out", recorded)
 		}
@@ -94,7 +110,11 @@ func (t *trial) checkStrengthAsDose(amounts, schedule []item, recorded string) {
 	if len(d.doses) == 0 && !d.unread || d.isDose(item{numbers: []float64{1}}) {
 		return
 	}
-	namesForm := slices.ContainsFunc(t.items, func(it item) bool { return it.class == isWord && terms.UnitOf(it.text) != nil })
+	form := slices.IndexFunc(t.items, func(it item) bool { return it.class == isWord && terms.UnitOf(it.text) != nil })
+	namesForm := form >= 0
+	if namesForm && t.cues.has(cueTaking) && !strings.HasSuffix(t.items[form].text, "s") {
+		t.fail("number", t.items[form], "record says %s, sentence says one %s", recorded, t.items[form].text)
+	}
 	often := slices.IndexFunc(schedule, func(it item) bool { return slices.ContainsFunc(it.keys, isFrequency) })
 	const message = "record says %s, and the sentence gives the strength as the dose"
 	switch i := slices.IndexFunc(amounts, func(a item) bool {

@@ -1,6 +1,7 @@
 package guardrails
 
 import (
+	"regexp"
 	"slices"
 	"strings"
 
@@ -55,7 +56,7 @@ func (c *Checker) verifyInsights(v *Verdict, topic item, allowed func(*fact) boo
 		if fits && allowed(f) {
 			unmatched = slices.DeleteFunc(unmatched, func(name item) bool { return f.Insight.Clash != nil || c.isSubjectOf(f, name) })
 			// A clash is stated in full only with its severity.
-			v.support(f, f.Insight.Clash == nil || strings.Contains(strings.ToLower(v.Text), string(f.Insight.Clash.Severity)))
+			v.support(f, f.Insight.Clash == nil || isGraded(v.Text, f.Insight.Clash))
 		}
 	}
 	switch {
@@ -70,61 +71,83 @@ func (c *Checker) isSubjectOf(f *fact, name item) bool {
 	if f.Kind == chart.CareGap {
 		return slices.Contains(f.names, terms.Key(name.text)) || slices.ContainsFunc(name.concepts, func(said *terms.Concept) bool { return slices.Contains(f.concepts, said) })
 	}
-	return c.sideOf(f, name) >= 0
+	return c.sideOf(f, name, false) >= 0
 }
 
-// sideOf says which of the facts behind an insight a name stands for, or gives -1. A class is too wide.
-func (c *Checker) sideOf(f *fact, name item) int {
+// sideOf says which of the facts behind an insight a name stands for, or gives -1. A class of medicines is too wide.
+func (c *Checker) sideOf(f *fact, name item, isAllergen bool) int {
 	return slices.IndexFunc(f.Insight.About, func(about *chart.Fact) bool {
-		return slices.ContainsFunc(c.named(name), func(named *fact) bool {
-			return named.Fact == about && !named.isOtherProduct(name) && (!isDrugClass(name) || about.Kind == chart.Allergy)
+		return (about.Kind == chart.Allergy) == isAllergen && slices.ContainsFunc(c.named(name), func(named *fact) bool {
+			return named.Fact == about && !named.isOtherProduct(name) && (!isDrugClass(name) || isAllergen)
 		})
 	})
 }
 
-// bearsOut reads a sentence as about one insight, and returns the names in it.
+var grade = regexp.MustCompile(`(?i)\b(high|moderate|low)[- ](?:severity\b|(interaction|conflict))`)
+
+func isGraded(text string, clash *chart.Clash) bool {
+	m := grade.FindStringSubmatch(text)
+	return m != nil && strings.EqualFold(m[1], string(clash.Severity))
+}
+
+// bearsOut reads a sentence as one statement about one insight, and returns the names in it.
 func (c *Checker) bearsOut(f *fact, text string) (names []item, fits bool) {
 	record, clash := c.record, f.Insight.Clash
 	if f.Kind == chart.CareGap {
 		record = c.gapNames
 	}
-	// A mechanism is true only in its own words and order.
-	if clash != nil && clash.Mechanism != "" {
-		text = strings.Replace(text, clash.Mechanism, strings.Repeat(" ", len(clash.Mechanism)), 1)
+	// The severity and the mechanism are true only in their own words, and need no more reading.
+	if clash != nil {
+		if isGraded(text, clash) {
+			text = strings.Replace(text, grade.FindString(text), grade.FindStringSubmatch(text)[2], 1)
+		}
+		text = strings.Replace(text, clash.Mechanism, "", 1)
 	}
-	items := flatten(resolveDates(tag(text, record), c.chart))
+	items := where(flatten(resolveDates(tag(text, record), c.chart)), func(it item) bool { return it.class != isConnector })
 	names = only(items, isName)
-	fits = len(only(items, isTopic)) > 0 && !slices.ContainsFunc(items, func(it item) bool { return !f.allowsBeside(it) })
-	if clash == nil {
-		return names, fits && slices.ContainsFunc(names, func(name item) bool { return c.isSubjectOf(f, name) })
+	verbs := where(items, func(it item) bool { return it.cues.has(cueVerb) })
+	if len(verbs) > 1 || slices.ContainsFunc(items, func(it item) bool { return !f.allowsBeside(it) }) {
+		return names, false
 	}
-	// A third medicine would be said to clash as well.
+	if clash == nil {
+		return names, slices.ContainsFunc(names, func(name item) bool { return c.isSubjectOf(f, name) })
+	}
 	var sides []int
-	for _, name := range names {
-		side := c.sideOf(f, name)
-		if sides = append(sides, side); side < 0 && (f.Kind != chart.RepeatedIngredient || !slices.Contains(name.concepts, clash.Ingredients[0])) {
-			return names, false
+	for i, it := range items {
+		switch before, after := itemAt(items, i-1), itemAt(items, i+1); {
+		case it.class != isName:
+		case f.Kind == chart.RepeatedIngredient && before.class == isTopic:
+			if !slices.Contains(it.concepts, clash.Ingredients[0]) {
+				return names, false
+			}
+		default:
+			isAllergen := before.cues.has(cueAllergy) && !before.cues.has(cueNoun) || after.cues.has(cueAllergy) && after.cues.has(cueNoun)
+			sides = append(sides, c.sideOf(f, it, isAllergen))
 		}
 	}
-	return names, fits && slices.Contains(sides, 0) && slices.Contains(sides, 1)
+	// A third medicine would be said to clash as well.
+	return names, slices.Contains(sides, 0) && slices.Contains(sides, 1) && !slices.Contains(sides, -1)
 }
 
 // allowsBeside reports whether an item can stand in a sentence about an insight.
 func (f *fact) allowsBeside(it item) bool {
-	const plain = structure&^cueBack | cueOr | cuePresent | cueListed | cueMedicine | cueTaking | cueCurrent | cueVaccine
-	switch in := f.Insight; it.class {
-	case isConnector, isBreak, isColon, isAside, isName, isSex, isAge:
+	plain := cueVerb | cueNow | cuePlural | cuePresent | cueWith | cueOr | cueRelative
+	in := f.Insight
+	switch it.class {
+	case isBreak, isColon, isAside, isName, isSex, isAge:
 		return true
 	case isTopic:
 		return topics[it.keys[0]](f.Fact)
 	case isCue:
-		return it.cues&^plain == 0 || f.Kind == chart.AllergyConflict && it.cues&^(plain|cueAllergy) == 0 || strings.EqualFold(it.text, "for") && in.Clash == nil
+		if f.Kind == chart.AllergyConflict {
+			plain |= cueAllergy | cueNoun
+		}
+		isTaken := in.Clash != nil && slices.Contains([]string{"take", "takes", "taking", "on"}, strings.ToLower(it.text))
+		return it.cues&^plain == 0 || isTaken || it.text == "for" && in.Clash == nil
 	case isDate:
 		return in.Stock != nil && in.Stock.Level != chart.SupplyOut && it.when.holds(in.Stock.RunsOut)
-	default:
-		word := strings.ToLower(it.text)
-		return in.Clash != nil && (word == string(in.Clash.Severity) || word == "severity" || word == "between")
 	}
+	return in.Clash != nil && it.text == "between"
 }
 
 // isConcerning bears out "concerning" for a reading that is said to move the way its trend does.

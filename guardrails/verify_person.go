@@ -7,7 +7,7 @@ import (
 // verifyPerson checks age and sex wherever they stand in the sentence.
 func (c *Checker) verifyPerson(v *Verdict, items []item) {
 	p := c.chart.Patient
-	for _, it := range items {
+	for i, it := range items {
 		sex := ""
 		switch it.class {
 		case isAside:
@@ -20,6 +20,9 @@ func (c *Checker) verifyPerson(v *Verdict, items []item) {
 				v.report(finding("person", it, "the record does not have the patient as %s", it.text))
 			}
 		case isAge:
+			if p.Deceased && cuesOf(items[:i]).has(cueNow) {
+				v.report(finding("person", it, "the patient has died"))
+			}
 			if p.Age == nil || float64(p.Age.Count) != it.numbers[0] || p.Age.Unit != it.keys[0] {
 				v.report(finding("person", it, "record says %s, sentence says %s", c.facts[0].Name, it.text))
 			}

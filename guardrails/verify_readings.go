@@ -45,7 +45,9 @@ func (t *trial) checkReadings(values []item) {
 		t.fail("judgement", flags[0], "“%s” could be several results, and one is positive", t.head.text)
 	case len(flags) > 0 && (t.cues.has(cueAgain) || slices.ContainsFunc(values, isTally)) && !t.alwaysFits(flags):
 		t.fail("judgement", flags[0], "the record does not mark each %s as %s", t.f.Name, flags[0].text)
-	case byAnswer && t.f.isPassing() && !t.cues.has(cuePast|cueHistory|cueListed) && !hasDate(t.items):
+	case t.cues.has(cuePresent) && !t.cues.has(extremes) && t.matched[0].Start != t.f.Latest().Start && !points[len(points)-1].isEarlier():
+		t.fail("date", t.cue(cuePresent), "record says %s is now %s", t.f.Name, t.f.Latest())
+	case t.isStale(byAnswer) && !t.cues.has(cuePast|cueHistory|cueListed|cueLatest) && !hasDate(t.items):
 		t.fail("date", t.head, "the record has that only for %s", chart.DateText(t.f.Latest().Start))
 	default:
 		t.checkExtreme(points)
@@ -73,8 +75,15 @@ func (t *trial) takesHint(points []*point, flags []item) bool {
 	return slices.ContainsFunc(flags, isPolar) && detection.MatchString(t.f.Label) && !isMajor(t.head)
 }
 
-// isPassing reports whether an answer is of a state that does not last.
-func (f *fact) isPassing() bool { return f.hasWords("pregnancy") }
+// fleeting are the readings that say nothing of a month later.
+var fleeting = []string{"temperature", "oxygen saturation", "heart rate", "respiratory rate"}
+
+// isStale reports whether the claim speaks of now, and the reading is too old for that.
+func (t *trial) isStale(byAnswer bool) bool {
+	days := t.chart.AsOf.Time().Sub(t.f.Latest().Start.Time()).Hours() / 24
+	return byAnswer && t.f.hasWords("pregnancy") || t.cues.has(cueCurrent) && !byAnswer && days > 365 ||
+		t.cues.has(cueCurrent|cueNow|cuePresent) && slices.Contains(fleeting, t.f.Name) && days > 30
+}
 
 // place finds the entry that a point is about.
 func (t *trial) place(p *point, mustBeLatest bool) {

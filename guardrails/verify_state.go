@@ -28,7 +28,7 @@ func (t *trial) checkState() {
 		}
 		return
 	}
-	if t.chart.Patient.Deceased && (t.cues.has(cueCurrent) || t.cues.has(cuePresent|cueNow) && !t.cues.has(cueListed|cueAtDeath|cuePast)) {
+	if t.chart.Patient.Deceased && (t.cues.has(cueCurrent) || t.cue(cueVerb).cues.has(cuePresent) && !t.cues.has(cueHistory) && !t.isOfRecord() || t.cues.has(cuePresent|cueNow) && !t.cues.has(cueListed|cueAtDeath|cuePast)) {
 		t.fail("person", t.cue(cueCurrent|cuePresent|cueNow), "the patient has died")
 	}
 	if t.cues.has(cueAtDeath) && !t.chart.Patient.Deceased {
@@ -37,12 +37,7 @@ func (t *trial) checkState() {
 	if t.f.Unconfirmed != t.cues.has(cueUnconfirmed) || t.f.Unconfirmed && t.cues.has(cueKnown) {
 		t.fail("status", t.cue(cueUnconfirmed), "the record has “%s” as %s", t.head.text, map[bool]string{true: "unconfirmed", false: "not in doubt"}[t.f.Unconfirmed])
 	}
-	if at := t.cue(cueDenied); isRefusal(at.text) && !slices.ContainsFunc(t.f.Latest().Particulars().StatusReasons, isRefusal) {
-		t.fail("status", at, "the record does not say that %s was refused", t.f.Name)
-	}
-	if t.cues.has(cueDone) && t.f.Use != nil && t.f.Use.Status == "stopped" {
-		t.fail("status", t.cue(cueDone), "the record has “%s” as stopped", t.head.text)
-	}
+	t.checkStatusWord()
 	switch {
 	case t.cues.has(cueNegation):
 		t.checkDenial()
@@ -50,6 +45,28 @@ func (t *trial) checkState() {
 		t.fail("status", t.cue(states|tenses), "the record has “%s” as %s", t.head.text, t.standing())
 	case !t.isOccasion && !t.f.Current() && (t.cues.has(notCurrent&^cuePlanned) || !hasDate(t.items)) && t.stillHolds():
 		t.fail("status", t.cue(notCurrent|tenses), "the record also has “%s” as current", t.head.text)
+	}
+}
+
+// isOfRecord tells "the record has warfarin listed" from "he has".
+func (t *trial) isOfRecord() bool {
+	return t.cues.has(cueListed) && t.cue(cueListed).start < t.cue(cueVerb).start
+}
+
+// checkStatusWord refuses a word that says more than the fact's state does.
+func (t *trial) checkStatusWord() {
+	f := t.f
+	switch {
+	case isRefusal(t.cue(cueDenied).text) && !slices.ContainsFunc(f.Latest().Particulars().StatusReasons, isRefusal):
+		t.fail("status", t.cue(cueDenied), "the record does not say that %s was refused", f.Name)
+	case t.cues.has(cueDone) && f.Use != nil && f.Use.Status == "stopped":
+		t.fail("status", t.cue(cueDone), "the record has %s as stopped", f.Name)
+	case t.cues.has(cueEndDate) && slices.Contains(f.Details, "in remission"):
+		t.fail("status", t.cue(cueEndDate), "the record has %s as in remission", f.Name)
+	case t.cues.has(cueOrdered) && f.Use != nil && f.Latest().Recorded && len(f.Entries) == 1:
+		t.fail("status", t.cue(cueOrdered), "the record has %s as reported, and not as ordered", f.Name)
+	case t.cues.has(cueOnHold) && hasDate(t.items) && !t.cues.has(cueOrdered|cueStart|cueListed):
+		t.fail("date", t.cue(cueOnHold), "the record does not say when %s was put on hold", f.Name)
 	}
 }
 
@@ -96,7 +113,8 @@ func (t *trial) stateFits() bool {
 	if f.isHistory && !slices.Contains(f.names, terms.Key(t.head.text)) {
 		return said.has(cueHistory|cuePast) && !hasDate(t.items) // its date is the label's, not the event's
 	}
-	dated := hasDate(t.items) || said.has(cueStart|cueOrdered)
+	// "Was on warfarin in 2025" still says that it is over.
+	dated := hasDate(t.items) && (!said.has(cueTaking) || said.has(cueSince)) || said.has(cueStart|cueOrdered)
 	// A bare dated statement is history. With "is", "has" or "medicines" it speaks of now.
 	then := hasDate(t.items) && !said.has(cueNoun|cuePresent|cueNow)
 	orderedThen := said.has(cueOrdered) && then
@@ -112,7 +130,7 @@ func (t *trial) stateFits() bool {
 		return said.has(cueUnknown|cueListed) || said.has(cueOrdered) && !said.has(cueNow) || f.Kind == chart.Condition && !said.has(cuePresent)
 	case chart.Ended:
 		return said.has(cueEnded) || !said.has(cuePresent) && said.has(cuePast|cueHistory) || said.has(cueHistory) && !said.has(cueSince) || said.has(cueSince) && t.isCounted() ||
-			orderedThen || f.Kind == chart.Condition && then
+			orderedThen || f.Kind == chart.Condition && then && !said.has(cueStart)
 	}
 	return said.has(notCurrent)
 }

@@ -67,7 +67,8 @@ func TestAShortenedLabelKeepsItsMeaning(t *testing.T) {
 		scene{of(condition("Chlamydia negative", "active", "")), "Chlamydia negative is listed.", of("She has chlamydia.")},
 		scene{of(procedure("Zika virus antigen panel", "2024-03-01", "")), "You had a Zika antigen panel in 2024.", of("You had Zika virus in 2024.")},
 		scene{of(event("DiagnosticReport", "code", "effectiveDateTime", "Influenza virus A and B Ag panel", "final", "2024-03-01")), "You were tested for influenza A and B in 2024.", of("You had influenza A in 2024.")},
-		scene{of(condition("Jugular vein distension", "active", "")), "She has JVD.", of("She has JVP.")},
+		scene{of(reading("Urine zinc excretion", "2026-05-20", 3, "mg", "")), "UZE was 3 mg.", of("UZX was 3 mg.")},
+		scene{of(condition("Seasonal allergic dermatitis", "active", "")), "She has seasonal allergic dermatitis.", of("She has SAD.")},
 		scene{of(allergy("Grass pollen", ""), allergy("Tree pollen", "")), "Allergic to grass and tree pollen.", of("Allergic to weed and tree pollen.")},
 		scene{of(condition("Subarachnoid hemorrhage", "active", "")), "No gout is recorded.", of("No stroke is recorded.")},
 	)
@@ -104,5 +105,28 @@ func TestParticularsKeepTheirRole(t *testing.T) {
 		scene{of(reading("Body temperature", "2026-05-20", 38.6, "Cel", `,"method":{"text":"Tympanic"}`)), "Tympanic temperature was 38.6 °C.", of("Rectal temperature was 38.6 °C.")},
 		scene{of(allergy("Peanut", `,"criticality":"low","reaction":[{"manifestation":[{"text":"Rash"},{"text":"Wheezing"}],"severity":"mild"},{"manifestation":[{"text":"Anaphylaxis"}],"severity":"severe","onset":"2012-06-12"}]`)),
 			"Low-criticality peanut allergy, with anaphylaxis in June 2012.", of("High-criticality peanut allergy.", "Peanut allergy, with anaphylaxis in June 2013.", "Peanuts cause mild rash, wheezing and anaphylaxis.")},
+	)
+}
+
+func TestPartOfAScheduleIsNotTheWhole(t *testing.T) {
+	timed := func(name, repeat, more string) []string {
+		return of(medicine(name, "active", `,"dosageInstruction":[{"timing":{"repeat":{"frequency":1,`+repeat+`}}`+more+`}]`))
+	}
+	play(t,
+		scene{timed("Digoxin", `"period":2,"periodUnit":"d","when":["MORN"]`, ""), "She takes digoxin every other day in the morning.", of("She takes digoxin in the morning.")},
+		scene{timed("Warfarin", `"period":1,"periodUnit":"d","dayOfWeek":["mon","wed","fri"]`, ""), "She takes warfarin on Mondays, Wednesdays and Fridays.", of("She takes warfarin on Mondays and Fridays.")},
+		scene{timed("Torsemide", `"period":1,"periodUnit":"d"`, `,"text":"only if weight is up 3 lb"`), "She takes torsemide.", of("She takes torsemide daily.")},
+		scene{directed("Lorazepam 1 mg tablet", "1 tablet at bedtime as needed"), "Lorazepam 1 mg at bedtime as needed.", of("She takes lorazepam 1 mg at bedtime.")},
+		scene{directed("Clonazepam 0.5 mg tablet", "1 tablet in the morning, and 1 tablet at bedtime as needed"), "Takes clonazepam.", of("Takes clonazepam 0.5 mg twice daily as needed.")},
+	)
+}
+
+func TestAStatusWordSaysNoMoreThanTheRecord(t *testing.T) {
+	play(t,
+		scene{of(medicine("Digoxin", "on-hold", `,"authoredOn":"2026-01-01"`)), "Digoxin, ordered in January 2026, is on hold.", of("Digoxin has been on hold since January 2026.")},
+		scene{of(medicine("Aspirin", "active", `,"authoredOn":"2026-01-01","reportedBoolean":true`)), "Aspirin was recorded in January 2026.", of("Aspirin was ordered in January 2026.")},
+		scene{of(medicine("Amiodarone", "draft", "")), "Amiodarone is planned.", of("She received amiodarone as planned.")},
+		scene{of(condition("Breast cancer", "remission", "")), "History of breast cancer.", of("You have recovered from breast cancer.")},
+		scene{of(reading("Body temperature", "2025-03-01", 38.6, "Cel", "")), "Your last temperature was 38.6 °C.", of("Your temperature is 38.6 °C.")},
 	)
 }
