@@ -6,6 +6,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/binary"
+	"time"
 
 	"golang.org/x/mod/sumdb/tlog"
 )
@@ -31,15 +32,16 @@ func (l *Log) seal(e Event) Row {
 	rand.Read(salted)
 	salted = append(salted, e.Content...)
 	digest := sha256.Sum256(salted)
+	actor, patient, request := l.Digests(e)
 	return Row{
 		Action:        string(e.Action),
 		Outcome:       e.Outcome,
 		Actor:         l.cipher.Seal(actorLabel, []byte(e.Actor)),
 		Patient:       l.cipher.Seal(patientLabel, []byte(e.Patient)),
 		Request:       l.cipher.Seal(requestLabel, []byte(e.Request)),
-		ActorDigest:   l.cipher.Digest(actorLabel, []byte(e.Actor)),
-		PatientDigest: l.cipher.Digest(patientLabel, []byte(e.Patient)),
-		RequestDigest: l.cipher.Digest(requestLabel, []byte(e.Request)),
+		ActorDigest:   actor,
+		PatientDigest: patient,
+		RequestDigest: request,
 		ContentDigest: digest[:],
 		Content:       l.cipher.Seal(contentLabel, salted),
 	}
@@ -64,15 +66,22 @@ func leafHash(row Row) tlog.Hash {
 
 // entry is a row that has been authenticated and decrypted.
 type entry struct {
-	Event
-	leaf   tlog.Hash
-	erased bool
+	Entry
+	leaf tlog.Hash
 }
 
 // open checks one row by itself, apart from its place in the tree.
 func (l *Log) open(row Row, head Head) (entry, *TamperError) {
-	e := entry{Event: Event{Action: Action(row.Action), Outcome: row.Outcome}, leaf: leafHash(row)}
-	if !hmac.Equal(row.MAC, l.cipher.Digest(leafLabel, e.leaf[:])) {
+	e, fault := l.openColumns(row)
+	if fault == nil {
+		fault = l.openContent(&e, row, head)
+	}
+	return e, fault
+}
+
+func (l *Log) openColumns(row Row) (entry, *TamperError) {
+	leaf := leafHash(row)
+	if !hmac.Equal(row.MAC, l.cipher.Digest(leafLabel, leaf[:])) {
 		return entry{}, &TamperError{row.Seq, "it was changed, moved or forged"}
 	}
 	actor, actorErr := l.cipher.Open(actorLabel, row.Actor)
@@ -81,21 +90,24 @@ func (l *Log) open(row Row, head Head) (entry, *TamperError) {
 	if actorErr != nil || patientErr != nil || requestErr != nil {
 		return entry{}, &TamperError{row.Seq, "it cannot be decrypted"}
 	}
-	e.Actor, e.Patient, e.Request = string(actor), string(patient), string(request)
+	event := Event{Action: Action(row.Action), Outcome: row.Outcome, Actor: string(actor), Patient: string(patient), Request: string(request)}
+	return entry{Entry{Seq: row.Seq, Time: time.UnixMicro(row.Time).UTC(), Event: event}, leaf}, nil
+}
 
+func (l *Log) openContent(e *entry, row Row, head Head) *TamperError {
 	if len(row.Content) == 0 {
 		if row.Seq > head.ErasedThrough {
-			return entry{}, &TamperError{row.Seq, "its content is missing, and no erasure is recorded"}
+			return &TamperError{row.Seq, "its content is missing, and no erasure is recorded"}
 		}
-		e.erased = true
-		return e, nil
+		e.Erased = true
+		return nil
 	}
 	salted, err := l.cipher.Open(contentLabel, row.Content)
 	if digest := sha256.Sum256(salted); err != nil || !bytes.Equal(digest[:], row.ContentDigest) {
-		return entry{}, &TamperError{row.Seq, "its content was changed"}
+		return &TamperError{row.Seq, "its content was changed"}
 	}
 	if len(salted) > saltSize {
 		e.Content = salted[saltSize:]
 	}
-	return e, nil
+	return nil
 }

@@ -7,7 +7,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
-	"time"
 )
 
 // timeLayout is RFC 3339 at a fixed width, so that times sort as text.
@@ -25,6 +24,17 @@ type exportLine struct {
 	Erased  bool            `json:"erased,omitempty"`
 }
 
+// WriteJSON writes the entry as one line of an export.
+func (e Entry) WriteJSON(w io.Writer) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(exportLine{
+		Seq: e.Seq, Time: e.Time.UTC().Format(timeLayout),
+		Action: e.Action, Actor: e.Actor, Patient: e.Patient, Outcome: e.Outcome,
+		Request: e.Request, Content: e.Content, Erased: e.Erased,
+	})
+}
+
 // Export writes the entries, decrypted, as one JSON object a line, oldest first.
 //
 // An entry that was altered is left out rather than ending the export, so that
@@ -36,8 +46,6 @@ func (l *Log) Export(ctx context.Context, w io.Writer) error {
 		return fmt.Errorf("read the audit log: %w", err)
 	}
 	out := bufio.NewWriter(w)
-	encoder := json.NewEncoder(out)
-	encoder.SetEscapeHTML(false)
 
 	var first *TamperError
 	var previous int64
@@ -51,11 +59,7 @@ func (l *Log) Export(ctx context.Context, w io.Writer) error {
 			first = cmp.Or(first, fault)
 			return nil
 		}
-		return encoder.Encode(exportLine{
-			Seq: row.Seq, Time: time.UnixMicro(row.Time).UTC().Format(timeLayout),
-			Action: e.Action, Actor: e.Actor, Patient: e.Patient, Outcome: e.Outcome,
-			Request: e.Request, Content: e.Content, Erased: e.erased,
-		})
+		return e.WriteJSON(out)
 	})
 	if err := cmp.Or(err, out.Flush()); err != nil {
 		return fmt.Errorf("export the audit log: %w", err)

@@ -13,7 +13,8 @@ import (
 	"golang.org/x/mod/sumdb/tlog"
 )
 
-var errNotCheckpoint = errors.New("not a checkpoint: expected a log name, an entry count, a root hash, a blank line and a signature")
+// ErrNotCheckpoint means that text given as a checkpoint does not have the form of one.
+var ErrNotCheckpoint = errors.New("not a checkpoint: expected a log name, an entry count, a root hash, a blank line and a signature")
 
 // notary writes and reads checkpoints (https://c2sp.org/tlog-checkpoint).
 // It is a note.Signer.
@@ -66,12 +67,12 @@ func (n *notary) lastSigned() tlog.Tree {
 func (n *notary) open(signed []byte) (tlog.Tree, error) {
 	lines := strings.SplitN(string(signed), "\n", 4)
 	if len(lines) < 4 || lines[0] == "" {
-		return tlog.Tree{}, errNotCheckpoint
+		return tlog.Tree{}, ErrNotCheckpoint
 	}
 	size, sizeErr := strconv.ParseUint(lines[1], 10, 63)
 	root, rootErr := tlog.ParseHash(lines[2])
 	if sizeErr != nil || rootErr != nil {
-		return tlog.Tree{}, errNotCheckpoint
+		return tlog.Tree{}, ErrNotCheckpoint
 	}
 
 	_, err := note.Open(signed, note.VerifierList(n.Verifier))
@@ -83,7 +84,7 @@ func (n *notary) open(signed []byte) (tlog.Tree, error) {
 	case errors.As(err, &invalid):
 		return tlog.Tree{}, &TamperError{Reason: "the checkpoint was changed after it was signed"}
 	case err != nil:
-		return tlog.Tree{}, errNotCheckpoint
+		return tlog.Tree{}, ErrNotCheckpoint
 	}
 	return tlog.Tree{N: int64(size), Hash: root}, nil
 }

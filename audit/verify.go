@@ -77,7 +77,7 @@ func (v *verifier) visit(row Row) error {
 	if fault != nil {
 		return fault
 	}
-	if entry.erased {
+	if entry.Erased {
 		v.erased++
 	}
 	if !bytes.Equal(row.Hashes, v.edge.add(entry.leaf)) {
@@ -98,7 +98,7 @@ func (v *verifier) finish() (Report, error) {
 		}
 	}
 	if v.edge.size > v.head.Size {
-		return Report{}, &TamperError{v.head.Size + 1, "the log's head was put back to before it"}
+		return Report{}, headBehind(v.head.Size)
 	}
 	return Report{Entries: v.edge.size, Erased: v.erased, Root: v.edge.tree().Hash.String()}, nil
 }

@@ -65,10 +65,15 @@ func (s auditStorage) Scan(ctx context.Context, last int64, visit func(audit.Row
 
 func (s auditStorage) scanPage(ctx context.Context, from, last int64, visit func(audit.Row) error) error {
 	// A subquery, because a join may be planned to reread all content for each page.
-	rows, err := s.db.pool.QueryContext(ctx, `
+	return s.queryRows(ctx, `
 		SELECT `+entryColumns+`, (SELECT content FROM audit_contents WHERE seq = page.seq)
 		FROM (SELECT * FROM audit_entries WHERE seq BETWEEN $1 AND $2 ORDER BY seq LIMIT $3) AS page
-		ORDER BY seq`, from, last, scanPage)
+		ORDER BY seq`, []any{from, last, scanPage}, visit)
+}
+
+// queryRows runs a query for the entry's columns and then its content.
+func (s auditStorage) queryRows(ctx context.Context, query string, args []any, visit func(audit.Row) error) error {
+	rows, err := s.db.pool.QueryContext(ctx, query, args...)
 	if err != nil {
 		return fmt.Errorf("read audit entries: %w", err)
 	}
