@@ -5,16 +5,18 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/config"
+	"github.com/smartapp/smartapp/internal/trail"
 )
 
 type auditCommand struct {
 	Verify     verifyCommand     `cmd:"" help:"Check that no entry was changed, removed or reordered."`
 	Checkpoint checkpointCommand `cmd:"" help:"Print a signed checkpoint, to keep outside the database."`
-	Export     exportCommand     `cmd:"" help:"Print every entry, decrypted, as NDJSON."`
+	Export     exportCommand     `cmd:"" help:"Print entries, decrypted, as NDJSON, CSV or FHIR AuditEvents."`
 
 	Storage config.Storage `embed:"" group:"Storage"`
 }
@@ -80,8 +82,23 @@ func (checkpointCommand) Run(ctx context.Context, std streams, parent *auditComm
 	})
 }
 
-type exportCommand struct{}
+type exportCommand struct {
+	Format string       `default:"ndjson" enum:"ndjson,csv,fhir" help:"ndjson, csv, or fhir for one AuditEvent a line. Only ndjson holds the content."`
+	Filter trail.Filter `embed:"" group:"Filters"`
+}
 
-func (exportCommand) Run(ctx context.Context, std streams, parent *auditCommand) error {
-	return parent.withLog(ctx, func(log *audit.Log) error { return log.Export(ctx, std.out) })
+func (c *exportCommand) Run(ctx context.Context, std streams, parent *auditCommand) error {
+	if err := c.Filter.Check(); err != nil {
+		return fmt.Errorf("the filter %w", err)
+	}
+	db, err := parent.Storage.OpenExisting(ctx)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	if c.Format == "ndjson" && c.Filter == (trail.Filter{}) {
+		return db.AuditLog().Export(ctx, std.out)
+	}
+	format, _ := trail.FormatNamed(c.Format) // the flag allows no other
+	return trail.New(db, slog.New(slog.NewTextHandler(std.err, nil))).Export(ctx, std.out, format, c.Filter)
 }

@@ -20,7 +20,11 @@ type serveCommand struct {
 
 func (c *serveCommand) Run(ctx context.Context, std streams) error {
 	return serve(ctx, std, &c.Service, c.Insights, "smartapp is serving", func(s *server.Config) (err error) {
-		s.EHRs, err = c.EHRs.Allowed()
+		if s.EHRs, err = c.EHRs.Allowed(); err != nil {
+			return err
+		}
+		access, err := c.EHRs.Access(s.APIKey)
+		s.Auditors, s.APIKeys = access.Auditors, access.Keys
 		return err
 	})
 }
@@ -35,7 +39,7 @@ func (c *demoCommand) Run(ctx context.Context, std streams) error {
 	return serve(ctx, std, &c.Service, c.Insights, "The demo is ready; Ctrl-C stops it. Open", func(s *server.Config) error {
 		sandbox, err := demo.EHR(s.PublicURL, c.Record, std.in)
 		if err == nil {
-			s.Sandbox, s.EHRs = sandbox, []ehr.Settings{ehr.Registered(sandbox.Client())}
+			s.Sandbox, s.Auditors, s.EHRs = sandbox.WithStaff(), demo.Auditors(sandbox), []ehr.Settings{ehr.Registered(sandbox.Client())}
 		}
 		return err
 	})
@@ -83,6 +87,9 @@ func serve(ctx context.Context, std streams, settings *config.Service, insights 
 		parts.Logger.Info("listening", "address", listener.Addr().String())
 	}
 	fmt.Fprintf(std.out, "%s %s/\n", ready, settings.PublicURL)
+	if parts.Auditors != nil {
+		fmt.Fprintf(std.out, "Auditors sign in at %s/audit/\n", settings.PublicURL)
+	}
 	if !parts.Summarizer.HasModel() {
 		fmt.Fprintln(std.out, "No model is set, so the rules write every summary.")
 	}

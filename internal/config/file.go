@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"path/filepath"
 	"strings"
 	"unicode/utf8"
 
@@ -21,6 +22,7 @@ const maxFileBytes = 4 << 20
 // file is the config file.
 type file struct {
 	EHRs []ehr.Settings `toml:"ehr"`
+	accessTables
 }
 
 // readFile refuses an unknown key, since a misspelt one would silently do nothing.
@@ -50,7 +52,7 @@ func readFile(path string) (file, error) {
 	if err != nil {
 		return file{}, fmt.Errorf("%s: %w", path, err)
 	}
-	return content, nil
+	return content, within(path, content.settle(filepath.Dir(path)))
 }
 
 // readText reads a small file as UTF-8. Windows tools add a byte order mark, or write UTF-16.

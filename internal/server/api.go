@@ -2,14 +2,11 @@ package server
 
 import (
 	"bytes"
-	"crypto/sha256"
-	"crypto/subtle"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -22,27 +19,8 @@ import (
 	"github.com/smartapp/smartapp/summarizer"
 )
 
-const (
-	apiActor = "api-key"
-	// maxUploads bounds memory: further requests wait for their turn to be read.
-	maxUploads = 4
-)
-
-func (s *Server) withKey(h handler) handler {
-	want := sha256.Sum256([]byte(s.config.APIKey))
-	return func(c *gin.Context) error {
-		scheme, key, _ := strings.Cut(c.GetHeader("Authorization"), " ")
-		got := sha256.Sum256([]byte(strings.TrimSpace(key)))
-		if s.config.APIKey != "" && strings.EqualFold(scheme, "Bearer") && subtle.ConstantTimeCompare(got[:], want[:]) == 1 {
-			return h(c)
-		}
-		c.Header("WWW-Authenticate", "Bearer")
-		if s.config.APIKey == "" {
-			return refuse(http.StatusUnauthorized, "The API is off, because SMARTAPP_API_KEY is not set.")
-		}
-		return refuse(http.StatusUnauthorized, "Send the API key in the header Authorization: Bearer KEY.")
-	}
-}
+// maxUploads bounds memory: further requests wait for their turn to be read.
+const maxUploads = 4
 
 func (s *Server) apiSummary(c *gin.Context) error {
 	choice := summaryChoice{Audience: prompts.Audience(c.Query("audience")), Type: prompts.Type(c.Query("type"))}
@@ -57,7 +35,7 @@ func (s *Server) apiSummary(c *gin.Context) error {
 		return err
 	}
 	summary, err := s.config.Summarizer.Summarize(c.Request.Context(), summarizer.Request{
-		Chart: ch, Audience: choice.Audience, Type: choice.Type, Actor: apiActor, Patient: "Patient/" + ch.Patient.ID,
+		Chart: ch, Audience: choice.Audience, Type: choice.Type, Actor: s.apiActor(c), Patient: "Patient/" + ch.Patient.ID,
 	})
 	if err != nil {
 		return err
@@ -97,7 +75,7 @@ func (s *Server) apiCheck(c *gin.Context) error {
 		return refuse(http.StatusBadRequest, "Nothing was checked: "+err.Error()+".")
 	}
 	result := checkResult{verdicts}
-	event := audit.Event{Action: audit.Verdict, Actor: apiActor, Patient: "Patient/" + ch.Patient.ID, Outcome: "checked"}
+	event := audit.Event{Action: audit.Verdict, Actor: s.apiActor(c), Patient: "Patient/" + ch.Patient.ID, Outcome: "checked"}
 	if err := record(c.Request.Context(), s, event, result); err != nil {
 		return err
 	}

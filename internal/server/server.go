@@ -14,6 +14,8 @@ import (
 
 	"github.com/smartapp/smartapp/auth"
 	"github.com/smartapp/smartapp/insights"
+	"github.com/smartapp/smartapp/internal/apikey"
+	"github.com/smartapp/smartapp/internal/auditor"
 	"github.com/smartapp/smartapp/internal/ehr"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/launch"
@@ -29,8 +31,11 @@ type Config struct {
 	// Insights is nil for the built-in rules.
 	Insights *insights.Rules
 	Logger   *slog.Logger
-	// APIKey is empty where the API is off.
-	APIKey         string
+	// APIKey, if set, joins APIKeys with the api role.
+	APIKey  string
+	APIKeys apikey.Keys
+	// Auditors is nil where none can sign in.
+	Auditors       *auditor.Provider
 	FrameAncestors []string
 	// IdleTimeout ends a launch that is not used. Zero means never.
 	IdleTimeout time.Duration
@@ -49,6 +54,8 @@ type Server struct {
 	ancestors []string
 	keys      *auth.Keys
 	styles    *styleCache
+	apiKeys   apikey.Keys
+	auditor   *auditor.Pages
 	engine    *gin.Engine
 	limiter   *rateLimiter
 	// uploads holds a slot for each record that is being read from a request.
@@ -67,7 +74,7 @@ func New(config Config) (*Server, error) {
 
 	gin.SetMode(gin.ReleaseMode)
 	s := &Server{config: config, engine: gin.New(), limiter: newRateLimiter(), uploads: make(chan struct{}, maxUploads), refusals: rate.NewLimiter(1, 100)}
-	if err := s.connect(); err != nil {
+	if err := errors.Join(s.connect(), s.admit()); err != nil {
 		return nil, err
 	}
 	s.engine.HandleMethodNotAllowed = true
@@ -100,6 +107,7 @@ func (s *Server) routes() {
 	e.POST("/l/:launch/summaries", s.api(s.inLaunch(s.launchSummary)))
 	e.POST("/api/v1/summaries", s.api(s.withKey(s.apiSummary)))
 	e.POST("/api/v1/checks", s.api(s.withKey(s.apiCheck)))
+	s.auditor.Mount(e)
 	e.NoRoute(s.api(func(*gin.Context) error { return refuse(http.StatusNotFound, "There is nothing at this address.") }))
 	e.NoMethod(s.api(func(*gin.Context) error {
 		return refuse(http.StatusMethodNotAllowed, "This address does not take that method.")
@@ -134,6 +142,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	failed := make(chan error, 1)
 	go func() { failed <- web.Serve(listener) }()
+	go s.auditor.KeepUp(ctx)
 	sweep := time.NewTicker(time.Minute)
 	defer sweep.Stop()
 	for {
