@@ -34,19 +34,24 @@ func (j *job) complete(d draft) verdictEntry {
 	}
 	w.write(facts)
 
-	s := j.summary
-	s.Sentences, s.Withheld = slices.Concat(d.kept, w.sentences), d.Withheld
+	j.summary.fill(slices.Concat(d.kept, w.sentences), j.Chart)
+	j.summary.Withheld = d.Withheld
+	entry.Sentences = append([]guardrails.Verdict{}, w.verdicts...)
+	return entry
+}
+
+// fill sets the sentences, with their paragraphs numbered without gaps, and the facts that they cite.
+func (s *Summary) fill(sentences []Sentence, ch *chart.Chart) {
+	s.Sentences = sentences
 	for i, paragraph, previous := 0, -1, -1; i < len(s.Sentences); i++ {
 		if s.Sentences[i].Paragraph != previous {
 			paragraph, previous = paragraph+1, s.Sentences[i].Paragraph
 		}
 		s.Sentences[i].Paragraph = paragraph
 	}
-	s.Facts = slices.DeleteFunc(slices.Clone(j.Chart.Facts), func(f *chart.Fact) bool {
+	s.Facts = slices.DeleteFunc(slices.Clone(ch.Facts), func(f *chart.Fact) bool {
 		return !slices.ContainsFunc(s.Sentences, func(sentence Sentence) bool { return slices.Contains(sentence.Facts, f.ID) })
 	})
-	entry.Sentences = append([]guardrails.Verdict{}, w.verdicts...)
-	return entry
 }
 
 func (j *job) modelSees(f *chart.Fact) bool {

@@ -90,6 +90,8 @@ type Request struct {
 	Actor, Patient string
 	// Launch, if set, ties the summary to a launch's own entries in the log.
 	Launch string
+	// Note, if set, joins the summary's warnings.
+	Note string
 }
 
 // Writer is who wrote a sentence or a summary.
@@ -99,6 +101,8 @@ type Writer string
 const (
 	ByModel Writer = "model"
 	ByRules Writer = "rules"
+	// ByClinician wrote a sentence while reviewing a summary.
+	ByClinician Writer = "clinician"
 )
 
 // Summary is what a reader is shown.
@@ -123,6 +127,8 @@ type Summary struct {
 	Withheld int `json:"withheld"`
 	// ReusedFrom is the ID of the request for which the model wrote the text, if that was another.
 	ReusedFrom string `json:"reused_from,omitempty"`
+	// Review is set where a clinician approved the text.
+	Review *Review `json:"review,omitempty"`
 }
 
 // Sentence is one checked sentence.
@@ -132,6 +138,10 @@ type Sentence struct {
 	Writer Writer   `json:"writer"`
 	// Paragraph counts from 0.
 	Paragraph int `json:"paragraph"`
+	// Approved is set for a sentence that a clinician approved, and Unchecked
+	// if they kept it as their own although the record does not bear it out.
+	Approved  bool `json:"approved,omitempty"`
+	Unchecked bool `json:"unchecked,omitempty"`
 }
 
 // Notes are the warnings that no sentence gives.
@@ -169,6 +179,9 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 	}
 	summary := &Summary{ID: rand.Text(), Writer: ByRules, Audience: r.Audience, Type: r.Type, AsOf: r.Chart.AsOf, Written: now(), Warnings: r.Chart.Warnings()}
 	j := &job{Summarizer: s, Request: r, id: summary.ID, options: options, summary: summary}
+	if r.Note != "" {
+		summary.Warnings = append(summary.Warnings, r.Note)
+	}
 
 	var written draft
 	if s.HasModel() && !r.RulesOnly && ctx.Err() == nil {

@@ -54,6 +54,12 @@ type Entry struct {
 	Reason string `json:"reason,omitempty"`
 }
 
+// checkEntry records the guardrails' verdicts on an edited text.
+type checkEntry struct {
+	Writer    summarizer.Writer    `json:"writer"`
+	Sentences []guardrails.Verdict `json:"sentences"`
+}
+
 // Override is a sentence that the guardrails did not support and the reviewer kept.
 type Override struct {
 	Sentence string               `json:"sentence"`

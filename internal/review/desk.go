@@ -1,0 +1,144 @@
+package review
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/summarizer"
+)
+
+// Store keeps values, encrypted, until they expire.
+type Store interface {
+	summarizer.Store
+	// Update replaces a value with what change makes of it, as one step among all replicas.
+	Update(ctx context.Context, kind, id string, expires time.Time, change func(old []byte) ([]byte, error)) error
+}
+
+// Desk keeps drafts and decisions. Any number of them may share a store.
+type Desk struct {
+	Store Store
+	Log   summarizer.Log
+}
+
+// Session is one clinician's launch on one patient.
+type Session struct {
+	// Actor and Patient are as in the audit log.
+	Actor, Patient string
+	Launch         string
+	Expires        time.Time
+}
+
+// The limits on what a reviewer types, in characters.
+const (
+	MaxText   = 40_000
+	MaxReason = 500
+	MaxName   = 100
+)
+
+// InputError says what the reviewer has to put right. It quotes nothing.
+type InputError string
+
+func (e InputError) Error() string { return string(e) }
+
+// ErrUnknownSummary means that a launch was never shown a summary.
+var ErrUnknownSummary = errors.New("this launch was not shown that summary")
+
+// Draft is a summary as a clinician was shown it.
+type Draft struct {
+	ID         string                `json:"id"`
+	Writer     summarizer.Writer     `json:"writer"`
+	ForPatient bool                  `json:"for_patient"`
+	Sentences  []summarizer.Sentence `json:"sentences"`
+	Withheld   int                   `json:"withheld"`
+}
+
+const (
+	draftKind  = "shown-summary"
+	ledgerKind = "review"
+	nameKind   = "reviewer"
+	// keptFor is how long a patient's decisions, and a reviewer's name, outlast the latest decision.
+	keptFor = 365 * 24 * time.Hour
+)
+
+// Keep remembers a summary for as long as the launch lasts, so that a flag or a
+// decision is about what was really shown.
+func (d Desk) Keep(ctx context.Context, s Session, draft Draft) error {
+	value, err := json.Marshal(draft)
+	if err != nil {
+		return err
+	}
+	return d.Store.Put(ctx, draftKind, s.Launch+" "+draft.ID, value, s.Expires)
+}
+
+// Draft returns a summary that was kept for this launch.
+func (d Desk) Draft(ctx context.Context, s Session, id string) (draft Draft, err error) {
+	value, found, err := d.Store.Get(ctx, draftKind, s.Launch+" "+id)
+	if err != nil {
+		return draft, err
+	}
+	if !found {
+		return draft, ErrUnknownSummary
+	}
+	return draft, json.Unmarshal(value, &draft)
+}
+
+// Flag records that a sentence of a summary, counted from 0, is wrong.
+func (d Desk) Flag(ctx context.Context, s Session, summary string, sentence int, reason string) error {
+	reason, err := line(reason, "reason", MaxReason)
+	if err != nil {
+		return err
+	}
+	draft, err := d.Draft(ctx, s, summary)
+	if err != nil {
+		return err
+	}
+	if sentence < 0 || sentence >= len(draft.Sentences) {
+		return InputError("The summary has no such sentence.")
+	}
+	wrong := draft.Sentences[sentence]
+	return record(ctx, d, s, summary, FlagAction, Flagged, FlagEntry{summary, s.Launch, wrong.Text, wrong.Writer, append([]string{}, wrong.Facts...), reason})
+}
+
+// Name is the one under which this reviewer last approved a summary, if any.
+func (d Desk) Name(ctx context.Context, s Session) (string, error) {
+	name, _, err := d.Store.Get(ctx, nameKind, s.Actor)
+	return string(name), err
+}
+
+// line tidies a required field into one line.
+func line(text, field string, limit int) (string, error) {
+	text = strings.Join(strings.Fields(text), " ")
+	switch {
+	case text == "":
+		return "", InputError("Give a " + field + ".")
+	case utf8.RuneCountInString(text) > limit:
+		return "", InputError(fmt.Sprintf("A %s can have at most %d characters.", field, limit))
+	case hasInvisible(text):
+		return "", InputError("The " + field + " has a control or invisible character.")
+	}
+	return text, nil
+}
+
+// hasInvisible finds what could make text read otherwise than it is stored, such
+// as a change of direction. Joiners are spelling in several scripts.
+func hasInvisible(text string) bool {
+	return !utf8.ValidString(text) || strings.ContainsFunc(text, func(r rune) bool {
+		return !unicode.IsGraphic(r) && !unicode.IsSpace(r) && !unicode.Is(unicode.Join_Control, r)
+	})
+}
+
+// record writes one entry under a summary's id, even if the reviewer has gone.
+func record[Content FlagEntry | Entry | checkEntry](ctx context.Context, d Desk, s Session, summary string, action audit.Action, outcome string, content Content) error {
+	encoded, err := json.Marshal(content)
+	if err != nil {
+		return err
+	}
+	return d.Log.Append(context.WithoutCancel(ctx), audit.Event{Action: action, Actor: s.Actor, Patient: s.Patient, Outcome: outcome, Request: summary, Content: encoded})
+}
