@@ -38,8 +38,8 @@ type Sentence struct {
 	Barred bool
 }
 
-// Key ties a reason to this very sentence, wherever an edit moves it.
-func (s Sentence) Key() string { return digest(s.Text) }
+// Key ties a reason to one sentence, wherever an edit moves it.
+func Key(sentence string) string { return digest(sentence) }
 
 func digest(parts ...string) string {
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q", parts))

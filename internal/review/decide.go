@@ -58,7 +58,7 @@ func (d Desk) Ledger(ctx context.Context, patient string) (ledger Ledger, err er
 }
 
 // Approve shares a checked text under the reviewer's name. Each unsupported
-// sentence needs a reason, by its [Sentence.Key].
+// sentence needs a reason, by its [Key].
 func (d Desk) Approve(ctx context.Context, s Session, revision int, name string, c *Checked, reasons map[string]string) error {
 	overrides, err := c.overrides(reasons)
 	if err != nil {
@@ -86,7 +86,7 @@ func (c *Checked) overrides(reasons map[string]string) (overrides []Override, er
 			return nil, InputError("A sentence names an entry that is hidden from the patient. Reword or remove it.")
 		}
 		if s.Unchecked {
-			reason, err := line(reasons[s.Key()], "reason for keeping each sentence that the record does not support", MaxReason)
+			reason, err := line(reasons[Key(s.Text)], "reason for keeping each sentence that the record does not support", MaxReason)
 			if err != nil {
 				return nil, err
 			}

@@ -11,6 +11,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -57,6 +58,11 @@ type Draft struct {
 	ForPatient bool                  `json:"for_patient"`
 	Sentences  []summarizer.Sentence `json:"sentences"`
 	Withheld   int                   `json:"withheld"`
+}
+
+// DraftOf is what has to be kept of a summary.
+func DraftOf(s *summarizer.Summary) Draft {
+	return Draft{s.ID, s.Writer, s.Audience == prompts.Patient, s.Sentences, s.Withheld}
 }
 
 const (

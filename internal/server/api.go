@@ -85,7 +85,7 @@ func (s *Server) apiCheck(c *gin.Context) error {
 
 // decodeJSON refuses what it would otherwise ignore: a misspelled "as_of" must
 // not quietly mean today. An empty body gives io.EOF.
-func decodeJSON[Body checkRequest | summaryChoice](body io.Reader, into *Body) error {
+func decodeJSON[Body any](body io.Reader, into *Body) error {
 	decoder := json.NewDecoder(body)
 	decoder.DisallowUnknownFields()
 	if err := decoder.Decode(into); err != nil {

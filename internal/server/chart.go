@@ -10,6 +10,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/launch"
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
@@ -23,19 +24,25 @@ func (s *Server) chartPage(c *gin.Context, l *launch.Launch) error {
 		return err
 	}
 	ch := s.chartFor(l, r)
-	page := newChartView(ch, l)
-	page.Version = ch.version()
+	page, name := newChartView(ch, l), "patient.html"
+	page.HowToReach = s.config.Summarizer.HowToReach()
+	if l.Role == launch.Clinician {
+		name = "clinician.html"
+		if page.Sharing, err = s.sharing(ctx, l, ch); err != nil {
+			return err
+		}
+	}
 	if !s.usesModel(l) {
 		summary, err := s.summarize(ctx, l, ch, summaryChoice{Audience: ownAudience(l), Type: prompts.Brief})
 		if err != nil {
 			return err
 		}
-		page.Summary = newSummaryView(summary, ch.note)
+		page.Summary = newSummaryView(summary, ch, l)
 	}
 	if err := record(ctx, s, launchEvent(l, audit.View, "page"), viewEntry{l.Role, ch.Facts}); err != nil {
 		return err
 	}
-	return render(c, http.StatusOK, "chart.html", page)
+	return render(c, http.StatusOK, name, page)
 }
 
 func (s *Server) chartJSON(c *gin.Context, l *launch.Launch) error {
@@ -94,7 +101,7 @@ func (s *Server) launchSummary(c *gin.Context, l *launch.Launch) error {
 		return err
 	}
 	if forPage {
-		return render(c, http.StatusOK, "summary.html", newSummaryView(summary, ch.note))
+		return render(c, http.StatusOK, "summary.html", newSummaryView(summary, ch, l))
 	}
 	c.JSON(http.StatusOK, summary)
 	return nil
@@ -107,15 +114,23 @@ func ownAudience(l *launch.Launch) prompts.Audience {
 	return prompts.Patient
 }
 
-// usesModel keeps a model's text from patients, since no clinician has reviewed it.
+// usesModel keeps a model's text from patients until a clinician has approved it.
 func (s *Server) usesModel(l *launch.Launch) bool {
 	return s.config.Summarizer.HasModel() && (l.Role == launch.Clinician || s.config.UnreviewedPatientDrafts)
 }
 
 func (s *Server) summarize(ctx context.Context, l *launch.Launch, ch userChart, choice summaryChoice) (*summarizer.Summary, error) {
-	who := launchEvent(l, audit.View, "")
-	return s.config.Summarizer.Summarize(ctx, summarizer.Request{
+	who := reviewSession(l)
+	request := summarizer.Request{
 		Chart: ch.Chart, Audience: choice.Audience, Type: choice.Type, RulesOnly: !s.usesModel(l), ThirdPerson: l.Role == launch.Proxy,
 		Actor: who.Actor, Patient: who.Patient, Launch: l.ID,
-	})
+	}
+	if l.Role != launch.Clinician {
+		return s.sharedSummary(ctx, l, ch, request)
+	}
+	summary, err := s.config.Summarizer.Summarize(ctx, request)
+	if err != nil {
+		return nil, err
+	}
+	return summary, s.desk().Keep(ctx, who, review.DraftOf(summary))
 }

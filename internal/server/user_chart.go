@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
+	"fmt"
 	"time"
 
 	"github.com/smartapp/smartapp/chart"
@@ -18,8 +19,9 @@ type userChart struct {
 	note string
 }
 
+var viewers = map[launch.Role]chart.Viewer{launch.Clinician: chart.ForClinician, launch.Patient: chart.ForPatient, launch.Proxy: chart.ForProxy}
+
 func (s *Server) chartFor(l *launch.Launch, r *fhir.Record) userChart {
-	viewers := map[launch.Role]chart.Viewer{launch.Clinician: chart.ForClinician, launch.Patient: chart.ForPatient, launch.Proxy: chart.ForProxy}
 	view := userChart{Chart: s.config.Insights.Build(r, time.Now()).For(viewers[l.Role])}
 	if l.Role != launch.Clinician {
 		view.note = chart.ViewNote
@@ -32,5 +34,8 @@ func (s *Server) chartFor(l *launch.Launch, r *fhir.Record) userChart {
 func (ch userChart) version() string {
 	digest := sha256.New()
 	_ = json.NewEncoder(digest).Encode(ch.Facts) // strings always encode
+	for _, f := range ch.Of(chart.Medicine) {
+		fmt.Fprintf(digest, "%q", f.Use.Instructions) // shown, but not in the fact's line
+	}
 	return hex.EncodeToString(digest.Sum(nil)[:16])
 }

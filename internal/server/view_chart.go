@@ -2,7 +2,6 @@ package server
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -15,131 +14,152 @@ import (
 // shownItems is how many items a list shows before its expander.
 const shownItems = 5
 
-// wording is the clinician's or the patient's way to put things.
-type wording struct{ Lay bool }
-
-func (w wording) pick(clinical, lay string) string {
-	if w.Lay {
-		return lay
-	}
-	return clinical
-}
-
-func (w wording) date(d fhir.Date) string { return w.pick(chart.DateText(d), chart.LayDateText(d)) }
-
-func (w wording) clock(t time.Time) string {
-	return w.date(fhir.Date(t.Format(time.DateOnly))) + t.Format(", 15:04 MST")
-}
-
+// chartView is the clinician's sidebar, or the patient's view.
 type chartView struct {
+	Who     identityView
 	Version string
-	wording
-	Name, Born, Age, Gender, RecordNumber string
-	// Death is set for a patient who has died.
-	Death string
-	// Compact is true where the EHR already shows who the patient is.
-	Compact bool
-	// Styled is true where the EHR has a style of its own.
-	Styled   bool
+	// Own is true where the reader is the patient.
+	Own      bool
 	Warnings []string
 	// Note is what every restricted view says, and Read is when the record was pulled.
 	Note, Read        string
 	Allergies, Alerts listView
 	// Summary is nil where the page has to ask for it.
-	Summary *summaryView
-	Lists   []listView
+	Summary        *summaryView
+	Lists, History []listView
+	// Sharing is where the review of the patient's version stands.
+	Sharing    tag
+	HowToReach string
+}
+
+// Has reports whether the page has a list to link to.
+func (v *chartView) Has(id string) bool {
+	return slices.ContainsFunc(v.Lists, func(l listView) bool { return l.ID == id })
 }
 
 type listView struct {
 	ID, Title string
+	// Lead says how to read the list.
+	Lead string
 	// Note says why the list is empty, or that it may be incomplete. Alarm marks the latter.
 	Note        string
 	Alarm       bool
 	Shown, More []factView
-	// Folded lists are history, and start closed.
-	Folded bool
 }
 
 func (l listView) Count() int { return len(l.Shown) + len(l.More) }
 
 // MoreFlagged counts the readings behind the expander that are out of range.
 func (l listView) MoreFlagged() int {
-	return len(slices.DeleteFunc(slices.Clone(l.More), func(f factView) bool { return f.Flag == "" }))
+	return len(slices.DeleteFunc(slices.Clone(l.More), func(f factView) bool { return !f.Flagged }))
 }
 
-func newChartView(ch userChart, l *launch.Launch) *chartView {
-	p, w := ch.Patient, wording{Lay: l.Role != launch.Clinician}
-	v := &chartView{
-		wording: w, Name: cmp.Or(p.Name, "Name not recorded"), Born: "Birth date not recorded", Gender: cmp.Or(p.Gender, "gender not recorded"),
-		RecordNumber: p.RecordNumber, Compact: !l.NeedPatientBanner, Styled: l.StyleURL != "", Note: ch.note, Read: w.clock(time.Now()),
-		Warnings: slices.DeleteFunc(ch.Warnings(), func(warning string) bool { return warning == ch.note }),
+// shortened puts all but the first few items behind an expander. A run of flagged readings gets twice the room.
+func (l listView) shortened() listView {
+	n := shownItems
+	for n < min(len(l.Shown), 2*shownItems) && l.Shown[n].Flagged {
+		n++
 	}
-	if p.BirthDate != "" {
-		v.Born = "Born " + w.date(p.BirthDate)
+	if len(l.Shown) > n+1 {
+		l.Shown, l.More = l.Shown[:n], l.Shown[n:]
 	}
-	if !w.Lay && p.Family != "" && p.Given != "" {
-		v.Name = strings.ToUpper(p.Family) + ", " + p.Given
-	}
-	if p.Age != nil {
-		v.Age = fmt.Sprintf("%d %s", p.Age.Count, p.Age.Unit[:1])
-		if p.Age.Unit == "month" {
-			v.Age += "o"
-		}
-	}
-	if p.Deceased {
-		v.Death = "Deceased"
-		if p.DeathDate != "" {
-			v.Death += ", " + w.date(p.DeathDate)
-		}
-		if v.Age != "" {
-			v.Age += " at death"
-		}
-	}
+	return l
+}
 
-	current, past, all := (*chart.Fact).Current, func(f *chart.Fact) bool { return !f.Current() }, func(*chart.Fact) bool { return true }
-	list := func(id, title string, section fhir.Section, kind chart.Kind, keep func(*chart.Fact) bool) listView {
-		view := listView{ID: id, Title: title}
-		for _, f := range ch.Of(kind) {
-			if keep(f) {
-				view.Shown = append(view.Shown, newFactView(f, w))
-			}
-		}
-		view.explain(ch, section)
-		// Allergies and current medicines are never hidden behind an expander.
-		if len(view.Shown) > shownItems+1 && id != "allergies" && id != "medicines" {
-			view.Shown, view.More = view.Shown[:shownItems], view.Shown[shownItems:]
-		}
-		return view
+func (l listView) withLead(lead string) listView {
+	if l.Count() > 0 {
+		l.Lead = lead
 	}
-	medicines := "Current medicines"
-	if p.Deceased {
-		medicines = "Orders open at death"
+	return l
+}
+
+// lister makes one reader's lists.
+type lister struct {
+	userChart
+	wording
+}
+
+func (ls lister) list(id, title string, keep func(*chart.Fact) bool, kinds ...chart.Kind) listView {
+	view, facts := listView{ID: id, Title: title}, slices.DeleteFunc(ls.Of(kinds...), func(f *chart.Fact) bool { return !keep(f) })
+	if id == "vitals" || id == "results" {
+		sortReadings(facts)
 	}
-	v.Allergies = list("allergies", "Allergies", fhir.Allergies, chart.Allergy, current)
-	v.Lists = []listView{
-		list("problems", w.pick("Problems", "Health problems"), fhir.Conditions, chart.Condition, current),
-		list("medicines", medicines, fhir.Medicines, chart.Medicine, current),
-		list("vitals", "Vital signs", fhir.Observations, chart.Vital, all),
-		list("results", w.pick("Results", "Test results"), fhir.Observations, chart.Result, all),
+	for _, f := range facts {
+		view.Shown = append(view.Shown, newFactView(f, ls.wording, ls.Patient.Deceased))
 	}
-	alerts, findings := insightLists(ch, w)
-	v.Alerts, v.Lists = alerts, append(v.Lists, findings...)
-	for _, history := range []listView{
-		list("past-medicines", "Past and other medicines", fhir.Medicines, chart.Medicine, past),
-		list("past-problems", "Past problems", fhir.Conditions, chart.Condition, past),
-		list("past-allergies", "Past allergies", fhir.Allergies, chart.Allergy, past),
-		list("reports", "Reports", fhir.Reports, chart.Report, all),
-		list("procedures", "Procedures", fhir.Procedures, chart.Procedure, all),
-		list("vaccines", "Vaccines", fhir.Immunizations, chart.Immunization, all),
-		list("visits", "Visits", fhir.Encounters, chart.Encounter, all),
-		list("social", "Social findings", fhir.Conditions, chart.Social, all),
-	} {
-		if history.Count() > 0 || history.Alarm && !strings.HasPrefix(history.ID, "past-") {
-			history.Folded, history.Shown, history.More = true, slices.Concat(history.Shown, history.More), nil
-			v.Lists = append(v.Lists, history)
-		}
+	return view
+}
+
+// section is a list of a record's entries, which has to say why it is empty.
+func (ls lister) section(id, title string, section fhir.Section, kind chart.Kind, keep func(*chart.Fact) bool) listView {
+	view := ls.list(id, title, keep, kind)
+	view.explain(ls.userChart, section)
+	return view
+}
+
+func anyFact(*chart.Fact) bool    { return true }
+func pastFact(f *chart.Fact) bool { return !f.Current() }
+
+func newChartView(ch userChart, l *launch.Launch) *chartView {
+	who := newIdentityView(ch.Patient, l)
+	ls, current := lister{ch, who.wording}, (*chart.Fact).Current
+	v := &chartView{
+		Who: who, Version: ch.version(), Own: l.Role == launch.Patient, Note: ch.note, Read: ls.clock(time.Now()),
+		Warnings:  slices.DeleteFunc(ch.Warnings(), func(warning string) bool { return warning == ch.note }),
+		Allergies: ls.section("allergies", "Allergies", fhir.Allergies, chart.Allergy, current), Alerts: ls.alerts(),
 	}
+	// Allergies, alerts and current medicines are never behind an expander.
+	medicines := ls.section("medicines", "Current medicines", fhir.Medicines, chart.Medicine, current)
+	if ch.Patient.Deceased {
+		medicines.Title = "Orders open at death"
+	}
+	problems := ls.section("problems", ls.pick("Problems", "Health problems"), fhir.Conditions, chart.Condition, current).shortened()
+	vitals := ls.section("vitals", ls.pick("Vital signs", "Measurements"), fhir.Observations, chart.Vital, anyFact).shortened()
+	results := ls.section("results", ls.pick("Results", "Test results"), fhir.Observations, chart.Result, anyFact).shortened().
+		withLead(ls.pick("", "A result outside its range does not always mean that something is wrong."))
+	interactions, supply, trends, gaps, unchecked := ls.findings()
+	v.Lists = []listView{problems, medicines, interactions, supply, vitals, results, trends, gaps, unchecked}
+	if ls.Lay {
+		v.Lists = []listView{medicines, interactions, supply, results, vitals, trends, gaps, problems, unchecked}
+	}
+	// An empty list of findings would read as an all-clear.
+	v.Lists = slices.DeleteFunc(v.Lists, func(l listView) bool { return l.Count() == 0 && l.Note == "" })
+	v.History = slices.DeleteFunc([]listView{
+		ls.section("past-medicines", "Past and other medicines", fhir.Medicines, chart.Medicine, pastFact),
+		ls.section("past-problems", "Past problems", fhir.Conditions, chart.Condition, pastFact),
+		ls.section("past-allergies", "Past allergies", fhir.Allergies, chart.Allergy, pastFact),
+		ls.section("reports", "Reports", fhir.Reports, chart.Report, anyFact),
+		ls.section("procedures", "Procedures", fhir.Procedures, chart.Procedure, anyFact),
+		ls.section("vaccines", "Vaccines", fhir.Immunizations, chart.Immunization, anyFact),
+		ls.section("visits", "Visits", fhir.Encounters, chart.Encounter, anyFact),
+		ls.section("social", ls.pick("Social findings", "Daily life"), fhir.Conditions, chart.Social, anyFact),
+		ls.list("other-findings", "Other findings", func(f *chart.Fact) bool { return !f.Notable() }, chart.Trend, chart.Supply, chart.Duplicate),
+	}, func(l listView) bool { return l.Count() == 0 && (!l.Alarm || strings.HasPrefix(l.ID, "past-")) })
 	return v
+}
+
+// leadingVitals are in the order in which clinicians read them.
+var leadingVitals = []string{"blood pressure", "heart rate", "temperature", "oxygen saturation", "weight"}
+
+// sortReadings brings forward what stands out, unless it is a year older than the newest reading.
+func sortReadings(facts []*chart.Fact) {
+	if len(facts) == 0 {
+		return
+	}
+	recent := facts[0].Latest().Start.Time().AddDate(-1, 0, 0)
+	rank := func(f *chart.Fact) int {
+		switch e := f.Latest(); {
+		case e.Start.Time().Before(recent):
+		case e.Value.Critical():
+			return -2
+		case e.Value.StandsOut():
+			return -1
+		case slices.Contains(leadingVitals, f.Name):
+			return slices.Index(leadingVitals, f.Name)
+		}
+		return len(leadingVitals)
+	}
+	slices.SortStableFunc(facts, func(a, b *chart.Fact) int { return rank(a) - rank(b) })
 }
 
 // explain keeps "could not be read" apart from "none recorded" and from "none known".

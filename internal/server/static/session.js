@@ -7,10 +7,10 @@
 
   function close() {
     clearInterval(clock);
-    const main = Object.assign(document.createElement("main"), { className: "notice" });
+    const main = Object.assign(document.createElement("main"), { className: "message" });
     main.append(
       Object.assign(document.createElement("h1"), { textContent: "This record has been closed", tabIndex: -1 }),
-      Object.assign(document.createElement("p"), { textContent: "The launch has ended. Open the app again from the EHR." }));
+      Object.assign(document.createElement("p"), { textContent: "The launch has ended. Open the app again from your EHR or portal." }));
     document.body.replaceChildren(main);
     main.firstChild.focus();
   }
