@@ -1,4 +1,4 @@
-package summarizer
+package summarizer_test
 
 import (
 	"cmp"
@@ -7,10 +7,12 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/prompts"
+	"github.com/smartapp/smartapp/summarizer"
 )
 
 var (
@@ -78,7 +80,7 @@ func withoutMedicineNames(ch *chart.Chart) func(string) string {
 }
 
 func TestAPatientsSummaryReadsAtGradeEightOrBelow(t *testing.T) {
-	s, err := New(Config{Log: &memoryLog{}})
+	s, err := summarizer.New(summarizer.Config{Log: logFunc(func(audit.Event) error { return nil })})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -86,7 +88,7 @@ func TestAPatientsSummaryReadsAtGradeEightOrBelow(t *testing.T) {
 	var grades []float64
 	for name, record := range fixture.SharedRecords(t) {
 		ch := insights.Build(record, fixture.Today)
-		summary, err := s.Summarize(t.Context(), Request{Chart: ch, Audience: prompts.Patient, Type: prompts.Brief, Actor: "test"})
+		summary, err := s.Summarize(t.Context(), summarizer.Request{Chart: ch, Audience: prompts.Patient, Type: prompts.Brief, Actor: "test"})
 		if err != nil {
 			t.Fatal(err)
 		}

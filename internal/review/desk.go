@@ -58,11 +58,13 @@ type Draft struct {
 	ForPatient bool                  `json:"for_patient"`
 	Sentences  []summarizer.Sentence `json:"sentences"`
 	Withheld   int                   `json:"withheld"`
+	// Notes say how it was made, such as why the model did not write it.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // DraftOf is what has to be kept of a summary.
 func DraftOf(s *summarizer.Summary) Draft {
-	return Draft{s.ID, s.Writer, s.Audience == prompts.Patient, s.Sentences, s.Withheld}
+	return Draft{s.ID, s.Writer, s.Audience == prompts.Patient, s.Sentences, s.Withheld, s.Notes()}
 }
 
 const (

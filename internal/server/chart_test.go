@@ -43,7 +43,7 @@ func TestEachRoleSeesOnlyItsShare(t *testing.T) {
 		"proxy":     {"Maren Lindqvist", nil, append(notForPatient, sensitive...)},
 	} {
 		u, page := s.launch("lindqvist", role)
-		has(t, page.body, "<h1>"+want.name+"</h1>", "Rules-written")
+		has(t, page.body, "<h1>"+want.name+"</h1>", "No AI")
 		has(t, page.body, want.shown...)
 		has(t, page.section("allergies"), "No known allergies")
 		has(t, page.section("medicines"), "methotrexate", "weekly")
@@ -173,7 +173,7 @@ func TestADeceasedPatientIsMarkedAndTakesNothing(t *testing.T) {
 
 func TestExpandersHideNoAllergyOrMedicineAndCountFlags(t *testing.T) {
 	var resources []string
-	for _, name := range strings.Fields("alpha beta gamma delta epsilon zeta eta theta") {
+	for _, name := range strings.Fields("alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu") {
 		code := `{"text":"` + name + `"}`
 		resources = append(resources,
 			fixture.Resource("AllergyIntolerance", name, `"code":`+code),

@@ -140,7 +140,7 @@ func (v *factView) addReading(f *chart.Fact, w wording) (notes []string) {
 	}
 	notes = append(notes, f.Standing())
 	if w.Lay {
-		v.say("Usual range", e.Value.LayRange())
+		v.say("Range", e.Value.LayRange())
 		v.say("", explainResult(f))
 	} else if e.Value.Range != "" {
 		notes = append(notes, "range "+e.Value.Range)

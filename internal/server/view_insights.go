@@ -16,7 +16,14 @@ var clashKinds = []chart.Kind{chart.AllergyConflict, chart.Interaction, chart.Do
 func (ls lister) alerts() listView {
 	urgent := func(f *chart.Fact) bool { return f.MustMention() || f.Latest().Value.Critical() }
 	list := ls.list("alerts", ls.pick("Needs attention", "Ask the care team about"), urgent, append([]chart.Kind{chart.Trend, chart.Vital, chart.Result}, clashKinds...)...)
-	return list.withLead(ls.pick("", "Do not stop or change a medicine without asking first."))
+	advice := "Do not stop or change a medicine without asking first."
+	if slices.ContainsFunc(list.Shown, func(f factView) bool { return f.Flagged }) {
+		advice = "If no one has talked with you about a result that is far out of range, call today. " + advice
+	}
+	if !ls.Lay || ls.Patient.Deceased {
+		return list
+	}
+	return list.withLead(advice)
 }
 
 // findings are the other insights that are worth a list of their own.
@@ -105,9 +112,9 @@ func (v *factView) addTrend(fit *chart.Fit, w wording) {
 		v.Name += w.pick(" falling", " going down")
 	}
 	if w.Lay {
-		v.Line = w.date(fit.Points[0].Date) + " to " + w.date(fit.Points[len(fit.Points)-1].Date)
+		v.Line = "Since " + w.date(fit.Points[0].Date)
 	} else if fit.Clear {
-		v.Line = fmt.Sprintf("About %s %s, to %s", chart.NumberText(roughly(fit.Rate)), fit.RateUnit, w.date(fit.Points[len(fit.Points)-1].Date))
+		v.Line = "About " + chart.NumberText(roughly(fit.Rate)) + " " + fit.RateUnit
 	}
 	for _, p := range slices.Backward(fit.Points[max(0, len(fit.Points)-shownSources):]) {
 		v.Sources = append(v.Sources, sourceView{p.Sources[0], w.date(p.Date), chart.NumberText(p.Value) + " " + fit.Unit})

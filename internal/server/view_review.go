@@ -41,6 +41,7 @@ type draftView struct {
 	ID, Text string
 	ByModel  bool
 	Withheld int
+	Notes    []string
 	// Checked is false where the text could not be checked at all.
 	Checked   bool
 	Faults    []faultView
@@ -113,7 +114,7 @@ func newDecisionView(d review.Decision) *decisionView {
 }
 
 func newDraftView(r *reviewing) *draftView {
-	v := &draftView{ID: r.draft.ID, Text: r.text, ByModel: r.draft.Writer == summarizer.ByModel, Withheld: r.draft.Withheld, Checked: r.checked != nil}
+	v := &draftView{ID: r.draft.ID, Text: r.text, ByModel: r.draft.Writer == summarizer.ByModel, Withheld: r.draft.Withheld, Notes: r.draft.Notes, Checked: r.checked != nil}
 	if r.checked == nil {
 		return v
 	}
