@@ -30,7 +30,10 @@ func basis(ch *chart.Chart) []string {
 		if !slices.Contains(boundSections, f.Section) {
 			continue
 		}
-		parts := []string{string(f.Kind), f.Text}
+		// Reasons are left out, since one view may show a reason that another hides.
+		bare := *f
+		bare.Reasons = nil
+		parts := append([]string{string(f.Kind), string(f.Section), f.Name}, bare.Notes()...)
 		if u := f.Use; u != nil {
 			parts = append(parts, u.Dose, u.Frequency, u.FrequencyText, u.Instructions)
 		}
