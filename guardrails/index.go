@@ -26,7 +26,9 @@ type fact struct {
 	reasons []chart.Term
 	// reasonWords are all their words.
 	reasonWords *wording
-	dosage      *dosage
+	// answerValues are its coded and written values, with few repeats.
+	answerValues []*chart.Value
+	dosage       *dosage
 }
 
 func termNames(t chart.Term) []string {
@@ -90,6 +92,9 @@ func (c *Checker) indexReasons(f *fact) {
 
 func (c *Checker) indexValues(f *fact) {
 	for _, e := range f.Entries {
+		if v := e.Value; v != nil && v.Answer != nil && !slices.ContainsFunc(f.answerValues[max(0, len(f.answerValues)-maxEntries):], func(o *chart.Value) bool { return o.Text == v.Text }) {
+			f.answerValues = append(f.answerValues, v)
+		}
 		switch v := e.Value; {
 		case v == nil:
 		case v.Answer != nil && !c.related[f.answerLabel(v)]:
@@ -123,7 +128,7 @@ func (f *fact) answers(name item, v *chart.Value) bool {
 }
 
 func (f *fact) isAnswer(name item) bool {
-	return slices.ContainsFunc(f.Entries, func(e chart.Entry) bool { return f.answers(name, e.Value) })
+	return slices.ContainsFunc(f.answerValues, func(v *chart.Value) bool { return f.answers(name, v) })
 }
 
 // findConcepts looks further for what an unrecognised label names.
@@ -169,7 +174,7 @@ func (c *Checker) relate(t chart.Term) {
 	}
 	for _, name := range termNames(t) {
 		if strings.ContainsFunc(name, unicode.IsLetter) {
-			c.record.exact.addName(name, nil)
+			c.record.exact.addName(name, nil, t.Label)
 		}
 	}
 	c.related[t.Label] = true

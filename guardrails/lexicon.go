@@ -52,6 +52,8 @@ type item struct {
 	// labels are the record's terms of which a name is a paraphrase.
 	labels []string
 	fit    fit
+	// spelled are the terms of which it is a name, word for word.
+	spelled []string
 	// numbers holds one amount, or two joined by sep: "/" or "to".
 	numbers []float64
 	sep     string
@@ -87,7 +89,7 @@ func (p *phrases) node(tokens []terms.Token) *phrases {
 }
 
 // addName enters a name as it is written, and again without its commas and brackets.
-func (p *phrases) addName(name string, concept *terms.Concept) {
+func (p *phrases) addName(name string, concept *terms.Concept, labels ...string) {
 	tokens := terms.Split(name)
 	bare := slices.DeleteFunc(slices.Clone(tokens), func(t terms.Token) bool { return strings.ContainsAny(t.Key, ",()[]") })
 	for _, spelling := range [][]terms.Token{tokens, bare} {
@@ -98,6 +100,7 @@ func (p *phrases) addName(name string, concept *terms.Concept) {
 		if n.meaning == nil {
 			n.meaning = &item{class: isName}
 		}
+		n.meaning.spelled = append(n.meaning.spelled, labels...)
 		if concept != nil && !slices.Contains(n.meaning.concepts, concept) {
 			n.meaning.concepts = append(n.meaning.concepts, concept)
 		}

@@ -2,6 +2,7 @@ package guardrails
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/terms"
@@ -18,14 +19,15 @@ func covers(name item, concepts []*terms.Concept) bool {
 }
 
 func namesTerm(name item, t chart.Term) bool {
-	key := terms.Key(name.text)
-	return covers(name, t.Concepts) || slices.Contains(name.labels, t.Label) || slices.ContainsFunc(termNames(t), func(n string) bool { return terms.Key(n) == key })
+	return covers(name, t.Concepts) || slices.Contains(name.labels, t.Label) || slices.Contains(name.spelled, t.Label)
 }
 
 // named returns the facts that a head could be about. A hint, or an answer
 // with no question, counts only where nothing is named outright.
 func (c *Checker) named(head item) []*fact {
 	key := terms.Key(head.text)
+	// An answer such as "never" says nothing without its question.
+	isTelling := len(head.labels) > 0 || strings.Contains(key, " ") || len(head.concepts) > 0
 	var outright, roughly []*fact
 	for _, f := range c.facts {
 		switch {
@@ -34,7 +36,7 @@ func (c *Checker) named(head item) []*fact {
 			head.class == isName && f.matches(head, key):
 			outright = append(outright, f)
 		case head.class != isName:
-		case f.Use == nil && !f.isDerived && slices.Contains(head.labels, f.wording.label), f.isReading() && f.isAnswer(head) && isTelling(head):
+		case f.Use == nil && !f.isDerived && slices.Contains(head.labels, f.wording.label), isTelling && f.isReading() && f.isAnswer(head):
 			roughly = append(roughly, f)
 		}
 	}
@@ -49,11 +51,6 @@ func (f *fact) matches(name item, key string) bool {
 }
 
 func (f *fact) isNamedBy(name item) bool { return f.matches(name, terms.Key(name.text)) }
-
-// isTelling is false for an answer such as "never", which says nothing without its question.
-func isTelling(answer item) bool {
-	return len(answer.labels)+len(answer.concepts) > 0 || len(terms.Split(answer.text)) > 1
-}
 
 // spells reports whether a claim names the fact itself, not just its class or one part of it.
 func (f *fact) spells(names []item) bool {

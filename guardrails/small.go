@@ -82,8 +82,10 @@ func settleSmallWords(items []item) []item {
 		}
 		// In "positive for COVID-19", the disease names its test. A lasting infection can be there
 		// though one test for it is negative.
-		if test := terms.Builtin().Exact(it.text+" test", terms.Test); it.class == isName && isPolar(previous) && test != nil && (previous.keys[0] == "positive" || !isMajor(*it)) {
-			it.concepts = []*terms.Concept{test}
+		if it.class == isName && isPolar(previous) && (previous.keys[0] == "positive" || !isMajor(*it)) {
+			if test := terms.Builtin().Exact(it.text+" test", terms.Test); test != nil {
+				it.concepts = []*terms.Concept{test}
+			}
 		}
 		// A hint is no name where there is no value to go with it.
 		if it.fit == hinted && len(it.concepts) == 0 && !hasValue {
@@ -112,11 +114,12 @@ func isUndone(items []item, i int) bool {
 
 // isBareAge reads the number of "woman of 61", "male, 54" and "you are 47".
 func isBareAge(items []item, i int) bool {
+	it, after := items[i], itemAt(items, i+1)
+	if it.class != isAmount || it.unit != nil || it.sep != "" || isTally(it) || after.class != isBreak && !after.cues.has(cueWith) {
+		return false
+	}
 	before := where(items[:i], func(it item) bool { return it.class != isConnector && it.class != isBreak })
-	isSubject := func(it item) bool { return it.class == isSex || it.cues.has(cueNow) }
-	it := items[i]
-	return it.class == isAmount && it.unit == nil && it.sep == "" && !isTally(it) && len(before) > 0 && len(where(before, isSubject)) == len(before) &&
-		(itemAt(items, i+1).class == isBreak || itemAt(items, i+1).cues.has(cueWith))
+	return len(before) > 0 && !slices.ContainsFunc(before, func(it item) bool { return it.class != isSex && !it.cues.has(cueNow) })
 }
 
 // introducesTreatment tells "on 5 mg of warfarin" and "on dialysis" from "on 3 May" and "on a blood test".

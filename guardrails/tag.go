@@ -30,6 +30,9 @@ func (t tagger) items(tokens []terms.Token, depth int) []item {
 		} else if length == n && it.class == isName {
 			it.labels, it.fit = other.labels, other.fit
 		}
+		if exact, length := t.record.exact.longest(tokens[:n]); length == n {
+			it.spelled = exact.spelled
+		}
 		if it.class == isWord && n == 1 {
 			if it.labels = t.record.byInitials[t.text[tokens[0].Start:tokens[0].End]]; it.labels != nil {
 				it.class, it.fit = isName, whole

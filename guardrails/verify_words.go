@@ -82,8 +82,7 @@ func (t *trial) isSeverity(i int) bool {
 
 // checkSides refuses "knees" where the record has one knee.
 func (t *trial) checkSides() {
-	sides := wordsOf(slices.Concat(termNames(t.f.Term), t.f.Details)...)
-	if sides.has("left") == sides.has("right") {
+	if own := t.f.wording.parts; len(own) == 0 || own[0].words["left"] == own[0].words["right"] {
 		return
 	}
 	for _, it := range append(only(t.items, isWord), t.head) {
