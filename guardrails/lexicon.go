@@ -24,6 +24,7 @@ const (
 	isName
 	isDeath
 	isAmount
+	isOrdinal
 	isDate
 	isDosing
 	isFlag
@@ -168,7 +169,7 @@ func parseMeaning(text string) *item {
 	name, value, _ := strings.Cut(text, ":")
 	classes := map[string]class{
 		"connector": isConnector, "pause": isBreak, "refused": isRefused, "colon": isColon, "during": isDuring, "length": isLength, "marital": isMarital, "topic": isTopic, "death": isDeath, "dosing": isDosing,
-		"flag": isFlag, "sex": isSex, "number": isAmount, "month": isMonth, "bound": isBound, "date": isDate,
+		"flag": isFlag, "sex": isSex, "number": isAmount, "ordinal": isOrdinal, "month": isMonth, "bound": isBound, "date": isDate,
 	}
 	if c, ok := classes[name]; ok {
 		meaning := &item{class: c, keys: strings.Split(strings.ReplaceAll(value, "_", " "), ",")}

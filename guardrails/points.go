@@ -51,7 +51,7 @@ func (t *trial) points(values []item) []*point {
 			last.date = &it
 		case it.class == isFlag, it.role.has(cueRange), it.sep == "to" && afterRange:
 			last.flags = append(last.flags, it)
-		case it.class == isLength, it.class == isDosing, it.role.has(cueBy), isTally(it):
+		case it.class == isLength, it.class == isDosing, it.class == isOrdinal, it.class == isDeath, it.role.has(cueBy), isTally(it):
 		case last.value != nil && it.role&cueFrom == last.value.role&cueFrom && it.unit != nil && last.value.unit != nil && it.unit != last.value.unit && last.again == nil:
 			last.again = &it
 		// In "in May it fell from 8 to 7", May is the date of the 7.

@@ -102,11 +102,12 @@ func share(clauses []*clause) []*claim {
 				return it.class != isAmount && it.class != isAside && !it.cues.has(cueOnly|cueOr) && !it.when.isVague()
 			})
 			said = slices.Concat(c.heading, said, m.trail, m.remarks)
-			said = append(said, lacking(predicateBefore(c.members[:i]), familiesOf(said[len(c.heading):]))...)
+			back := sharedBack(m, c.members[i+1:])
+			said = append(said, lacking(predicateBefore(c.members[:i+1]), familiesOf(said[len(c.heading):])|familiesOf(back))...)
 			if i > 0 && m.opener.class == isBreak && strings.HasSuffix(m.opener.text, " with") {
 				said = append(said, lacking(only(c.members[i-1].trail, isDate, isDosing), familiesOf(own))...) // "along with"
 			}
-			said = append(said, sharedBack(m, c.members[i+1:])...)
+			said = append(said, back...)
 			if dates := where(only(m.lead, isDate), func(d item) bool { return !d.when.isVague() }); len(dates) > 0 {
 				occasion = dates
 			} else if familiesOf(only(said, isDate))&ofDate == 0 && m.head.class != isDeath {
@@ -156,9 +157,10 @@ func (m *member) predicate() []item {
 }
 
 // predicateBefore carries "was stopped" on in "furosemide was stopped along with aspirin".
-func predicateBefore(earlier []*member) []item {
-	for _, m := range slices.Backward(earlier) {
-		if predicate := m.predicate(); predicate != nil {
+// It gives it to the last of the members, unless a semicolon lies between.
+func predicateBefore(members []*member) []item {
+	for i := len(members) - 1; i > 0 && members[i].opener.text != ";"; i-- {
+		if predicate := members[i-1].predicate(); predicate != nil {
 			return predicate
 		}
 	}

@@ -59,6 +59,10 @@ func settleSmallWords(items []item) []item {
 			if followsDeath(items[:i]) && next.class == isName {
 				it.class = isRefused // the chart holds no cause of death
 			}
+		case "grew":
+			if next.class == isName {
+				*it = item{class: isColon, start: it.start, end: it.end, text: it.text} // as a culture does
+			}
 		case "over":
 			matters = next.class != isLength && !isTally(next)
 		case "declined":

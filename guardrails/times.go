@@ -25,6 +25,9 @@ func (t tagger) schedule(tokens []terms.Token) (item, int) {
 	if clock, n := timeOfDay(tokens); n > 0 {
 		return dosing(clock), n
 	}
+	if n, ok := numberAt(tokens, 0); ok && keyAt(tokens, 1) == "hourly" {
+		return dosing("1/", fmt.Sprint(n)), 2
+	}
 	times, i := "1", 0
 	if n, ok := numberAt(tokens, 0); ok {
 		if i = skip(tokens, 1, "time", "x"); i == 1 && tokens[0].Key != "once" && tokens[0].Key != "twice" {

@@ -50,6 +50,9 @@ func (t *trial) checkEntries(values []item) {
 			}
 		}
 	}
+	for _, it := range only(values, isOrdinal) {
+		t.checkOrdinal(it)
+	}
 	for _, it := range only(values, isFlag, isDosing, isDeath) {
 		t.checkOwn(it)
 	}
@@ -75,6 +78,22 @@ func (t *trial) occasions(dates []item) int {
 func (t *trial) onStatedDay(e chart.Entry, values []item) bool {
 	dates := only(values, isDate)
 	return len(dates) == 0 && e == t.f.Latest() || slices.ContainsFunc(dates, func(d item) bool { return d.when.holds(e.Start) })
+}
+
+// checkOrdinal holds "the second dose" against the number of earlier ones.
+func (t *trial) checkOrdinal(said item) {
+	own, place := t.entries()[0], 1
+	for _, p := range t.alike() {
+		for _, e := range p.Entries {
+			if e.Start.Before(own.Start) {
+				place++
+			}
+		}
+	}
+	if t.f.Use != nil {
+		place = 0 // "a second statin" is no second order
+	}
+	t.checkCount(said, place, nil)
 }
 
 func (t *trial) checkCount(said item, count int, counted []*fact) {

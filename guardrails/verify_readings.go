@@ -55,7 +55,7 @@ func (t *trial) checkReadings(values []item) {
 		for _, tally := range where(values, isTally) {
 			t.checkTally(tally, points)
 		}
-		for _, it := range only(values, isDosing, isDeath) {
+		for _, it := range only(values, isDosing, isDeath, isOrdinal) {
 			t.checkOwn(it)
 		}
 	}
