@@ -187,7 +187,7 @@ func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
 	for _, coding := range c.Coding {
 		if coded := b.vocabulary.ByCode(coding.System, coding.Code); coded != nil && slices.Contains(kinds, coded.Kind) {
 			// The code decides only where the label is unknown, or says less.
-			if exact == nil || coded.Is(exact) {
+			if exact == nil && !b.abbreviatesAnother(t.Label, coded) || exact != nil && coded.Is(exact) {
 				exact = coded
 			}
 		}
@@ -217,6 +217,15 @@ func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
 		t.Concepts = append(t.Concepts, b.vocabulary.Identify(name, kinds...)...)
 	}
 	return t
+}
+
+// abbreviatesAnother reports whether a label opens with the abbreviation of
+// something unrelated to its code, as "FEV1 measured" does beside the code of FVC.
+func (b *builder) abbreviatesAnother(label string, coded *terms.Concept) bool {
+	first, _, _ := strings.Cut(label, " ")
+	named := b.vocabulary.Exact(first, coded.Kind)
+	return named != nil && first == strings.ToUpper(first) && !coded.Is(named) && !named.Is(coded) &&
+		!slices.ContainsFunc(coded.Names, func(name string) bool { return strings.Contains(name, first) })
 }
 
 // sameness is equal for two terms that name the same thing.

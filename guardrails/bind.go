@@ -3,6 +3,7 @@ package guardrails
 import (
 	"slices"
 
+	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -120,10 +121,10 @@ func (b *binder) addMember(s segment, at int) {
 	if (lead | trail).has(cueBack) {
 		m.lead = append(m.lead, reasonsFrom(before, m)...)
 	}
-	m.dates = s.heading || b.last == nil && isOccasion(m.head) && !(lead|trail).has(cueVerb|cueHistory|cueNegation) && len(only(m.trail, isAmount)) == 0
+	m.dates = s.heading || b.last == nil && b.isOccasion(m.head) && !(lead|trail).has(cueVerb|cueHistory|cueNegation) && len(only(m.trail, isAmount)) == 0
 	if s.opener.cues.has(cueClause) || lead.has(cueVerb|cueTaking|cueBack) || m.head.class == isDeath || b.last != nil && b.last.dates && s.opener.text != "and" ||
 		trail.has(cueVerb) && (before.hasVerb() || s.opener.text == ";" || b.last != nil && slices.ContainsFunc(b.last.trail, isHead)) ||
-		s.opener.text == ";" && trail.has(roles) && before.hasVerb() || s.opener.text == ";" && isOtherKind(b.last, m) {
+		s.opener.text == ";" && (trail.has(roles) && before.hasVerb() || b.last != nil && b.last.predicate() != nil) || s.opener.text == ";" && isOtherKind(b.last, m) {
 		b.startClause()
 	}
 	b.current().members, b.last = append(b.current().members, m), m
@@ -157,6 +158,6 @@ func reasonsFrom(before *clause, m *member) []item {
 }
 
 // isOccasion reports whether a head can be the visit or the test at which other things were found.
-func isOccasion(head item) bool {
-	return head.cues.has(cueVisit) || isKind(head, terms.Procedure, terms.Test) || len(head.labels) > 0 && len(head.concepts) == 0
+func (b *binder) isOccasion(head item) bool {
+	return head.cues.has(cueVisit) || slices.ContainsFunc(b.checker.named(head), func(f *fact) bool { return !f.isListed() && f.Kind != chart.Immunization })
 }

@@ -115,8 +115,8 @@ type profile struct {
 const (
 	always   = structure | tenses | cueListed | cueNegation | cueLatest | cueUndated
 	standing = always | cueActive | cueCurrent | cueEnded | cueDenied | cueUnknown | cueAtDeath | cueKnown | cueOnly | cueBetween | cueStart | cueSince | cueFrom | cueAgain
-	reading  = always | cueCurrent | cueSince | cueFrom | cueTo | cueBetween | cueBy | cueRange | directions | extremes | cueLink | cueAgain
-	event    = always | cueDone | cueDenied | cueUnknown | cueLink | cueFrom | cueTo | cueBetween | cueSince | cueAgain | cueEndDate
+	reading  = always | cueActive | cueCurrent | cueSince | cueFrom | cueTo | cueBetween | cueBy | cueRange | directions | extremes | cueLink | cueAgain
+	event    = always | cueDone | cueDenied | cueUnknown | cueLink | cueFrom | cueTo | cueBetween | cueSince | cueAgain | cueEndDate | cueEnded
 )
 
 var profiles = map[chart.Kind]profile{

@@ -9,11 +9,15 @@ import (
 	"github.com/smartapp/smartapp/terms"
 )
 
+// spelledOut matches the brackets of "2 (two) times", and the "total" of "2 tablets (40 mg total)".
+var spelledOut = regexp.MustCompile(`(\d) \((?:one|two|three|four|five|six|eight|twelve)\)| total(\))`)
+
 // readDirections lowers text that is all in capitals, in which no word is an abbreviation for that.
 func readDirections(text string) []item {
 	if text == strings.ToUpper(text) {
 		text = strings.ToLower(text)
 	}
+	text = spelledOut.ReplaceAllString(text, "$1$2")
 	var items []item
 	for _, it := range flatten(settleSmallWords(tag(text, &recordNames{}))) {
 		if it.class != isAside {
@@ -63,7 +67,11 @@ func cutPurposes(items []item) (rest []item, purposes []string) {
 // isPlain reports whether free text is one dose on one schedule and nothing
 // else. Only then are its parts true on their own.
 func (d *dosage) isPlain(items []item, f *fact) bool {
+	keys := keysOf(items)
 	for i, it := range items {
+		if isSite(it) || it.cues == cueMay && slices.Contains(keys, "prn") {
+			continue
+		}
 		switch it.class {
 		case isConnector, isBreak, isColon, isAmount, isDosing, isLength:
 		case isName:
@@ -84,13 +92,22 @@ func (d *dosage) isPlain(items []item, f *fact) bool {
 			}
 		}
 	}
-	keys := keysOf(items)
 	often, times := slices.Compact(frequencies(keys)), timesOfDay(keys)
 	if slices.Contains(keys, "prn") && len(times) > 1 {
 		return false // one of the doses may be regular
 	}
-	return agree(d.dosesIn(items)) && len(only(items, isLength)) <= 1 && len(often) <= 1 &&
+	return agree(d.dosesIn(items)) && d.addsUp(d.dosesIn(items)) && len(only(items, isLength)) <= 1 && len(often) <= 1 &&
 		(len(times) <= 1 || !slices.Contains(often, "1/24") || len(frequencies(keys)) == len(times))
+}
+
+func isSite(it item) bool {
+	return it.text == "into" || labelWords().site[rootOf(it.text)] && !strings.Contains(it.text, " ")
+}
+
+// addsUp holds a count and a mass against the strength, since the mass may be a whole day's.
+func (d *dosage) addsUp(doses []item) bool {
+	counts, masses := where(doses, isCount), where(doses, func(a item) bool { return a.unit != nil && a.unit.Dimension == "mass" })
+	return len(counts) == 0 || len(masses) == 0 || (&dosage{strengths: d.strengths, doses: counts[:1]}).isDose(masses[0])
 }
 
 // dosesIn leaves out the strength where it stands beside a count: "two 20 mg tablets".

@@ -23,6 +23,8 @@ type dosage struct {
 	keys, implied []string
 	// course is how long it is to be taken.
 	course []item
+	// site is the words for where it goes.
+	site []item
 	// purposes are the phrases after a "for" in its directions.
 	purposes []string
 }
@@ -43,7 +45,7 @@ func readDosage(f *fact) *dosage {
 			items, purposes := cutPurposes(readDirections(text))
 			if d.isPlain(items, f) {
 				d.read(items)
-				d.purposes = append(d.purposes, purposes...)
+				d.purposes, d.site = append(d.purposes, purposes...), append(d.site, where(items, isSite)...)
 			} else {
 				d.unread = d.unread || text == u.Directions
 				d.isConditional = d.isConditional || conditional.MatchString(text)

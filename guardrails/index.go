@@ -1,7 +1,6 @@
 package guardrails
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 	"unicode"
@@ -35,12 +34,6 @@ func termNames(t chart.Term) []string {
 	return append([]string{t.Label, t.Name, t.Lay}, t.Aliases...)
 }
 
-var (
-	historyOf = regexp.MustCompile(`(?i)^(?:personal |past )?(?:history of|h/o) (.*)`)
-	// afterHead is what follows the head of a procedure's name.
-	afterHead = regexp.MustCompile(`(?i)\s(?:of|for|with|using|to|by|under)\s.*|[,(].*`)
-)
-
 func (c *Checker) index(source *chart.Fact) *fact {
 	f := &fact{Fact: source, concepts: source.Concepts, wording: &wording{}, reasonWords: &wording{}}
 	if f.Kind == chart.CareGap {
@@ -49,7 +42,7 @@ func (c *Checker) index(source *chart.Fact) *fact {
 	if _, claimable := profiles[f.Kind]; !claimable || f.Kind == chart.Person {
 		return f
 	}
-	for _, name := range termNames(f.Term) {
+	for _, name := range ownNames(source) {
 		c.record.exact.addName(allergyTo.ReplaceAllString(name, ""), nil)
 		f.names = append(f.names, terms.Key(allergyTo.ReplaceAllString(name, "")))
 	}
@@ -64,14 +57,16 @@ func (c *Checker) index(source *chart.Fact) *fact {
 	}
 	c.indexReasons(f)
 	for _, r := range f.Reactions {
-		c.relate(r.Term)
+		c.relate(broadened(r.Term))
 	}
 	c.indexValues(f)
 	return f
 }
 
 func (c *Checker) indexReasons(f *fact) {
-	f.reasons = slices.Clone(f.Reasons)
+	for _, r := range f.Reasons {
+		f.reasons = append(f.reasons, broadened(r))
+	}
 	if f.dosage != nil {
 		for _, text := range f.dosage.purposes {
 			f.reasons = append(f.reasons, chart.Term{Label: text, Name: text, Lay: text, Concepts: terms.Builtin().Identify(text, terms.Condition)})
@@ -79,7 +74,7 @@ func (c *Checker) indexReasons(f *fact) {
 	}
 	for _, r := range f.reasons {
 		switch c.relate(r); {
-		case isHedged(r.Label) || ordered.MatchString(r.Label):
+		case isHedged(r.Label) && len(r.Concepts) == 0 || ordered.MatchString(r.Label):
 		case len(r.Label) <= longestParaphrase:
 			f.reasonWords.parts = append(f.reasonWords.parts, newWording(r, r.Concepts).parts...)
 		default:
@@ -129,40 +124,6 @@ func (f *fact) answers(name item, v *chart.Value) bool {
 
 func (f *fact) isAnswer(name item) bool {
 	return slices.ContainsFunc(f.answerValues, func(v *chart.Value) bool { return f.answers(name, v) })
-}
-
-// findConcepts looks further for what an unrecognised label names.
-func (f *fact) findConcepts() {
-	vocabulary := terms.Builtin()
-	if m := historyOf.FindStringSubmatch(f.Label); m != nil && f.Kind == chart.Condition {
-		f.isHistory, f.concepts = true, slices.Concat(f.concepts, vocabulary.Identify(m[1], terms.Condition, terms.Procedure))
-	}
-	if len(f.concepts) > 0 || isHedged(f.Label) {
-		return
-	}
-	switch f.Kind {
-	case chart.Immunization:
-		// A vaccine may go by its disease alone: "Fluvax (influenza)".
-		for _, part := range strings.FieldsFunc(f.Label, func(r rune) bool { return r == '(' || r == ')' }) {
-			f.concepts = append(f.concepts, vocabulary.Identify(part+" vaccine", terms.Vaccine)...)
-		}
-	case chart.Report, chart.Result:
-		// A report of a scan, or a measurement from one, says that the scan was done.
-		for _, name := range only(tag(f.Label, &recordNames{}), isName) {
-			for _, c := range name.concepts {
-				if c.Is(vocabulary.Exact("imaging", terms.Procedure)) || c.Is(vocabulary.Exact("ECG", terms.Procedure, terms.Test)) {
-					f.concepts = append(f.concepts, c)
-				}
-			}
-		}
-	}
-	if f.Kind != chart.Procedure {
-		return
-	}
-	// Words before a procedure's name leave it that procedure: "transvenous pacemaker insertion".
-	for words := strings.Fields(afterHead.ReplaceAllString(f.Label, "")); len(words) > 0 && len(f.concepts) == 0; words = words[1:] {
-		f.concepts = vocabulary.Identify(strings.Join(words, " "), terms.Procedure)
-	}
 }
 
 // longestParaphrase keeps the words of free text, such as a report's conclusion, in their order.

@@ -14,10 +14,10 @@ import (
 var labelsText string
 
 // labelWords holds each list of labels.txt: the fillers by key, and the rest by root.
-var labelWords = sync.OnceValue(func() (sets struct{ light, vague, essential, testing, paired, filler map[string]bool }) {
+var labelWords = sync.OnceValue(func() (sets struct{ light, vague, essential, testing, idiom, site, paired, filler map[string]bool }) {
 	byName := map[string]*map[string]bool{
 		"light": &sets.light, "vague": &sets.vague, "essential": &sets.essential,
-		"testing": &sets.testing, "paired": &sets.paired, "filler": &sets.filler,
+		"testing": &sets.testing, "idiom": &sets.idiom, "site": &sets.site, "paired": &sets.paired, "filler": &sets.filler,
 	}
 	for name, set := range byName {
 		*set = map[string]bool{}

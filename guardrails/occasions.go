@@ -40,6 +40,7 @@ func (c *Checker) placeOccasions(v *Verdict, items []item, allowed func(*fact) b
 		date := c.datesOf(v, &claim{head: items[head], said: said}, isStretch, allowed)
 		date.start, date.end = items[i+1].start, items[end-1].end
 		date.text = v.Text[date.start:date.end]
+		items[i].cues &^= cueMedicine | cueTaking // the "on" of "on admission"
 		items = slices.Replace(items, i+1, end, date)
 	}
 	return items

@@ -59,6 +59,8 @@ type word struct {
 	length int
 	// weighty words mean something in the grammar too, as "high" and "2" do.
 	weighty bool
+	// mayClose words can end a name where they are paired, as the number of "type 2" does.
+	mayClose bool
 	// idle words are connectors.
 	idle bool
 	// tense is set for a "was" or a "has", which may stand inside a name.
@@ -73,7 +75,7 @@ func readWords(tokens []terms.Token) []word {
 		plain := meaning.class == isConnector || meaning.class == isCue && meaning.cues&^(cueAlias|cueNoun|roles&^(cueMedicine|cueAllergy)) == 0
 		// Verbs and directions lose their weight inside a name: "lost your appetite", "risk of falling".
 		plain = plain || meaning.class == isName || meaning.cues.has(cueTaking) && t.Key != "on" || meaning.cues.has(directions) && i > 0 && tokens[i-1].Key == "of"
-		words[i] = word{root: root, length: n, idle: meaning.class == isConnector, weighty: t.IsNumber() || length >= n && !plain}
+		words[i] = word{root: root, length: n, idle: meaning.class == isConnector, mayClose: t.IsNumber() || t.Key == "a" || meaning.class == isDosing || isPolar(meaning), weighty: t.IsNumber() || length >= n && !plain}
 		if slices.Contains([]string{"is", "are", "was", "were", "has", "have", "had", "been", "be", "got"}, t.Key) && n == 1 {
 			alone, _ := language().grammar.longest(tokens[i : i+1])
 			words[i].tense = alone.cues | cueVerb
@@ -163,7 +165,7 @@ func (w *wording) span(text string, tokens []terms.Token, words []word) (best re
 		case w.hasWord(it.root):
 			// A weighty word counts only beside a word that it stands beside in a name.
 			seen, doubtful = append(seen, it.root), it.weighty && !paired
-			mayEnd = !it.weighty || paired && (t.IsNumber() || slices.Contains([]string{"a", "positive", "negative"}, t.Key))
+			mayEnd = !it.weighty || paired && it.mayClose
 		default:
 			return best
 		}

@@ -49,13 +49,16 @@ func (t *trial) points(values []item) []*point {
 				last = open()
 			}
 			last.date = &it
+		// "High in January and now normal" is two readings.
+		case it.class == isFlag && len(last.flags) > 0 && last.date != nil && last.flags[0].start < last.date.start:
+			open().flags = []item{it}
 		case it.class == isFlag, it.role.has(cueRange), it.sep == "to" && afterRange:
 			last.flags = append(last.flags, it)
 		case it.class == isLength, it.class == isDosing, it.class == isOrdinal, it.class == isDeath, it.role.has(cueBy), isTally(it):
 		case last.value != nil && it.role&cueFrom == last.value.role&cueFrom && it.unit != nil && last.value.unit != nil && it.unit != last.value.unit && last.again == nil:
 			last.again = &it
 		// In "in May it fell from 8 to 7", May is the date of the 7.
-		case first.value == nil && first.date != nil && first.date.role&^cueLatest == 0 && !it.role.has(cueFrom):
+		case first.value == nil && first.date != nil && (last == first || len(last.flags) == 0) && first.date.role&^cueLatest == 0 && !it.role.has(cueFrom):
 			first.value = &it
 		case last.value != nil, last.date != nil && (last.date.role.has(cueSince) || it.role.has(cueFrom) && !last.date.role.has(cueFrom) || last.date.role.has(cueFrom) && it.role.has(cueTo|cueLatest|cueNow)):
 			open().value = &it
@@ -92,7 +95,7 @@ func (t *trial) spanPoints(points []*point, stretch item) []*point {
 // sharePoints reads "normal in February and May", "both normal" and "in May, 33% and 35%" as about each reading.
 func (t *trial) sharePoints(points []*point, flags []item) {
 	for _, p := range points {
-		shares := p.value == nil && !p.isEarlier() && !t.cues.has(directions)
+		shares := p.value == nil && !p.isEarlier() && !t.cues.has(directions) && len(flags) < 2
 		for _, other := range points {
 			if shares && p.value == nil && !other.isEarlier() {
 				p.value = other.value
@@ -101,7 +104,7 @@ func (t *trial) sharePoints(points []*point, flags []item) {
 		if shares && len(p.flags) == 0 || t.cues.has(cueAll) {
 			p.flags = flags
 		}
-		if first := points[0]; p.date == nil && p.value != nil && p.value.role == 0 && first.date != nil && first.value != nil && first.date.start < first.value.start {
+		if first := points[0]; p.date == nil && p.value != nil && p.value.role == 0 && first.date != nil && first.value != nil && len(flags) < 2 && first.date.start < first.value.start {
 			p.date = first.date
 		}
 	}

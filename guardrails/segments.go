@@ -85,6 +85,8 @@ func markRoles(items []item) {
 				it.role, items[i+1].cues = cueBy, next.cues&^cueBy // "3 pounds less than"
 			}
 			role &^= cueFrom | cueTo | cueBy | cueRange | extremes
+		case isFlag:
+			it.role = role & cueNow
 		case isDate:
 			it.role = role & dateRoles
 		case isAside:

@@ -63,6 +63,10 @@ func settleSmallWords(items []item) []item {
 			if next.class == isName {
 				*it = item{class: isColon, start: it.start, end: it.end, text: it.text} // as a culture does
 			}
+		case "baby":
+			if strings.EqualFold(next.text, "aspirin") {
+				it.class, it.keys = isDosing, []string{"low-dose"}
+			}
 		case "over":
 			matters = next.class != isLength && !isTally(next)
 		case "declined":

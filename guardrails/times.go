@@ -79,7 +79,7 @@ func hours(tokens []terms.Token, i int) (span string, end int) {
 }
 
 // lengthOpeners make a length of time of "a week", which alone is a schedule.
-var lengthOpeners = []string{"for a", "for an", "in a", "after a", "within a", "about a", "over a", "over the", "after"}
+var lengthOpeners = []string{"for a", "for an", "in a", "after a", "within a", "about a", "over a", "over the", "after", "x"}
 
 // length reads "7 days", "5-day" and "for a week", in hours. With "ago", "later" or "in the past" it is a date.
 func (t tagger) length(tokens []terms.Token) (item, int) {

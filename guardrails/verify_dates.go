@@ -103,6 +103,9 @@ func (t *trial) dateIn(w when, e chart.Entry, isEnd bool) (fhir.Date, bool) {
 		return date, e.Start.Day() == w.first && cmp.Or(e.End, p.Until).Day() == w.last
 	case isEnd:
 		others = []fhir.Date{p.Until, dateInText(p.RoughEnd)}
+		if d := t.f.dosage; d != nil && len(d.course) > 0 && t.f.Use.Status == "completed" && len(e.Start) >= inDays && e.End == "" {
+			others = append(others, dateOf(step(e.Start.Time(), inDays, int(d.course[0].numbers[0]/24)), inDays))
+		}
 	case t.f.Kind == chart.Allergy && !t.cues.has(cueStart|cueSince) && t.cues.has(cueLatest):
 		others = []fhir.Date{slices.Max(append(p.Reacted, ""))}
 	case t.f.Kind == chart.Allergy && !t.cues.has(cueStart|cueSince):

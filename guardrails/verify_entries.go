@@ -67,7 +67,7 @@ func (t *trial) occasions(dates []item) int {
 	count := 0
 	for _, p := range t.alike() {
 		for _, e := range p.Entries {
-			if len(dates) == 0 || t.cues.has(cueLatest|cueSince) || slices.ContainsFunc(dates, func(d item) bool { return d.when.holds(e.Start) }) {
+			if len(dates) == 0 || t.cues.has(cueLatest|cueSince) || slices.ContainsFunc(dates, func(d item) bool { return d.when.after(t.day).holds(e.Start) }) {
 				count++
 			}
 		}

@@ -17,15 +17,17 @@ func (t *trial) checkReadings(values []item) {
 	}
 	points := t.points(values)
 	before := len(t.findings)
-	marked := func(p *point) bool { return p.has(cueLatest | cueNow) }
+	marked := func(p *point) bool {
+		return p.has(cueLatest|cueNow) || p.date == nil && len(p.flags) > 0 && p.flags[0].role.has(cueNow)
+	}
 	// With no date, a value is the latest one, unless it is what something changed from.
-	ofNow := t.cues.has(cueLatest|cueCurrent|cueNow) && !slices.ContainsFunc(points, marked) && !t.cues.has(extremes)
+	ofNow := t.cues.has(cueLatest|cueCurrent|cueNow) && !t.cues.has(cueActive) && !slices.ContainsFunc(points, marked) && !t.cues.has(extremes)
 	for _, p := range points {
 		if p.isEarlier() || p.has(extremes) {
 			t.place(p, false)
 			continue
 		}
-		t.place(p, p.date == nil || ofNow || marked(p) || p.date.when.isVague() && !p.date.cues.has(cueBetween))
+		t.place(p, t.cues.has(cueActive) && p == points[len(points)-1] || p.date == nil || ofNow || marked(p) || p.date.when.isVague() && !p.date.cues.has(cueBetween))
 		ofNow = false
 	}
 	if len(t.findings) > before {
@@ -45,6 +47,8 @@ func (t *trial) checkReadings(values []item) {
 		t.fail("judgement", flags[0], "“%s” could be several results, and one is positive", t.head.text)
 	case len(flags) > 0 && (t.cues.has(cueAgain) || slices.ContainsFunc(values, isTally)) && !t.alwaysFits(flags):
 		t.fail("judgement", flags[0], "the record does not mark each %s as %s", t.f.Name, flags[0].text)
+	case t.cues.has(cueActive) && (len(flags) == 0 || len(t.f.Entries) < 2 || !flagFits(flags[len(flags)-1], t.f.Entries[1].Value)) && t.f.Kind != chart.Social:
+		t.fail("judgement", t.cue(cueActive), "the record does not show that %s was so before", t.f.Name)
 	case t.cues.has(cuePresent) && !t.cues.has(extremes) && t.matched[0].Start != t.f.Latest().Start && !points[len(points)-1].isEarlier():
 		t.fail("date", t.cue(cuePresent), "record says %s is now %s", t.f.Name, t.f.Latest())
 	case t.isStale(byAnswer) && !t.cues.has(cuePast|cueHistory|cueListed|cueLatest) && !hasDate(t.items):

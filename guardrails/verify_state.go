@@ -93,6 +93,9 @@ func (t *trial) stateFits() bool {
 	if t.isOccasion && !said.has(notCurrent) {
 		return f.State == chart.Active || f.State == chart.Ended
 	}
+	if !f.isListed() && !f.isReading() && !slices.Contains(f.Details, "in progress") && !said.has(cueEndDate) {
+		said &^= cueEnded // "a prior cesarean" took place, as every event did
+	}
 	if dead && f.State == chart.Active && t.cue(cueEnded).cues.has(cueMedicine) {
 		said = said&^cueEnded | cuePast // the dead "took" what was never stopped
 	}

@@ -50,7 +50,8 @@ func (t *trial) isStatusReason(it item) bool {
 func (t *trial) checkWord(i int) {
 	it := t.items[i]
 	isUnit := t.f.dosage != nil && slices.ContainsFunc(t.f.dosage.doses, func(d item) bool { return d.unit != nil && d.unit == terms.UnitOf(it.text) })
-	isOwn := isUnit || t.f.hasWords(it.text) || t.isSeverity(i) || strings.EqualFold(it.text, "concerning") && t.isConcerning()
+	isSite := t.f.dosage != nil && slices.ContainsFunc(t.f.dosage.site, func(own item) bool { return strings.EqualFold(own.text, it.text) })
+	isOwn := isUnit || isSite || t.f.hasWords(it.text) || t.isSeverity(i) || strings.EqualFold(it.text, "concerning") && t.isConcerning()
 	switch linked := t.cues.has(cueLink) && it.start > t.cue(cueLink).start; {
 	case linked && t.explainsEnd():
 		isOwn = t.isStatusReason(it)
@@ -74,7 +75,7 @@ func (t *trial) isSeverity(i int) bool {
 		rest = rest[:end]
 	}
 	worst := t.f.Reactions[:min(len(t.f.Reactions), 1)]
-	if len(worst) > 0 && (len(rest) == 0 || !t.f.isReaction(rest[0]) || slices.ContainsFunc(rest, func(it item) bool { return namesTerm(it, worst[0].Term) })) {
+	if len(worst) > 0 && (len(rest) == 0 || !t.f.isReaction(rest[0]) || slices.ContainsFunc(rest[1:], func(it item) bool { return namesTerm(it, worst[0].Term) })) {
 		return grades(worst[0])
 	}
 	return slices.ContainsFunc(t.f.Reactions, func(r chart.Reaction) bool { return namesTerm(rest[0], r.Term) && grades(r) })

@@ -54,6 +54,9 @@ func TestDirectionsInFreeText(t *testing.T) {
 		scene{directed("Oxycodone 5 mg tablet", "1 tablet every 4 hours for breakthrough pain"), "Takes oxycodone.", of("Takes oxycodone 5 mg every 4 hours.")},
 		scene{directed("Warfarin 5 mg tablet", "1 tablet daily for atrial fibrillation, skip weekends"), "Takes warfarin.", of("Takes warfarin 5 mg daily.")},
 		scene{directed("Lorazepam 1 mg tablet", "1 tablet in the morning for MRI scan"), "Takes lorazepam.", of("Takes lorazepam 1 mg daily.")},
+		scene{directed("Torsemide 20 mg tablet", "Take 2 tablets (40 mg total) by mouth 2 (two) times a day."), "Torsemide 40 mg BID.", of("Torsemide 20 mg BID.", "Torsemide 40 mg daily.")},
+		scene{directed("Torsemide 20 mg tablet", "Take 1 tablet twice daily (40 mg total)"), "Takes torsemide.", of("Torsemide 40 mg BID.")},
+		scene{directed("Timolol 0.5% eye drops", "One drop into left eye twice a day"), "Timolol, one drop in the left eye twice daily.", of("Timolol, one drop in the right eye twice daily.", "Timolol in both eyes.")},
 		scene{directed("Aspirin 81 mg tablet", "1 tablet daily"), "You take a low-dose aspirin.", nil},
 		scene{directed("Aspirin 81 mg tablet", "4 tablets daily"), "You take aspirin 324 mg daily.", of("You take a low-dose aspirin.")},
 	)
@@ -128,5 +131,22 @@ func TestAStatusWordSaysNoMoreThanTheRecord(t *testing.T) {
 		scene{of(medicine("Amiodarone", "draft", "")), "Amiodarone is planned.", of("She received amiodarone as planned.")},
 		scene{of(condition("Breast cancer", "remission", "")), "History of breast cancer.", of("You have recovered from breast cancer.")},
 		scene{of(reading("Body temperature", "2025-03-01", 38.6, "Cel", "")), "Your last temperature was 38.6 °C.", of("Your temperature is 38.6 °C.")},
+	)
+}
+
+func TestALabelIsItsHead(t *testing.T) {
+	has := func(label string) []string { return of(condition(label, "active", "")) }
+	play(t,
+		scene{has("Focal epilepsy"), "She has epilepsy.", of("She has generalized epilepsy.")},
+		scene{has("Seropositive rheumatoid arthritis"), "She has RA.", of("She has seronegative RA.")},
+		scene{has("Lymphedema of left arm"), "You have lymphedema in your left arm.", of("You have lymphedema in your right arm.")},
+		scene{has("Chronic systolic heart failure (CMS/HCC)"), "She has heart failure.", of("She has diastolic heart failure.")},
+		scene{has("Renovascular postpartum hypertension"), "She has renovascular postpartum hypertension.", of("She has hypertension.")},
+		scene{has("Suspected focal epilepsy"), "She has suspected focal epilepsy.", of("She has epilepsy.")},
+		scene{has("Secondary malignant neoplasm of liver"), "She has cancer.", of("She has liver cancer.")},
+		scene{has("Epilepsy in mother"), "Epilepsy in mother is listed.", of("She has epilepsy.")},
+		scene{has("Genetic susceptibility to breast cancer"), "She has genetic susceptibility to breast cancer.", of("She has breast cancer.")},
+		scene{of(medicine("Zorblat 5 mg tablet", "active", "")), "Takes Zorblat.", of("Takes Zorblat 10 mg.")},
+		scene{of(reading("FEV1 measured/predicted", "2026-05-20", 58, "%", "")), "FEV1 measured/predicted was 58%.", of("FVC was 58%.")},
 	)
 }
