@@ -97,9 +97,16 @@ func (w *rulesWriter) quote(facts []*chart.Fact) {
 // perList keeps a list short enough to read, and to check.
 const perList = 12
 
+// perLayList keeps a patient's sentence to about 20 words.
+const perLayList = 4
+
 // list says a lead-in and then a phrase for each fact.
 func (w *rulesWriter) list(lead string, facts []*chart.Fact, phrase func(*chart.Fact) string) {
-	for some := range slices.Chunk(facts, perList) {
+	most := perList
+	if w.lay() {
+		most = perLayList
+	}
+	for some := range slices.Chunk(facts, most) {
 		var phrases []string
 		for _, f := range some {
 			phrases = append(phrases, phrase(f))

@@ -80,11 +80,15 @@ func (w *rulesWriter) problems(facts []*chart.Fact) {
 		active = active[:min(len(active), briefProblems)]
 	}
 	lead := w.pick("Active problems:", "Your record lists "+these(active, "health problem")+":")
-	if len(active) < len(where(w.Chart.Of(chart.Condition), func(f *chart.Fact) bool { return f.State == chart.Active })) {
+	if len(active) < len(where(w.Chart.Of(chart.Condition), func(f *chart.Fact) bool { return f.State == chart.Active })) || w.lay() && len(active) > perLayList {
 		lead = w.pick("Active problems include", "Your health problems include")
 	}
 	if w.Chart.Patient.Deceased {
 		lead = "Problems at the time of death include"
+	}
+	if w.lay() && len(active) > perLayList && !w.Chart.Patient.Deceased {
+		w.list(lead, active[:perLayList], phrase)
+		lead, active = w.address("Your record also lists"), active[perLayList:]
 	}
 	w.list(lead, active, phrase)
 	w.list(w.pick("Problems listed with status unknown:", "Your record lists these problems with no status:"),

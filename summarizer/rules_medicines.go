@@ -83,7 +83,7 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 	active := inState(chart.Active)
 	partial := len(active) < len(where(w.Chart.Of(chart.Medicine), func(f *chart.Fact) bool { return f.State == chart.Active }))
 	if w.Chart.Patient.Deceased {
-		w.list("Medicines "+when(partial, "also ")+"listed as active at the time of death:", active, w.medicine)
+		w.listMedicines("Medicines "+when(partial, "also ")+"listed as active at the time of death:", "as active at the time of death", active)
 		active = nil
 	}
 	fresh := where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
@@ -105,10 +105,21 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 	}
 	for i, group := range groupBy(where(active, w.isStale), year) {
 		also := i > 0 || partial || len(fresh) > 0
-		lead := w.pick(cmp.Or(when(also, "Also"), "Medicines")+" listed as active", "Your record "+when(also, "also ")+"lists "+these(group, "medicine")+" as active")
-		w.list(lead+", "+year(group[0])+":", group, w.medicine)
+		standing := "as active, " + year(group[0])
+		w.listMedicines(cmp.Or(when(also, "Also"), "Medicines")+" listed "+standing+":", standing, group)
 	}
-	w.list(w.pick("Medicines listed with status unknown:", "Your record lists these medicines with no status:"), inState(chart.Unknown), w.medicine)
+	w.listMedicines("Medicines listed with status unknown:", "with no status", inState(chart.Unknown))
 	w.list("Planned medicines:", inState(chart.Planned), w.medicine)
 	w.list("Medicines on hold:", inState(chart.OnHold), func(f *chart.Fact) string { return w.name(f.Term) })
+}
+
+// listMedicines gives a clinician one list, and a patient a sentence for each medicine.
+func (w *rulesWriter) listMedicines(lead, standing string, facts []*chart.Fact) {
+	if !w.lay() {
+		w.list(lead, facts, w.medicine)
+		return
+	}
+	for _, f := range facts {
+		w.say(w.address("Your record lists ")+w.medicine(f)+" "+standing+".", f)
+	}
 }

@@ -62,7 +62,12 @@ func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
 			})
 			continue
 		}
-		for some := range slices.Chunk(group, 2) {
+		// A remark in brackets makes a reading long enough for a sentence of its own.
+		together := 2
+		if w.since != "" || slices.ContainsFunc(group, func(f *chart.Fact) bool { return f.Latest().Value.Flagged() }) {
+			together = 1
+		}
+		for some := range slices.Chunk(group, together) {
 			var phrases []string
 			for _, f := range some {
 				v := f.Latest().Value

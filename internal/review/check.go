@@ -135,11 +135,16 @@ type judge struct {
 	checker *guardrails.Checker
 	// quotes are the facts' own lines, which the rules writer may use word for word.
 	quotes map[string][]string
+	// present are the ids of all facts but past medicines and allergies.
+	present []string
 }
 
 func newJudge(ch *chart.Chart) judge {
-	j := judge{guardrails.New(ch), map[string][]string{}}
+	j := judge{checker: guardrails.New(ch), quotes: map[string][]string{}}
 	for _, f := range ch.Facts {
+		if f.Current() || f.Kind != chart.Medicine && f.Kind != chart.Allergy {
+			j.present = append(j.present, f.ID)
+		}
 		for _, text := range slices.Compact([]string{f.Text, f.LayText}) {
 			if text != "" {
 				quote := strings.TrimSuffix(text, ".") + "."
@@ -150,7 +155,11 @@ func newJudge(ch *chart.Chart) judge {
 	return j
 }
 
+// sentence tries the present first, so that an old order does not take the credit for naming a current one.
 func (j judge) sentence(text string) guardrails.Verdict {
+	if v := j.checker.CheckCited(text, j.present); v.Supported() {
+		return v
+	}
 	v := j.checker.Check(text)
 	if ids := j.quotes[text]; ids != nil && !v.Supported() {
 		return guardrails.Verdict{Text: text, Facts: ids}
@@ -162,6 +171,9 @@ func (j judge) sentence(text string) guardrails.Verdict {
 func (j judge) line(text string, whole bool) []guardrails.Verdict {
 	if !whole && j.quotes[text] == nil {
 		if verdicts, err := j.checker.CheckText(text); err == nil {
+			for i, v := range verdicts {
+				verdicts[i] = j.sentence(v.Text)
+			}
 			return verdicts
 		}
 	}

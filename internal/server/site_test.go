@@ -14,6 +14,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/smartapp/smartapp/internal/apikey"
 	"github.com/smartapp/smartapp/internal/demo"
 	"github.com/smartapp/smartapp/internal/ehr"
 	"github.com/smartapp/smartapp/internal/fixture"
@@ -23,7 +24,7 @@ import (
 	"github.com/smartapp/smartapp/summarizer"
 )
 
-const testKey = "key-for-tests"
+const testKey, auditorKey = "key-for-tests", "auditor-key-for-tests"
 
 // setup is how a site differs from the plain demo.
 type setup struct {
@@ -31,6 +32,8 @@ type setup struct {
 	databaseURL          string
 	records              []string
 	patientDrafts, noAPI bool
+	// auditors lets an auditor sign in, or use auditorKey.
+	auditors bool
 	// ehr, if set, stands in front of the sandbox.
 	ehr func(next http.Handler, w http.ResponseWriter, r *http.Request)
 }
@@ -71,11 +74,14 @@ func newSite(t *testing.T, with setup) *site {
 	if with.noAPI {
 		parts.APIKey = ""
 	}
+	if with.auditors {
+		parts.Auditors, parts.APIKeys = demo.Auditors(sandboxEHR), apikey.Keys{apikey.New("audit", auditorKey, apikey.Auditor)}
+	}
 	parts.Summarizer, err = summarizer.New(writing)
 	must(t, err)
 	s.Server, err = New(parts)
 	must(t, err)
-	app.Config.Handler, front.Config.Handler = s.Server, sandboxEHR
+	app.Config.Handler, front.Config.Handler = s.Server, sandboxEHR.WithStaff()
 	if with.ehr != nil {
 		front.Config.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { with.ehr(sandboxEHR, w, r) })
 	}
