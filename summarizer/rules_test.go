@@ -109,7 +109,7 @@ func TestRulesWording(t *testing.T) {
 		prompts.Patient: {
 			"You are allergic to codeine, which has caused severe hives.", "Your record lists this health problem: high blood pressure.",
 			"You take levothyroxine 50 micrograms once daily.",
-			"Your record also lists this medicine as active, last ordered in 2004: doxycycline 100 mg.",
+			"Your record lists doxycycline 100 mg as active, last ordered in 2004.",
 			"On June 1, 2026, your potassium was 5.91 mmol/L (above the normal range).", "This view may not show everything in the record.",
 		},
 	} {

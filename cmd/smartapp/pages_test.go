@@ -15,7 +15,6 @@ import (
 
 func TestPagesInANarrowBrowser(t *testing.T) {
 	t.Parallel()
-	const markup = `<img src=x onerror=console.error(1)><script>console.error(2)</script>`
 	quoted, long := strconv.Quote(markup), strings.Repeat("Wolfeschlegelstein", 8)
 	p := newProgram(t)
 	address := p.start("demo", "--record", p.record(

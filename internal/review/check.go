@@ -68,7 +68,7 @@ func (d Desk) Check(ctx context.Context, s Session, draft Draft, text string, ch
 		return nil, err
 	}
 	c := &Checked{Draft: draft, charts: charts}
-	j, hidden := newJudge(charts.Patient), findHidden(charts.Clinician, charts.Patient)
+	j, hidden := newJudge(charts.Patient, draft), findHidden(charts.Clinician, charts.Patient)
 	var verdicts []guardrails.Verdict
 	paragraph := 0
 	for line := range strings.Lines(text) {
@@ -129,59 +129,3 @@ func (c *Checked) plain() (sentences []summarizer.Sentence) {
 }
 
 func (c *Checked) edited() bool { return Text(c.plain()) != Text(c.Draft.Sentences) }
-
-// judge checks sentences against one view of a chart.
-type judge struct {
-	checker *guardrails.Checker
-	// quotes are the facts' own lines, which the rules writer may use word for word.
-	quotes map[string][]string
-	// present are the ids of all facts but past medicines and allergies.
-	present []string
-}
-
-func newJudge(ch *chart.Chart) judge {
-	j := judge{checker: guardrails.New(ch), quotes: map[string][]string{}}
-	for _, f := range ch.Facts {
-		if f.Current() || f.Kind != chart.Medicine && f.Kind != chart.Allergy {
-			j.present = append(j.present, f.ID)
-		}
-		for _, text := range slices.Compact([]string{f.Text, f.LayText}) {
-			if text != "" {
-				quote := strings.TrimSuffix(text, ".") + "."
-				j.quotes[quote] = append(j.quotes[quote], f.ID)
-			}
-		}
-	}
-	return j
-}
-
-// sentence tries the present first, so that an old order does not take the credit for naming a current one.
-func (j judge) sentence(text string) guardrails.Verdict {
-	if v := j.checker.CheckCited(text, j.present); v.Supported() {
-		return v
-	}
-	v := j.checker.Check(text)
-	if ids := j.quotes[text]; ids != nil && !v.Supported() {
-		return guardrails.Verdict{Text: text, Facts: ids}
-	}
-	return v
-}
-
-// line splits a line into sentences, unless it is known to be one piece.
-func (j judge) line(text string, whole bool) []guardrails.Verdict {
-	if !whole && j.quotes[text] == nil {
-		if verdicts, err := j.checker.CheckText(text); err == nil {
-			for i, v := range verdicts {
-				verdicts[i] = j.sentence(v.Text)
-			}
-			return verdicts
-		}
-	}
-	return []guardrails.Verdict{j.sentence(text)}
-}
-
-func (j judge) omitted(verdicts []guardrails.Verdict) []*chart.Fact {
-	return slices.DeleteFunc(j.checker.Omitted(verdicts), func(f *chart.Fact) bool {
-		return slices.ContainsFunc(verdicts, func(v guardrails.Verdict) bool { return slices.Contains(j.quotes[v.Text], f.ID) })
-	})
-}

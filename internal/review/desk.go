@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -60,11 +61,21 @@ type Draft struct {
 	Withheld   int                   `json:"withheld"`
 	// Notes say how it was made, such as why the model did not write it.
 	Notes []string `json:"notes,omitempty"`
+	// Cites gives each sentence's facts by a digest of their lines, since ids differ between views and days.
+	Cites map[string][]string `json:"cites"`
 }
 
 // DraftOf is what has to be kept of a summary.
 func DraftOf(s *summarizer.Summary) Draft {
-	return Draft{s.ID, s.Writer, s.Audience == prompts.Patient, s.Sentences, s.Withheld, s.Notes()}
+	d := Draft{s.ID, s.Writer, s.Audience == prompts.Patient, s.Sentences, s.Withheld, s.Notes(), map[string][]string{}}
+	for _, sentence := range s.Sentences {
+		for _, f := range s.Facts {
+			if slices.Contains(sentence.Facts, f.ID) {
+				d.Cites[sentence.Text] = append(d.Cites[sentence.Text], digest(f.Text))
+			}
+		}
+	}
+	return d
 }
 
 const (

@@ -77,7 +77,7 @@ func (c Charts) of(viewer chart.Viewer) *chart.Chart {
 // tell what a clinician's unchecked sentence reveals, so a proxy never gets one.
 func (a *Approval) For(charts Charts, viewer chart.Viewer) summarizer.Approved {
 	text := summarizer.Approved{ID: a.Draft.ID, Writer: a.Draft.Writer, Review: summarizer.Review{Reviewer: a.Name, Time: a.Time, Edited: a.Edited}}
-	j, hidden := newJudge(charts.of(viewer)), findHidden(charts.Clinician, charts.Patient)
+	j, hidden := newJudge(charts.of(viewer), a.Draft), findHidden(charts.Clinician, charts.Patient)
 	var verdicts []guardrails.Verdict
 	for _, s := range a.Sentences {
 		if s.Unchecked {
