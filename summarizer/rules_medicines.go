@@ -10,23 +10,25 @@ import (
 	"github.com/smartapp/smartapp/prompts"
 )
 
-// isStale reports whether an open entry is too old to be worded as "takes": an
+// Stale reports whether an open medicine is too old to be worded as "takes": an
 // order after two years, and a course a month after it would have run out.
-func (w *rulesWriter) isStale(f *chart.Fact) bool {
+func Stale(f *chart.Fact, asOf fhir.Date) bool {
 	start := f.Latest().Start
 	d := f.Use.Dosing
 	// Counted doses with no schedule may be a week apart.
-	if days := cmp.Or(d.CourseDays, float64(d.CourseDoses)/cmp.Or(d.PerDay, 1.0/7)); days > 0 && days < 100*365 && w.olderThan(start, 30+int(days)) {
+	if days := cmp.Or(d.CourseDays, float64(d.CourseDoses)/cmp.Or(d.PerDay, 1.0/7)); days > 0 && days < 100*365 && olderThan(start, asOf, 30+int(days)) {
 		return true
 	}
-	return f.Use.Ordered && w.olderThan(start, 2*365)
+	return f.Use.Ordered && olderThan(start, asOf, 2*365)
 }
 
 // written is what happened on the day of a request.
 func written(f *chart.Fact) string { return cmp.Or(when(f.Latest().Recorded, "recorded"), "ordered") }
 
-func (w *rulesWriter) olderThan(d fhir.Date, days int) bool {
-	return d != "" && d.Time().AddDate(0, 0, days).Before(w.Chart.AsOf.Time())
+func (w *rulesWriter) isStale(f *chart.Fact) bool { return Stale(f, w.Chart.AsOf) }
+
+func olderThan(d, asOf fhir.Date, days int) bool {
+	return d != "" && d.Time().AddDate(0, 0, days).Before(asOf.Time())
 }
 
 // plainTablet matches a product's name that is one drug, its strength and its form.
@@ -58,7 +60,7 @@ func (w *rulesWriter) medicine(f *chart.Fact) string {
 	notes := []string{regimen, when(f.Use.Directions != "", "directions: “"+f.Use.Directions+"”")}
 	if f.State == chart.Planned {
 		notes = append(notes, f.Standing())
-	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" || !f.Use.Ordered && w.olderThan(start, 2*365) && !w.isStale(f) {
+	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" || !f.Use.Ordered && olderThan(start, w.Chart.AsOf, 2*365) && !w.isStale(f) {
 		// A statement has no renewals to show that it still holds, so an old one gives its date.
 		notes = append(notes, cmp.Or(when(f.Use.Ordered, written(f)+" "), "from ")+w.date(start))
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/launch"
+	"github.com/smartapp/smartapp/summarizer"
 )
 
 // shownItems is how many items a list shows before its expander.
@@ -85,9 +86,21 @@ func (ls lister) list(id, title string, keep func(*chart.Fact) bool, kinds ...ch
 		sortReadings(facts)
 	}
 	for _, f := range facts {
-		view.Shown = append(view.Shown, newFactView(f, ls.wording, ls.Patient.Deceased))
+		inDoubt := ls.inDoubt(f)
+		item := newFactView(f, ls.wording, inDoubt || ls.Patient.Deceased || f.Use != nil && summarizer.Stale(f, ls.AsOf))
+		if inDoubt && ls.Lay {
+			item.Tags = append(item.Tags, tag{"ask the care team", caution})
+		}
+		view.Shown = append(view.Shown, item)
 	}
 	return view
+}
+
+// inDoubt reports whether following a medicine's directions could mean a double dose, or taking an allergen.
+func (ls lister) inDoubt(f *chart.Fact) bool {
+	return f.Use != nil && slices.ContainsFunc(ls.Of(chart.DoseConflict, chart.RepeatedIngredient, chart.AllergyConflict), func(clash *chart.Fact) bool {
+		return slices.Contains(clash.Insight.About, f)
+	})
 }
 
 // section is a list of a record's entries, which has to say why it is empty.

@@ -82,7 +82,7 @@ func (v *factView) addClash(f *chart.Fact, w wording) {
 	case chart.AllergyConflict:
 		v.Name = side(0) + w.pick(" despite ", " and the reaction to ") + side(1) + w.pick(" on the allergy list", "")
 	case chart.DoseConflict:
-		v.Name = side(0) + ": sources differ on the dose"
+		v.Name = side(0) + " is listed at two doses"
 	case chart.RepeatedIngredient:
 		v.Name = side(0) + " is listed twice"
 	default:

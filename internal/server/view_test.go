@@ -84,6 +84,14 @@ func TestMedicinesAndResultsAreSetOutForEachReader(t *testing.T) {
 	_, page = s.launch("rivera", "patient")
 	has(t, page.section("medicines"), "How to take it:", "1 tablet by mouth twice daily")
 	has(t, page.section("results"), "above range", "0.6 to 1.1 mg/dL", "How long blood takes to clot")
+	_, page = s.launch("baptiste", "patient")
+	for item := range strings.SplitSeq(page.section("medicines"), "<summary>") {
+		if strings.Contains(item, "<b>Losartan") || strings.Contains(item, "<b>Dicloxacillin") {
+			has(t, item, "ask the care team")
+			lacks(t, item, "How to take it")
+		}
+	}
+	has(t, page.section("medicines"), "<b>Losartan", "<b>Dicloxacillin")
 	_, page = s.launch("whitfield", "proxy")
 	lacks(t, page.body, "How to take it", "Do not stop", "go to urgent care")
 }

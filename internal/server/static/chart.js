@@ -16,7 +16,7 @@
   }
 
   // A line must not break between a number and its unit, or inside a date.
-  const unbroken = /(\d\d-[A-Z][a-z]{2}-\d{4}|\b[A-Z][a-z]{2,8} \d\d?, \d{4}|\(?\b\d[\d.,/]{0,8} (?:[\w°]{1,10}\/[\w²]{1,9}(?:\/1\.73 m²)?|(?:mg|mcg|micrograms|g|kg|mL|mmHg|units?|tablets?|capsules?|puffs?)\b))/;
+  const unbroken = /(\d\d-[A-Z][a-z]{2}-\d{4}|\b[A-Z][a-z]{2,8} \d\d?, \d{4}|\(?\b\d[\d.,/]{0,8} (?:[\w°]{1,10}\/[\w²]{1,9}(?:\/1\.73 m²)?|(?:°[CF]|mg|mcg|micrograms|g|kg|mL|mmHg|units?|tablets?|capsules?|puffs?)\b))/;
 
   function keepTogether(root) {
     for (const line of root.querySelectorAll(".sentence > summary, .prose > span, .name, .says > span, .line > span, .opened > p, .byline > span")) {
