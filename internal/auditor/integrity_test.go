@@ -1,11 +1,15 @@
 package auditor_test
 
 import (
+	"io"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/smartapp/smartapp/audit"
 )
 
 // verified waits out a verification that a busy machine has made slow.
@@ -64,6 +68,23 @@ func TestALogThatTakesNoEntriesShowsItsStateAndNoContent(t *testing.T) {
 			must(t, s.db.Close())
 			u.get("/audit/").want(http.StatusServiceUnavailable).has("cannot be reached").lacks("empty")
 		})
+	}
+}
+
+func TestADownloadThatIsCutShortDoesNotPassForWhole(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, setup{})
+	// More than the sockets can hold, so the export is still under way when the database goes.
+	large := audit.Event{Action: audit.View, Outcome: "page", Actor: "a", Content: []byte(`"` + strings.Repeat("x", 128<<10) + `"`)}
+	must(t, s.db.AuditLog().Append(t.Context(), slices.Repeat([]audit.Event{large}, 200)...))
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, s.url+"/audit/export", nil)
+	must(t, err)
+	response, err := s.auditor().client.Do(request)
+	must(t, err)
+	defer response.Body.Close()
+	must(t, s.db.Close())
+	if n, err := io.Copy(io.Discard, response.Body); err == nil || response.StatusCode != http.StatusOK {
+		t.Errorf("status %d, and %d bytes ended in good order", response.StatusCode, n)
 	}
 }
 

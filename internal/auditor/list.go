@@ -53,6 +53,18 @@ func (r *row) URL() string {
 	return requestURL(r.Request)
 }
 
+// Kind says what several steps add up to, if that shows.
+func (r *row) Kind() string {
+	switch actions := r.Actions(); {
+	case len(actions) == 1:
+	case slices.Contains(actions, audit.Launch):
+		return "Launch"
+	case slices.Contains(actions, audit.Prompt), slices.Contains(r.Kinds, store.AuditKind{Action: audit.View, Outcome: "summary"}):
+		return "Summary"
+	}
+	return ""
+}
+
 // Actions names each action once.
 func (r *row) Actions() (actions []audit.Action) {
 	for _, kind := range r.Kinds {

@@ -3,6 +3,7 @@ package auditor_test
 import (
 	"encoding/json"
 	"fmt"
+	"html"
 	"net/http"
 	"net/url"
 	"regexp"
@@ -41,7 +42,7 @@ var steps = []string{
 
 // review has markup wherever a reviewer can type.
 func (s *site) review(id string) {
-	s.append(audit.Event{Action: review.Action, Outcome: string(review.Approved), Actor: "Practitioner/" + markup, Patient: s.patient("rivera"), Request: id}, review.Entry{
+	s.append(audit.Event{Action: review.Action, Outcome: string(review.Approved), Actor: "Practitioner/" + markup, Patient: s.rivera(), Request: id}, review.Entry{
 		Summary: id, Reviewer: "Reviewer " + markup, Revision: 1, Text: "You take metformin. Keep walking\u202e. " + markup,
 		Overrides: []review.Override{{Sentence: "Keep walking.", Reason: "My advice " + markup, Findings: []guardrails.Finding{{Kind: "advice", Span: "walking", Message: markup}}}},
 	})
@@ -80,7 +81,7 @@ func TestASummaryOpensAsItsStepsAndOpeningIsAudited(t *testing.T) {
 			opened.has(content.Body)
 		}
 		e := s.lastEntry()
-		if e.Action != "access" || e.Outcome != "opened" || e.Actor != "auditor:demo-auditor" || e.Request != id || e.Patient != s.patient("rivera") ||
+		if e.Action != "access" || e.Outcome != "opened" || e.Actor != "auditor:demo-auditor" || e.Request != id || e.Patient != s.rivera() ||
 			!slices.Contains(decode[struct{ Entries []int64 }](t, string(e.Content)).Entries, prompt.Seq) {
 			t.Errorf("the opening was logged as %+v", e)
 		}
@@ -90,6 +91,29 @@ func TestASummaryOpensAsItsStepsAndOpeningIsAudited(t *testing.T) {
 			u.get("/audit" + absent).want(http.StatusNotFound)
 		}
 	})
+}
+
+func TestAClinicianFlagsAndApprovesAndAPatientReads(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, setup{})
+	clinician := s.user()
+	launch := clinician.get("/sandbox/launch?role=clinician&patient=rivera").path
+	draft, form := clinician.post(launch+"review", url.Values{"do": {"draft"}}).want(http.StatusOK).body, url.Values{}
+	for _, field := range regexp.MustCompile(`(?s)<input type="hidden" name="(\w+)" value="([^"]*)"|<textarea id="(text)".*?>\n(.*?)</textarea>`).FindAllStringSubmatch(draft, -1) {
+		form.Set(field[1]+field[3], html.UnescapeString(field[2]+field[4]))
+	}
+	id := form.Get("summary")
+	clinician.send(http.MethodPost, launch+"flags", `{"summary":"`+id+`","sentence":0,"reason":"Too blunt."}`).want(http.StatusNoContent)
+	form.Set("text", form.Get("text")+"\nYou take warfarin.")
+	form.Set("do", "approve")
+	form.Set("name", "The reviewer")
+	clinician.post(launch+"review", form).want(http.StatusOK)
+	s.user().get("/sandbox/launch?role=patient&patient=rivera").want(http.StatusOK)
+
+	u := s.auditor()
+	u.get("/audit/flags").has("1 summary awaits")
+	u.get("/audit/requests/"+id+"/content").inOrder("Summary for a patient", "1 flag awaits", "Too blunt.", "Record pulled", "Summary shown",
+		"Flagged as wrong", "Reviewer's text checked", "Reviewed for the patient approved", "The reviewer", "Approved summary read", "Patient/rivera")
 }
 
 func TestAVerdictIsANewEntryAndAnswersOnlyTheFlagsThatWereRead(t *testing.T) {
@@ -106,7 +130,7 @@ func TestAVerdictIsANewEntryAndAnswersOnlyTheFlagsThatWereRead(t *testing.T) {
 		s.flag(id, "Second reason.")
 		form.Set("verdict", "upheld")
 		u.post(path+"/verdicts", form).want(http.StatusOK).has("Your verdict is recorded", "1 summary awaits")
-		if e := s.lastEntry(); e.Action != "assessment" || e.Outcome != "upheld" || e.Request != id || e.Patient != s.patient("rivera") {
+		if e := s.lastEntry(); e.Action != "assessment" || e.Outcome != "upheld" || e.Request != id || e.Patient != s.rivera() {
 			t.Errorf("the verdict was logged as %+v", e)
 		}
 		u.get(path+"/content").inOrder("1 flag awaits", "Second reason.", "How it was made", "First reason.", "Auditor's verdict", "Checked "+markup)
@@ -155,7 +179,7 @@ func TestPagesCoverEveryRequestOnceInBothDirections(t *testing.T) {
 }
 
 func TestABadFilterIsNamedAndSearchesNothing(t *testing.T) {
-	onBoth(t, func(t *testing.T, s *site) {
+	onBoth(t, func(_ *testing.T, s *site) {
 		s.summarize("rivera")
 		u := s.auditor()
 		for query, words := range map[string]string{

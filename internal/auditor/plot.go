@@ -87,7 +87,7 @@ func (page *plotView) choosePeriod(from, to string) (err error) {
 	if length := page.To.Sub(page.From); length < 0 || length >= maxPlotDays*day {
 		return &trail.FilterError{Field: "from", Reason: `must be within the two years up to "to"`}
 	}
-	for _, days := range []int{7, 30, 90, 365} {
+	for _, days := range []int{7, 30, 90} {
 		start := today.AddDate(0, 0, 1-days)
 		page.Periods = append(page.Periods, choice{link{fmt.Sprint(days, " days"), plotURL(start, today, page.Share)}, page.From.Equal(start) && page.To.Equal(today)})
 	}

@@ -24,7 +24,7 @@ var files embed.FS
 
 var pages = template.Must(template.New("").Funcs(template.FuncMap{
 	"text": visible, "number": number[int], "seq": number[int64], "plural": plural, "when": when, "name": newName, "tone": tone,
-	"requestURL": requestURL, "entryURL": entryURL, "lower": strings.ToLower,
+	"requestURL": requestURL, "entryURL": entryURL,
 }).ParseFS(files, "pages/*.html"))
 
 // render fills a buffer first, so that half a page is never sent.

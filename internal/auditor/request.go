@@ -35,7 +35,8 @@ type story struct {
 	// later are other summaries: those that reused this one's text, or were made in this launch.
 	later     []logged
 	moreLater bool
-	flags     []logged
+	// flags and verdicts are all of the request's, even those that do not fit among own.
+	flags, verdicts []logged
 }
 
 // find returns up to limit entries, and whether there are more.
@@ -115,6 +116,9 @@ func (p *Pages) gather(ctx context.Context, id string) (s story, err error) {
 		return s, cmp.Or(err, error(errNotFound))
 	}
 	if s.flags, _, err = p.read(ctx, store.AuditQuery{Request: id, Action: review.FlagAction}, maxFlags); err != nil {
+		return s, err
+	}
+	if s.verdicts, _, err = p.read(ctx, store.AuditQuery{Request: id, Action: trail.Assessment}, maxFlags); err != nil {
 		return s, err
 	}
 	var patient, launch, reused string

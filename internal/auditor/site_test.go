@@ -110,7 +110,7 @@ func (s *site) summarize(patient string) string {
 	return decode[struct{ ID string }](s.t, u.post(page.path+"summaries", nil).want(http.StatusOK).body).ID
 }
 
-func (s *site) patient(id string) string { return s.url + "/sandbox/fhir/Patient/" + id }
+func (s *site) rivera() string { return s.url + "/sandbox/fhir/Patient/rivera" }
 
 func (s *site) append(event audit.Event, content any) {
 	s.t.Helper()
@@ -122,8 +122,8 @@ func (s *site) append(event audit.Event, content any) {
 
 func (s *site) flag(id, reason string) {
 	s.t.Helper()
-	s.append(audit.Event{Action: review.FlagAction, Outcome: review.Flagged, Actor: "Practitioner/flagger", Patient: s.patient("rivera"), Request: id},
-		review.FlagEntry{Summary: id, Sentence: "Takes metformin.", Writer: summarizer.ByModel, Facts: []string{"M1"}, Reason: reason})
+	s.append(audit.Event{Action: review.FlagAction, Outcome: review.Flagged, Actor: "Practitioner/flagger", Patient: s.rivera(), Request: id},
+		review.FlagEntry{Summary: id, Sentence: "Takes metformin.", Writer: summarizer.ByModel, Facts: []string{"M3"}, Reason: reason})
 }
 
 // tamper does what the owner of the database can.

@@ -24,6 +24,15 @@ type part struct {
 	Marked bool
 }
 
+// learn skips the bare ids that a flag holds.
+func (w *stepWriter) learn(facts []fact) {
+	for _, f := range facts {
+		if f.Text != "" {
+			w.facts[f.ID] = f
+		}
+	}
+}
+
 func (w *stepWriter) sentence(s sentence) sentenceView {
 	view := sentenceView{Parts: mark(s.Text, s.Findings), Writer: s.Writer, Findings: s.Findings}
 	for _, id := range s.Facts {

@@ -5,7 +5,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"fmt"
-	"net/url"
 	"slices"
 	"strings"
 
@@ -79,6 +78,9 @@ func (w *stepWriter) step(e logged) step {
 		w.opinionStep(&s, e.content)
 	case trail.Access:
 		accessStep(&s, e.content)
+	default:
+		s.Title = cmp.Or(otherTitles[e.Action], s.Title)
+		s.Pairs = pairs("Outcome", e.Outcome, "Role", e.content.Role)
 	}
 	if e.Erased {
 		s.Pairs, s.Notes = nil, nil
@@ -92,9 +94,11 @@ func (w *stepWriter) step(e logged) step {
 		stored.Reset()
 		stored.Write(e.Content)
 	}
-	s.Text.Blocks = append(s.Text.Blocks, newBlock("The entry's content as JSON", stored.String()))
+	s.Text.Blocks = append(s.Text.Blocks, newBlock("Content as JSON", stored.String()))
 	return s
 }
+
+var otherTitles = map[audit.Action]string{"read": "Record read", "export": "Record exported", "import": "Change to imports", "consent": "Change to consent"}
 
 func launchStep(s *step, c content) {
 	s.Title = cmp.Or(map[string]string{"ok": "Launched", trail.Refused: "Launch refused", trail.SignedOut: "Signed out"}[s.Outcome], "Launch")
@@ -131,7 +135,7 @@ func (w *stepWriter) promptStep(s *step, c content) {
 		"Labels allowed", strings.Join(c.AllowedLabels, ", "))
 	s.Text.Facts = facts
 	for _, m := range c.Request.Messages {
-		s.Text.Blocks = append(s.Text.Blocks, newBlock("The "+m.Role+" message, exactly as sent", m.Content))
+		s.Text.Blocks = append(s.Text.Blocks, newBlock("The exact "+m.Role+" message", m.Content))
 	}
 }
 
@@ -147,6 +151,8 @@ func responseStep(s *step, c content) {
 
 func (w *stepWriter) verdictStep(s *step, c content) {
 	switch {
+	case s.Outcome == "checked" && c.Writer == "clinician":
+		s.Title = "Reviewer's text checked"
 	case s.Outcome == "checked":
 		s.Title = "Submitted text checked"
 	case c.Writer == "rules":
@@ -185,61 +191,18 @@ func (w *stepWriter) viewStep(s *step, c content) {
 		s.Pairs, s.Text.Facts = pairs("Role", c.Role, "Facts", only(c.Facts != nil, number(len(c.Facts)))), c.Facts
 		return
 	}
+	own := stepWriter{facts: map[string]fact{}}
+	own.learn(c.Facts)
 	for _, sentence := range c.Sentences {
-		s.Text.Sentences = append(s.Text.Sentences, w.sentence(sentence))
+		s.Text.Sentences = append(s.Text.Sentences, own.sentence(sentence))
 	}
 	s.Text.Quotes = pairs("Warnings", strings.Join(c.Warnings, "\n"), "Disclaimer", c.Disclaimer)
 	if s.Title = "Summary shown"; w.shown || c.Review != nil {
-		s.Title, s.Text.Sentences, s.Text.Passed = only(c.Review != nil, "Approved summary read"), nil, s.Text.Sentences
-		s.Title = cmp.Or(s.Title, "Summary read again")
+		s.Title = cmp.Or(only(c.Review != nil, "Approved summary read"), "Summary read again")
+		s.Text.Sentences, s.Text.Passed = nil, s.Text.Sentences
 	}
 	w.shown = true
 	s.Pairs = pairs("Written by", c.Writer, "Sentences", number(len(c.Sentences))+" shown"+only(c.Withheld > 0, ", "+number(c.Withheld)+" withheld"))
-}
-
-func (w *stepWriter) opinionStep(s *step, c content) {
-	switch s.Action {
-	case review.FlagAction:
-		s.Title, s.Text.Quotes = "Flagged as wrong", pairs("Reason", c.Reason)
-		flagged := sentence{Text: c.Sentence, Writer: c.Writer}
-		for _, f := range c.Facts {
-			flagged.Facts = append(flagged.Facts, f.ID)
-		}
-		view := w.sentence(flagged)
-		view.Unfolded = true
-		s.Text.Sentences = []sentenceView{view}
-	case review.Action:
-		s.Title = "Reviewed for the patient"
-		s.Pairs = pairs("Reviewer", c.Reviewer, "Revision", number(c.Revision), "Kept despite findings", only(len(c.Overrides) > 0, number(len(c.Overrides))))
-		s.Text.Quotes = pairs("Text", c.Text, "Reason", c.Reason)
-		for _, kept := range c.Overrides {
-			view := w.sentence(sentence{Text: kept.Sentence, Findings: kept.Findings})
-			view.KeptBecause = kept.Reason
-			s.Text.Sentences = append(s.Text.Sentences, view)
-		}
-	default:
-		s.Title, s.Text.Quotes = "Auditor's verdict", pairs("Comment", c.Comment)
-		s.Pairs = pairs("Meaning", meaningOf(s.Outcome), "Answers", plural(len(c.Flags), "flag", "flags"))
-	}
-}
-
-func accessStep(s *step, c content) {
-	s.Title = cmp.Or(map[string]string{
-		trail.SignedIn: "Auditor signed in", trail.SignedOut: "Auditor signed out", trail.Refused: "Audit access refused",
-		trail.Opened: "Content opened by an auditor", trail.Exported: "Entries exported", trail.Compared: "Checkpoint compared",
-	}[s.Outcome], "Audit access")
-	filter, _ := url.QueryUnescape(filterValues(c.Filter).Encode())
-	s.Pairs = pairs("Provider", c.Issuer, "Subject", c.Subject, "Refusal", c.Refusal, "Format", c.Format,
-		"Filter", filter, "Fault", c.Fault, "From", only(s.Outcome != trail.Opened, c.Client))
-}
-
-// laterStep points to another summary, and shows none of its text.
-func laterStep(e logged, reused bool) step {
-	s := step{Found: e.Found, Title: "Summary shown", Elsewhere: e.Request, Pairs: pairs("For", e.content.Audience, "Type", e.content.Type)}
-	if s.Content = nil; reused {
-		s.Title = "The same text shown again"
-	}
-	return s
 }
 
 func only(wanted bool, text string) string {

@@ -39,11 +39,11 @@ type pair struct{ Name, Value string }
 func newStepsView(s story, opened bool) *stepsView {
 	page := &stepsView{Heading: "Request", Opened: opened}
 	w := &stepWriter{opened: opened, facts: map[string]fact{}}
+	// A later reading may be of a changed chart, in which an id names another fact.
 	for _, e := range slices.Concat(s.before, s.own) {
-		for _, f := range slices.Concat(e.content.promptFacts(), e.content.Facts) {
-			if f.Text != "" {
-				w.facts[f.ID] = f
-			}
+		w.learn(slices.Concat(e.content.promptFacts(), e.content.Facts))
+		if e.Action == audit.View {
+			break
 		}
 	}
 	for _, e := range slices.Concat(s.before, s.own, s.flags) {
@@ -114,12 +114,9 @@ func (page *stepsView) describe(s story) {
 
 func (page *stepsView) addFlags(s story, w *stepWriter) {
 	var answered int64
-	for _, e := range s.own {
-		if e.Action == trail.Assessment {
-			answered = slices.Max(append(e.content.Flags, answered))
-		}
-		if e.Action == trail.Assessment && e.Erased {
-			answered = e.Seq
+	for _, e := range s.verdicts {
+		if answered = slices.Max(append(e.content.Flags, answered)); e.Erased {
+			answered = max(answered, e.Seq)
 		}
 	}
 	for _, e := range s.flags {

@@ -79,14 +79,15 @@ func (db *DB) planRuns(ctx context.Context, q AuditQuery) ([]*run, error) {
 			base.rest = append(base.rest, t())
 		}
 	}
-	also(!q.From.IsZero(), func() term { return term{"time + 0 >= ?", []any{q.From.UnixMicro()}} }) // "+ 0" keeps the index of times out of the plan
+	// Adding nothing to a column keeps its own index out of the plan.
+	also(!q.From.IsZero(), func() term { return term{"time + 0 >= ?", []any{q.From.UnixMicro()}} })
 	also(!q.Until.IsZero(), func() term { return term{"time + 0 < ?", []any{q.Until.UnixMicro()}} })
 	also(actors != nil && (patients != nil || q.Request != ""), func() term { return oneOf("actor_digest", actors) })
 	switch {
 	case q.Request != "":
 		also(patients != nil, func() term { return oneOf("patient_digest", patients) })
-		also(q.Action != "", func() term { return equals("action", q.Action) })
-		also(q.Outcome != "", func() term { return equals("outcome", q.Outcome) })
+		also(q.Action != "", func() term { return equals("action || ''", q.Action) })
+		also(q.Outcome != "", func() term { return equals("outcome || ''", q.Outcome) })
 		_, _, request := db.log.Digests(audit.Event{Request: q.Request})
 		base.index, base.key = "audit_entries_by_request", []term{equals("request_digest", request)}
 		return []*run{&base}, nil

@@ -89,6 +89,8 @@ func patternOf(e audit.Entry) pattern {
 		return pattern{kind: coding{dicom, "110114"}, subtype: coding{dicom, "110123"}, action: "E"}
 	case e.Action == audit.Launch, e.Action == Access && (e.Outcome == SignedIn || e.Outcome == Refused):
 		return pattern{kind: coding{dicom, "110114"}, subtype: coding{dicom, "110122"}, action: "E"}
+	case e.Outcome == Exported, e.Action == "export":
+		return pattern{kind: coding{dicom, "110106"}, action: "R"}
 	case e.Action == Access:
 		return pattern{kind: coding{dicom, "110101"}, action: "R"}
 	case e.Action == audit.Pull:
@@ -102,8 +104,10 @@ func patternOf(e audit.Entry) pattern {
 		return pattern{kind: coding{dicom, "110100"}, subtype: coding{lifecycle, "verify"}, action: "E"}
 	case e.Action == audit.View:
 		return pattern{kind: coding{dicom, "110110"}, subtype: coding{lifecycle, "access"}, action: "R"}
-	case e.Outcome == Exported, e.Action == "export":
-		return pattern{kind: coding{dicom, "110106"}, action: "R"}
+	case e.Action == "read":
+		return pattern{kind: coding{hl7 + "audit-event-type", "rest"}, action: "R"}
+	case e.Action == "import":
+		return pattern{kind: coding{dicom, "110107"}, action: "U"}
 	}
 	return pattern{kind: coding{dicom, "110110"}, action: "E"}
 }

@@ -79,7 +79,7 @@ func (t *Trail) startingIndex(ctx context.Context) (*Index, error) {
 		return nil, err
 	}
 	_, mended, err := t.entry(ctx, x.Skipped)
-	if mended || x.Through > 0 && !(sound && newest.Time.Equal(x.At)) {
+	if mended || x.Through > 0 && (!sound || !newest.Time.Equal(x.At)) {
 		x, t.saved = newIndex(), 0
 	}
 	return x, err

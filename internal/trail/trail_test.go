@@ -159,6 +159,32 @@ func TestAnIndexOfAnotherLogIsDropped(t *testing.T) {
 	}
 }
 
+func TestLongWorkIsReportedAsUnfinishedAndHidesNoEntry(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		tr, release := newTrail(t, view("a", "Patient/1")), make(chan struct{})
+		for _, name := range []string{indexItem, verificationItem} {
+			tr.background.DoChan(name, func() (any, error) { return <-release, nil })
+		}
+		x, err := tr.Index(t.Context())
+		must(t, err)
+		state, err := tr.Integrity(t.Context(), false, nil)
+		must(t, err)
+		var found int
+		for _, err := range tr.Search(t.Context(), x, Filter{Patient: "Patient/1", From: "2000-01-01"}, true, false) {
+			must(t, err)
+			found++
+		}
+		if !x.Behind || !state.Running || !state.Verification.Time.IsZero() || found != 1 {
+			t.Errorf("found %d with %+v and %+v", found, x, state)
+		}
+		close(release)
+		synctest.Wait()
+		if state, err = tr.Integrity(t.Context(), false, nil); err != nil || state.Running || state.Verification.Report.Entries != 1 || tr.wholeIndex(t).Behind {
+			t.Errorf("afterwards: %+v, %v", state, err)
+		}
+	})
+}
+
 func (tr *Trail) export(t *testing.T, name string) []byte {
 	t.Helper()
 	format, _ := FormatNamed(name)
@@ -192,7 +218,7 @@ func TestAuditEventsAreValidFHIR(t *testing.T) {
 	var events []audit.Event
 	for _, kind := range []string{
 		"prompt sent", "launch ok", "launch refused", "launch signed-out", "pull partial", "response failed", "verdict withheld", "view summary",
-		"flag flagged", "review approved", "access signed-in", "access opened", "access exported", "assessment upheld", "a  new one",
+		"flag flagged", "review approved", "access signed-in", "access opened", "access exported", "assessment upheld", "read ok", "import ok", "a  new one",
 	} {
 		action, outcome, _ := strings.Cut(kind, " ")
 		for _, names := range [][2]string{
