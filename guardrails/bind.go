@@ -95,6 +95,10 @@ func (b *binder) add(s segment) {
 // headOf passes over a reaction that comes before its allergen: "hives from peanuts".
 func (b *binder) headOf(items []item) int {
 	at := slices.IndexFunc(items, isHead)
+	if at >= 0 && itemAt(items, at+1).class == isName && len(b.checker.named(items[at])) == 0 && b.isReactionOf(&member{head: items[at+1]}, items[at]) {
+		items[at].role = cueCauses // "anaphylaxis to cashew"
+		return at + 1
+	}
 	for i := at + 2; at >= 0 && i < len(items) && !cuesOf(items[:at]).has(cueCurrent|cueNow); i++ {
 		if before := &items[i-1]; items[i].class == isName && before.cues.has(cueLink|cueAllergy) && b.isReactionOf(&member{head: items[i]}, items[at]) {
 			items[at].role, before.cues, items[i].role = cueCauses, cueAllergy, 0

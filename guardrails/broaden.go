@@ -25,6 +25,12 @@ func (f *fact) findConcepts() {
 	if f.isHistory = m != nil && f.Kind == chart.Condition; f.isHistory {
 		f.concepts = slices.Concat(f.concepts, terms.Builtin().Identify(m[1], terms.Condition, terms.Procedure))
 	}
+	// What stands before the first comma holds on its own: "migraine without aura, not intractable".
+	if first, _, ok := strings.Cut(f.Label, ","); ok && len(f.concepts) > 0 {
+		if narrower := terms.Builtin().Exact(first, f.concepts[0].Kind); narrower != nil && narrower.Is(f.concepts[0]) {
+			f.concepts = append(slices.Clip(f.concepts), narrower)
+		}
+	}
 	if len(f.concepts) > 0 {
 		return
 	}

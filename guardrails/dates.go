@@ -18,8 +18,9 @@ type when struct {
 	// first and last bound it, at the precision that the record must have too.
 	// Either is empty where it is open.
 	first, last fhir.Date
-	// among holds the times of an occasion, any of which will do.
-	among []when
+	// among holds several times, any of which will do: those of an occasion, or a month in either of two years.
+	among      []when
+	isOccasion bool
 	// period is set for "22-23 May", which gives both a start and an end.
 	period bool
 

@@ -47,7 +47,7 @@ func (c *Checker) index(source *chart.Fact) *fact {
 		f.names = append(f.names, terms.Key(allergyTo.ReplaceAllString(name, "")))
 	}
 	f.findConcepts()
-	f.wording = newWording(f.Term, f.concepts, f.Details...)
+	f.wording = newWording(f.Term, f.concepts, slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return d == remission })...)
 	// The details tell a left knee's wording from a right knee's.
 	f.wording.label, f.wording.isReading = strings.Join(append([]string{f.Label}, f.Details...), "\t"), f.isReading()
 	if f.Use != nil {

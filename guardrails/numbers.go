@@ -82,6 +82,9 @@ func (t tagger) amount(tokens []terms.Token) (item, int) {
 		}
 		return it, end
 	}
+	if end := skip(tokens, 1, "and a half"); end > 1 {
+		it.numbers[0], it.step, n = first+0.5, 0.5, end
+	}
 	at := skip(tokens, 1, "/", "over", "out of", "-", "to", "or")
 	if second, ok := numberAt(tokens, at); ok && at > 1 {
 		unit, _ := language().units.longest(tokens[at+1:])

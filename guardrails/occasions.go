@@ -108,7 +108,7 @@ func (c *Checker) datesOf(v *Verdict, cl *claim, isStretch bool, allowed func(*f
 		return item{class: isCue, cues: cueLatest}
 	}
 	cl.isOccasion = true
-	date := item{class: isDate, when: when{among: []when{}}}
+	date := item{class: isDate, when: when{among: []when{}, isOccasion: true}}
 	if !c.verify(v, cl, allowed) {
 		return item{class: isConnector}
 	}

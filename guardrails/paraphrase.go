@@ -161,7 +161,9 @@ func (w *wording) span(text string, tokens []terms.Token, words []word) (best re
 			if !w.denies(negator, it.root) {
 				return best
 			}
-			seen, mayEnd = append(seen, denied+it.root), true
+			if seen, mayEnd = append(seen, denied+it.root), true; negator == "non" {
+				negator = ""
+			}
 		case w.hasWord(it.root):
 			// A weighty word counts only beside a word that it stands beside in a name.
 			seen, doubtful = append(seen, it.root), it.weighty && !paired

@@ -93,8 +93,16 @@ func resolveDates(items []item, ch *chart.Chart) []item {
 		case w.offset.anchor != "":
 			*w = w.offset.place(anchors[w.offset.anchor])
 		case w.lacksYear():
-			year := borrowYear(dates, i, ch.AsOf)
-			w.first, w.last = (year + w.first[inYears:]).Day(), (year + w.last[inYears:]).Day()
+			yearless := *w
+			*w = yearless.in(borrowYear(dates, i, ch.AsOf))
+			// After another date it may lie in the year on either side of that one.
+			if previous := anchors["previous"]; yearless.year == nearestYear && len(previous) > inYears && !w.period && !slices.ContainsFunc(dates[i+1:], hasYear) {
+				for years := -1; years <= 1; years++ {
+					if one := yearless.in(dateOf(step(previous.Time(), inYears, years), inYears)); one.first.Time().Sub(previous.Time()).Abs().Hours() < 360*24 {
+						w.among = append(w.among, one)
+					}
+				}
+			}
 		}
 		if w := it.when; w.first != "" && w.first[:inYears] == w.last[:min(len(w.last), inYears)] {
 			for anchors["previous"] = w.first; !strings.HasPrefix(string(w.last), string(anchors["previous"])); {
@@ -110,15 +118,21 @@ func (w when) isVague() bool {
 	return w.first != "" && w.last.Time().Sub(w.first.Time()).Hours() >= periodHours["year"]
 }
 
+func (w when) in(year fhir.Date) when {
+	w.first, w.last = (year + w.first[inYears:]).Day(), (year + w.last[inYears:]).Day()
+	return w
+}
+
+func hasYear(it *item) bool { return it.when.first != "" && !it.when.lacksYear() }
+
 func (w when) lacksYear() bool { return strings.HasPrefix(string(w.first), noYear) }
 
 // borrowYear takes the year of the next full date, as in "July to August 2022".
 // After the last full date it takes the year that puts the two closest, and with
 // no full date at all the latest year that is not in the future.
 func borrowYear(dates []*item, at int, today fhir.Date) fhir.Date {
-	isFull := func(it *item) bool { return it.when.first != "" && !it.when.lacksYear() }
 	w := dates[at].when
-	switch i := slices.IndexFunc(dates[at:], isFull); {
+	switch i := slices.IndexFunc(dates[at:], hasYear); {
 	case w.year == thisYear:
 		return today[:inYears]
 	case w.year == yearBefore:
@@ -127,7 +141,7 @@ func borrowYear(dates []*item, at int, today fhir.Date) fhir.Date {
 		return dates[at+i].when.first[:inYears]
 	}
 	for _, it := range slices.Backward(dates[:at]) {
-		if !isFull(it) || w.year == latestYear {
+		if !hasYear(it) || w.year == latestYear {
 			continue
 		}
 		anchor := it.when.first.Time()
@@ -163,9 +177,11 @@ func applyBounds(items []item) []item {
 				it.class, it.cues = isCue, cueBy
 			}
 		case kind == "by":
+			items[at].when.among = nil
 			items[at].when.first, it.class = "", isConnector
 		case kind == "between":
 			and := significant(items, at+1)
+			items[at].when.among = nil
 			second := significant(items, and+1)
 			if it.class = isConnector; next.when.period {
 				items[at].cues, items[at].when.period = cueBetween, false
@@ -189,6 +205,7 @@ var parts = map[string][4]fhir.Date{
 }
 
 func (w *when) narrow(part string) {
+	w.among = nil
 	switch p := parts[part]; {
 	case w.first != w.last:
 		*w = when{}

@@ -22,7 +22,15 @@ func settleSmallWords(items []item) []item {
 		matters := true
 		switch strings.ToLower(it.text) {
 		case "on":
-			matters = introducesTreatment(items[i+1:])
+			if matters = introducesTreatment(items[i+1:]); isDrug(next) && (previous.class == isName && !isDrug(previous) || previous.class == isAmount) {
+				it.cues |= cueBreak // "hypothyroid on levothyroxine"
+			}
+		case "treated with", "managed with":
+			if isKind(next, terms.Procedure) && !isKind(next, terms.Ingredient, terms.Class) {
+				it.cues = it.cues&^(cueMedicine|cueTaking) | cueHistory
+			}
+		case "present":
+			matters = !next.cues.has(cueSince) && next.class != isLength
 		case "for":
 			matters = leadsToReason(items[i+1:]) && !isPolar(previous) && previous.cues != cueResult
 		case "to":

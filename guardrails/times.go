@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"strconv"
 	"strings"
 
 	"github.com/smartapp/smartapp/terms"
@@ -24,6 +25,11 @@ func (t tagger) schedule(tokens []terms.Token) (item, int) {
 	}
 	if clock, n := timeOfDay(tokens); n > 0 {
 		return dosing(clock), n
+	}
+	if count, ok := strings.CutPrefix(tokens[0].Key, "q"); ok && periodHours[keyAt(tokens, 1)] > 0 {
+		if n, err := strconv.ParseFloat(count, 64); err == nil {
+			return dosing("1/", fmt.Sprint(n*periodHours[tokens[1].Key])), 2
+		}
 	}
 	if n, ok := numberAt(tokens, 0); ok && keyAt(tokens, 1) == "hourly" {
 		return dosing("1/", fmt.Sprint(n)), 2

@@ -76,6 +76,9 @@ func (t *trial) unfold(items []item, inAside bool) {
 			if inAside && it.class == isName && it.role == 0 {
 				it.role = cueRelative
 			}
+			if t.f.Use != nil && it.text == "shot" {
+				it.class, it.cues, it.keys = isDosing, 0, []string{"injected"}
+			}
 			t.items = append(t.items, it)
 		}
 	}

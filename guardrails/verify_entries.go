@@ -30,7 +30,7 @@ func (t *trial) checkEntries(values []item) {
 	for _, it := range values {
 		switch it.class {
 		case isDate:
-			if it.when.among != nil && t.f.Use != nil && !t.cues.has(cuePast|cueHistory|cueOrdered|cueStart|cueEnded) {
+			if it.when.isOccasion && t.f.Use != nil && !t.cues.has(cuePast|cueHistory|cueOrdered|cueStart|cueEnded) {
 				t.fail("schedule", it, "the record does not say that %s is taken only then", t.f.Name)
 			}
 			if len(only(values, isDate)) == 1 && it.role&^cueLatest == 0 {

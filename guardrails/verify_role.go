@@ -25,7 +25,8 @@ func (t *trial) checkRole() bool {
 		t.fail("role", t.cue(wrong), "the record has “%s” as %s, which “%s” does not fit", t.head.text, p.noun, t.cue(wrong).text)
 	case !said.has(p.roles) && t.needsRole():
 		t.fail("role", t.head, "the record has “%s” only as %s", t.head.text, p.noun)
-	case t.f.Kind == chart.Allergy && isDrugClass(t.head) && strings.HasSuffix(t.head.text, "s") && len(only(t.items, isAmount)) == 0 && !t.f.spells(append(only(t.items, isName), t.head)):
+	case t.f.Kind == chart.Allergy && isDrugClass(t.head) && strings.HasSuffix(t.head.text, "s") && len(only(t.items, isAmount)) == 0 &&
+		!t.f.spells(append(only(t.items, isName), t.head)) && !slices.ContainsFunc(t.head.concepts, func(c *terms.Concept) bool { return slices.Contains(t.f.concepts, c) }):
 		t.fail("role", t.head, "the record has an allergy to %s, and not to all “%s”", t.f.Name, t.head.text)
 	case lacks(cueDrugs, "drug"), lacks(cueFoods, "food"), lacks(cueIntolerance, "intolerance"):
 		t.fail("role", t.cue(cueDrugs|cueFoods|cueIntolerance), "the record does not have “%s” as that kind of allergy", t.head.text)

@@ -61,14 +61,16 @@ func (t *trial) checkStatusWord() {
 		t.fail("status", t.cue(cueDenied), "the record does not say that %s was refused", f.Name)
 	case t.cues.has(cueDone) && f.Use != nil && f.Use.Status == "stopped":
 		t.fail("status", t.cue(cueDone), "the record has %s as stopped", f.Name)
-	case t.cues.has(cueEndDate) && slices.Contains(f.Details, "in remission"):
-		t.fail("status", t.cue(cueEndDate), "the record has %s as in remission", f.Name)
+	case t.cues.has(cueEndDate) && slices.Contains(f.Details, remission) != strings.EqualFold(t.cue(cueEndDate).text, remission):
+		t.fail("status", t.cue(cueEndDate), "the record has %s as %s", f.Name, strings.Join(append([]string{t.standing()}, f.Details...), ", "))
 	case t.cues.has(cueOrdered) && f.Use != nil && f.Latest().Recorded && len(f.Entries) == 1:
 		t.fail("status", t.cue(cueOrdered), "the record has %s as reported, and not as ordered", f.Name)
 	case t.cues.has(cueOnHold) && hasDate(t.items) && !t.cues.has(cueOrdered|cueStart|cueListed):
 		t.fail("date", t.cue(cueOnHold), "the record does not say when %s was put on hold", f.Name)
 	}
 }
+
+const remission = "in remission"
 
 var isRefusal = regexp.MustCompile(`(?i)declin|refus|objection`).MatchString
 

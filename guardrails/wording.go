@@ -51,7 +51,8 @@ func (w *wording) hasWord(root string) bool {
 // denies reports whether the term has the word after that negator. Only "never" bears out "never".
 func (w *wording) denies(negator, root string) bool {
 	return slices.ContainsFunc(w.parts, func(p *phraseSet) bool {
-		return p.denied[root] == never || p.denied[root] != "" && negator != never
+		own := p.denied[root]
+		return own != "" && (negator != never || own == never) && (negator == "non") == (own == "non")
 	})
 }
 
@@ -86,12 +87,16 @@ func (p *phraseSet) add(phrase string) (roots []string) {
 		case length == 1 && isNegator(first):
 			negator, root = first.Key, ""
 		case length == 1 && isFiller(phrase, first) || first.IsMark():
-			root = ""
+			if root = ""; first.Key == "," {
+				negator = ""
+			}
 		case negator != "":
 			if p.denied[root] != never {
 				p.denied[root] = negator
 			}
-			root = denied + root
+			if root = denied + root; negator == "non" {
+				negator = "" // it reaches one word only
+			}
 		default:
 			p.words[root] = true
 		}
@@ -117,8 +122,11 @@ func (p *phraseSet) addLabel(label string) {
 		modifiers[root] = modifiers[root] || length == 1 && terms.Builtin().IsModifier(first)
 	})
 	var n name
-	for _, root := range p.add(label) {
-		if labelWords().essential[root] || strings.HasPrefix(root, denied) {
+	roots := p.add(label)
+	// "Migraine" is true of "migraine without aura", but "abnormality" is not of "no abnormality".
+	first := slices.IndexFunc(roots, func(root string) bool { return root != "" })
+	for _, root := range roots {
+		if labelWords().essential[root] || strings.HasPrefix(root, denied) && (strings.HasPrefix(roots[first], denied) || !strings.Contains(label, "without")) {
 			n.essential = append(n.essential, root)
 		}
 	}
@@ -127,6 +135,7 @@ func (p *phraseSet) addLabel(label string) {
 		switch {
 		case root == "":
 			headEnded = head != ""
+		case strings.HasPrefix(root, denied) && !slices.Contains(n.essential, root):
 		case slices.Contains(n.essential, root) || !modifiers[root] && !labelWords().light[root]:
 			if n.core = append(n.core, root); !headEnded {
 				head = root

@@ -130,6 +130,7 @@ func TestAStatusWordSaysNoMoreThanTheRecord(t *testing.T) {
 		scene{of(medicine("Aspirin", "active", `,"authoredOn":"2026-01-01","reportedBoolean":true`)), "Aspirin was recorded in January 2026.", of("Aspirin was ordered in January 2026.")},
 		scene{of(medicine("Amiodarone", "draft", "")), "Amiodarone is planned.", of("She received amiodarone as planned.")},
 		scene{of(condition("Breast cancer", "remission", "")), "History of breast cancer.", of("You have recovered from breast cancer.")},
+		scene{of(condition("Breast cancer", "resolved", "")), "Breast cancer has resolved.", of("Breast cancer is in remission.")},
 		scene{of(reading("Body temperature", "2025-03-01", 38.6, "Cel", "")), "Your last temperature was 38.6 °C.", of("Your temperature is 38.6 °C.")},
 	)
 }
@@ -144,6 +145,9 @@ func TestALabelIsItsHead(t *testing.T) {
 		scene{has("Renovascular postpartum hypertension"), "She has renovascular postpartum hypertension.", of("She has hypertension.")},
 		scene{has("Suspected focal epilepsy"), "She has suspected focal epilepsy.", of("She has epilepsy.")},
 		scene{has("Secondary malignant neoplasm of liver"), "She has cancer.", of("She has liver cancer.")},
+		scene{has("Type 2 diabetes mellitus with mild nonproliferative diabetic retinopathy without macular edema"), "She has diabetic retinopathy without macular edema.",
+			of("Type 2 diabetes without retinopathy.", "She has macular edema.", "She has proliferative diabetic retinopathy.")},
+		scene{has("Migraine without aura, not intractable, without status migrainosus"), "She has migraine without aura.", of("She has intractable migraine.", "She has migraine with aura.")},
 		scene{has("Epilepsy in mother"), "Epilepsy in mother is listed.", of("She has epilepsy.")},
 		scene{has("Genetic susceptibility to breast cancer"), "She has genetic susceptibility to breast cancer.", of("She has breast cancer.")},
 		scene{of(medicine("Zorblat 5 mg tablet", "active", "")), "Takes Zorblat.", of("Takes Zorblat 10 mg.")},
