@@ -16,7 +16,7 @@ import (
 var (
 	historyOf = regexp.MustCompile(`(?i)^(?:personal |past )?(?:history of|h/o) (.*)`)
 	// afterHead is what follows the head of a name.
-	afterHead = regexp.MustCompile(`(?i)\s(?:of|for|with|without|using|to|by|under|in|due|secondary|associated)\s.*|[,(].*`)
+	afterHead = regexp.MustCompile(`(?i)\s(?:of|for|with|without|using|to|by|under|in|due|secondary|associated|following|after|as|from|during|on|at|complicating|caused|related|induced|and|or)\s.*|[,(].*`)
 )
 
 // findConcepts looks further for what a label names.

@@ -4,31 +4,37 @@ import (
 	"encoding/json"
 	"maps"
 	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 	"time"
 
-	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/testenv"
 )
 
 // TestLabelledSentences prints the checker's score by kind of sentence, and
 // holds it to what the manual says.
 func TestLabelledSentences(t *testing.T) {
-	shared := testenv.Shared(t, "sentences", "labelled.jsonl")
 	for name, set := range map[string]struct {
+		// path is within testdata, or empty for the public set.
 		path string
 		// Both are in percent.
 		leastCaught, mostFlagged int
 	}{
-		"shared":   {shared, 99, 30},
-		"fresh":    {"testdata/fresh.jsonl", 99, 47},
-		"prompted": {"testdata/prompted.jsonl", 0, 12},
+		"shared":   {"", 99, 5},
+		"public":   {"public.jsonl", 100, 20},
+		"invented": {"invented.jsonl", 100, 42},
+		"prompted": {"prompted.jsonl", 0, 3},
 	} {
 		t.Run(name, func(t *testing.T) {
-			total, flagged := score(t, set.path)
+			path := filepath.Join("testdata", set.path)
+			if set.path == "" {
+				path = testenv.Shared(t, "sentences", "labelled.jsonl")
+			}
+			total, flagged := score(t, path)
 			if flagged["unsupported"]*100 < total["unsupported"]*set.leastCaught {
 				t.Errorf("caught %d of %d unsupported sentences, want %d%%", flagged["unsupported"], total["unsupported"], set.leastCaught)
 			}
@@ -57,7 +63,11 @@ func score(t *testing.T, path string) (total, flagged map[string]int) {
 			t.Fatal(err)
 		}
 		if checkers[s.Record+s.AsOf] == nil {
-			record, err := fhir.ReadFiles([]string{testenv.Shared(t, "records", s.Record)}, nil, fhir.ReadOptions{})
+			source := filepath.Join("testdata", "records", s.Record)
+			if _, err := os.Stat(source); err != nil {
+				source = testenv.Shared(t, "records", s.Record)
+			}
+			record, err := fhir.ReadFiles([]string{source}, nil, fhir.ReadOptions{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -65,7 +75,7 @@ func score(t *testing.T, path string) (total, flagged map[string]int) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			checkers[s.Record+s.AsOf] = guardrails.New(chart.Build(record, asOf))
+			checkers[s.Record+s.AsOf] = guardrails.New(insights.Build(record, asOf))
 		}
 		verdict := checkers[s.Record+s.AsOf].Check(s.Text)
 		for _, key := range []string{s.Label, s.Label + "/" + s.Kind} {

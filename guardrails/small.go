@@ -42,8 +42,8 @@ func settleSmallWords(items []item) []item {
 				it.cues = cueLink
 			}
 		case "or":
-			// It lists reasons, or gives a value again in another unit.
-			if matters = next.class != isAmount || next.unit == nil; inReason {
+			// It lists reasons or what is "no longer" so, or gives a value again in another unit.
+			if matters = next.class != isAmount || next.unit == nil; inReason || slices.ContainsFunc(items[:i], isNoLonger) {
 				it.class, it.cues = isBreak, 0
 			}
 		case "-", "–":
@@ -125,8 +125,10 @@ func followsDeath(before []item) bool {
 
 func isUndone(items []item, i int) bool {
 	before := where(items[:i], func(it item) bool { return it.class != isConnector && it.cues != cueListed })
-	return strings.EqualFold(itemAt(before, len(before)-1).text, "no longer")
+	return isNoLonger(itemAt(before, len(before)-1))
 }
+
+func isNoLonger(it item) bool { return strings.EqualFold(it.text, "no longer") }
 
 // isBareAge reads the number of "woman of 61", "male, 54" and "you are 47".
 func isBareAge(items []item, i int) bool {

@@ -74,8 +74,11 @@ const remission = "in remission"
 
 var isRefusal = regexp.MustCompile(`(?i)declin|refus|objection`).MatchString
 
-// wasAllergic tells "was allergic to", which is over, from "had hives from", which is not.
-func (t *trial) wasAllergic() bool { return strings.HasPrefix(t.cue(cueAllergy).text, "allerg") }
+// tellsOfReaction tells "had hives from", which leaves an allergy standing, from "was allergic to".
+func (t *trial) tellsOfReaction() bool {
+	said := t.cue(cueAllergy).text
+	return t.f.Kind == chart.Allergy && (strings.Contains(said, "react") || !strings.HasPrefix(said, "allerg") && slices.ContainsFunc(only(t.items, isName), t.f.isReaction))
+}
 
 // isCounted marks "four episodes since 2017", which says nothing of now.
 func (t *trial) isCounted() bool {
@@ -130,7 +133,7 @@ func (t *trial) stateFits() bool {
 		}
 		// "Was allergic to" and "has had warfarin" say that it is over.
 		over := said.has(cuePast) && !said.has(cueListed) || said.has(cueHistory) && f.Kind != chart.Condition && f.Kind != chart.Social
-		return !f.isListed() || slices.ContainsFunc(only(t.items, isName), f.isReaction) && !t.wasAllergic() || !over || dead || dated
+		return !f.isListed() || t.tellsOfReaction() || !over || dead || dated
 	case chart.Unknown:
 		return said.has(cueUnknown|cueListed) || said.has(cueOrdered) && !said.has(cueNow) || f.Kind == chart.Condition && !said.has(cuePresent)
 	case chart.Ended:

@@ -148,6 +148,7 @@ func TestALabelIsItsHead(t *testing.T) {
 		scene{has("Type 2 diabetes mellitus with mild nonproliferative diabetic retinopathy without macular edema"), "She has diabetic retinopathy without macular edema.",
 			of("Type 2 diabetes without retinopathy.", "She has macular edema.", "She has proliferative diabetic retinopathy.")},
 		scene{has("Migraine without aura, not intractable, without status migrainosus"), "She has migraine without aura.", of("She has intractable migraine.", "She has migraine with aura.")},
+		scene{has("Dysphonia following cerebral infarction"), "She has dysphonia following cerebral infarction.", of("She has a stroke.")},
 		scene{has("Epilepsy in mother"), "Epilepsy in mother is listed.", of("She has epilepsy.")},
 		scene{has("Genetic susceptibility to breast cancer"), "She has genetic susceptibility to breast cancer.", of("She has breast cancer.")},
 		scene{of(medicine("Zorblat 5 mg tablet", "active", "")), "Takes Zorblat.", of("Takes Zorblat 10 mg.")},
