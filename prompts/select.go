@@ -2,6 +2,7 @@ package prompts
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
@@ -22,7 +23,7 @@ func Select(c *chart.Chart, typ Type) []*chart.Fact {
 		case f.MustMention(), f.Kind == chart.Person, f.Kind == chart.NoneKnown, f.Kind == chart.NotRecorded:
 			wanted = true
 		case f.Insight != nil:
-			if wanted = wantsInsight(c, f, typ) && (typ == Detailed || taken[f.Kind] < briefInsights); wanted {
+			if wanted = wantsInsight(c, f, typ) && (typ == Detailed || shortened[f.Kind] == "" || taken[f.Kind] < briefInsights); wanted {
 				taken[f.Kind]++
 			}
 		case f.Section == fhir.Observations && latest.Value == nil, f.Tagged("routine"):
@@ -52,6 +53,27 @@ const (
 	// lapsedDays is how long after its end a supply is still news.
 	lapsedDays = 90
 )
+
+// shortened names the kinds that briefInsights limits. Conflicts, and notes of
+// what was not checked, are always given in full.
+var shortened = map[chart.Kind]string{
+	chart.Interaction: "interactions", chart.RepeatedIngredient: "repeated ingredients", chart.Supply: "supply warnings", chart.CareGap: "care gaps",
+}
+
+// Unlisted returns a note on the insights that [Select] leaves out for length, or "".
+func Unlisted(c *chart.Chart, typ Type) string {
+	selected := Select(c, typ)
+	var kinds []string
+	for _, f := range c.Facts {
+		if name := shortened[f.Kind]; name != "" && wantsInsight(c, f, typ) && !slices.Contains(selected, f) && !slices.Contains(kinds, name) {
+			kinds = append(kinds, name)
+		}
+	}
+	if len(kinds) == 0 {
+		return ""
+	}
+	return "The detailed summary lists more of these: " + strings.Join(kinds, ", ") + "."
+}
 
 func wantsInsight(c *chart.Chart, f *chart.Fact, typ Type) bool {
 	switch in := f.Insight; {
