@@ -22,7 +22,7 @@ var crossReactive = []struct {
 	{"beta-lactam", chart.Moderate}, {"glycopeptide antibiotic", chart.Moderate}, {"azole antifungal", chart.Moderate},
 	{"opioid", chart.Moderate}, {"benzodiazepine", chart.Moderate}, {"statin", chart.Moderate}, {"beta blocker", chart.Moderate},
 	{"angiotensin receptor blocker", chart.Moderate}, {"thiazide diuretic", chart.Moderate}, {"sulfonylurea", chart.Moderate},
-	{"proton pump inhibitor", chart.Moderate}, {"triptan", chart.Moderate}, {"low molecular weight heparin", chart.Moderate},
+	{"proton pump inhibitor", chart.Moderate}, {"triptan", chart.Moderate}, {"heparin-type anticoagulant", chart.Moderate},
 }
 
 // reaction is how a medicine bears on an allergy.
@@ -48,7 +48,8 @@ func allergyConflicts(c *chart.Chart, drugs []*drug) (found, notes []*chart.Fact
 	}
 	for _, allergy := range allergies {
 		allergens := allergensOf(allergy)
-		if len(allergens) == 0 && len(allergy.Concepts) == 0 && slices.Contains(allergy.Details, "drug") {
+		noDrug := slices.Contains(allergy.Details, "food") || slices.Contains(allergy.Details, "environmental")
+		if len(allergens) == 0 && len(allergy.Concepts) == 0 && !noDrug {
 			text := "The allergy to " + allergy.Name + " was not identified, so medicines were checked against its name only."
 			notes = append(notes, unchecked(interactionCheck, text, "", allergy))
 		}
@@ -92,10 +93,12 @@ func worstReaction(d *drug, allergy *chart.Fact, allergens []*terms.Concept) (re
 	if len(found) > 0 {
 		return slices.MinFunc(found, func(a, b reaction) int { return a.severity.Rank() - b.severity.Rank() }), true
 	}
-	if len(allergy.Concepts) > 0 {
-		return reaction{}, false
-	}
 	key := terms.Key(allergy.Name)
+	if len(allergy.Concepts) > 0 {
+		// A substance can be part of an ingredient, as in povidone-iodine or fish oil.
+		holds := func(c *terms.Concept) bool { return strings.Contains(" "+terms.Key(c.Name)+" ", " "+key+" ") }
+		return reaction{severity: chart.Moderate}, len(allergens) == 0 && slices.ContainsFunc(d.ingredients, holds)
+	}
 	sameName := len(key) >= 4 && !strings.HasPrefix(key, "unnamed ") && !slices.Contains(vagueAllergens, key) && strings.Contains(d.words, " "+key+" ")
 	sameCode := slices.ContainsFunc(allergy.Codes, func(code string) bool { return slices.Contains(d.Codes, code) })
 	return reaction{severity: chart.High}, sameName || sameCode

@@ -3,7 +3,6 @@ package insights
 import (
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 
@@ -24,25 +23,32 @@ type drug struct {
 	identified bool
 }
 
-type site string
-
-const (
-	systemic site = ""
-	skin     site = "skin" // and the nose, mouth or vagina
-	eyeOrEar site = "eye or ear"
-	airways  site = "airways"
-)
-
 func newDrug(f *chart.Fact) *drug {
 	d := &drug{Fact: f, ingredients: ingredientsOf(f.Term), words: " " + terms.Key(f.Label+" "+strings.Join(f.Aliases, " ")) + " "}
-	named := where(d.ingredients, isIngredient)
-	d.identified = len(named) > 0 && len(named) >= len(where(strings.Split(f.Name, " / "), namedAmount.MatchString))
-	d.site = d.findSite()
+	d.identified, d.site = len(where(d.ingredients, isIngredient)) >= fewestIngredients(f), d.findSite()
 	return d
 }
 
-// namedAmount matches one part of a combination: "ezetimibe 10 mg".
-var namedAmount = regexp.MustCompile(`^\pL{4,}.* \d`)
+var (
+	// namedAmount matches one part of a combination: "ezetimibe 10 mg".
+	namedAmount = regexp.MustCompile(`^\pL{4,}.* \d`)
+	// joined matches two names that a word or a mark joins.
+	joined = regexp.MustCompile(`(\pL{6,}) ?(?:[/+&]| and | with ) ?(\pL{6,})`)
+	// lineExtension matches what makers add to a name when they add a drug: "Advil Cold & Sinus".
+	lineExtension = regexp.MustCompile(`\pL[ -](cold|flu|sinus|cough|plus|compound|comp|duo|dm|ac|hct|pe|multi-symptom|#\d|no\. ?\d|[1-4]$)\b`)
+)
+
+// fewestIngredients is how many drugs a medicine's name shows that it holds, known or not.
+func fewestIngredients(f *chart.Fact) int {
+	label := strings.ToLower(f.Label)
+	count := max(1, len(where(strings.Split(f.Name, " / "), namedAmount.MatchString)))
+	known := func(word string) bool { return terms.Builtin().Exact(word, terms.Ingredient) != nil }
+	pairsWithUnknown := slices.ContainsFunc(joined.FindAllStringSubmatch(label, -1), func(pair []string) bool { return known(pair[1]) != known(pair[2]) })
+	if pairsWithUnknown || lineExtension.MatchString(label) {
+		return max(count, 2)
+	}
+	return count
+}
 
 var byRxNorm = sync.OnceValue(func() map[string]*terms.Concept {
 	concepts := map[string]*terms.Concept{}
@@ -132,48 +138,6 @@ func respelled(label string) []*terms.Concept {
 	return found
 }
 
-var (
-	wholeBody    = regexp.MustCompile(`\b(by mouth|oral|intravenous\w*|intramuscular\w*|subcutaneous\w*|inject\w*|infusion|rectal\w*|under the tongue|sublingual)\b`)
-	onlyInMouth  = regexp.MustCompile(`\b(mouthwash|rinse|paste)\b`)
-	inEyeOrEar   = regexp.MustCompile(`\b(ophthalmic|ocular|eyes?|otic|ears?|auricular)\b`)
-	onSurface    = regexp.MustCompile(`\b(topical\w*|cutaneous|cream|ointment|gel|lotion|shampoo|foam|nasal|nose|nostrils?|vaginal\w*)\b`)
-	inAirways    = regexp.MustCompile(`\b(inhal\w*|nebuli\w*)\b`)
-	swallowed    = regexp.MustCompile(`\b(tablets?|capsules?|caps?|liqui\w*)\b`)
-	patch        = regexp.MustCompile(`\b(patch\w*|transdermal)\b`)
-	localPatches = strings.Fields("capsaicin diclofenac lidocaine")
-	// absorbed drugs are put on the skin or in the nose in order to reach the blood.
-	absorbed = strings.Fields("dihydroergotamine diazepam estradiol fentanyl ketorolac midazolam naloxone nitroglycerin selegiline sumatriptan testosterone zolmitriptan")
-)
-
-// findSite goes by the name, form and route, and by the directions only where those are silent.
-func (d *drug) findSite() site {
-	for _, text := range []string{d.Use.Route, d.Label + " " + d.Use.Form, strings.Join(d.Aliases, " "), d.Use.Directions} {
-		switch text = strings.ToLower(text); {
-		case onlyInMouth.MatchString(text):
-			return skin
-		case wholeBody.MatchString(text):
-			return systemic
-		case inAirways.MatchString(text):
-			return airways
-		case swallowed.MatchString(text) && !strings.Contains(text, "vaginal"):
-			return systemic
-		case patch.MatchString(text) && !d.holdsAny(localPatches):
-			return systemic
-		case inEyeOrEar.MatchString(text) && (text != strings.ToLower(d.Use.Directions) || strings.Contains(text, "drop")):
-			return eyeOrEar
-		case onSurface.MatchString(text) && d.holdsAny(absorbed):
-			return systemic
-		case onSurface.MatchString(text), patch.MatchString(text):
-			return skin
-		}
-	}
-	return systemic
-}
-
-func (d *drug) holdsAny(names []string) bool {
-	return slices.ContainsFunc(d.ingredients, func(c *terms.Concept) bool { return slices.Contains(names, c.Name) })
-}
-
 func (d *drug) is(class *terms.Concept) bool {
 	return slices.ContainsFunc(d.ingredients, func(c *terms.Concept) bool { return c.Is(class) })
 }
@@ -195,45 +159,4 @@ func (d *drug) called(ingredient *terms.Concept, name string) string {
 func (d *drug) overlaps(other *drug) bool {
 	a, b := d.Latest(), other.Latest()
 	return (other.State != chart.Planned || !a.End.Before(b.Start)) && (d.State != chart.Planned || !b.End.Before(a.Start))
-}
-
-var (
-	milligram   = sync.OnceValue(func() *terms.Unit { return terms.UnitOf("mg") })
-	strengthIn  = regexp.MustCompile(`(?:^|[ (])([\d,.]+) (mcg|mg|g)\b(/)?`)
-	severalSize = regexp.MustCompile(`\d ?[/-] ?\d`)
-)
-
-// strength is the mg of an ingredient in one tablet or capsule, or zero.
-func (d *drug) strength(ingredient *terms.Concept) float64 {
-	parts := strings.Split(d.Name, " / ")
-	if len(parts) != len(d.ingredients) || severalSize.MatchString(d.Name) {
-		return 0
-	}
-	var mg float64
-	for _, part := range parts {
-		found := strengthIn.FindAllStringSubmatch(part, -1)
-		if len(found) != 1 || found[0][3] != "" {
-			return 0
-		}
-		if len(parts) == 1 || slices.Contains(terms.Builtin().Ingredients(part), ingredient) {
-			n, _ := strconv.ParseFloat(strings.ReplaceAll(found[0][1], ",", ""), 64)
-			mg, _ = terms.UnitOf(found[0][2]).Convert(n, milligram(), nil)
-		}
-	}
-	return mg
-}
-
-// daily is the least and the most of an ingredient that the dosage gives in a day,
-// in mg. Both are zero where that is not known.
-func (d *drug) daily(ingredient *terms.Concept) (least, most float64) {
-	dosing := d.Use.Dosing
-	var mg float64
-	switch {
-	case dosing.Unit == nil:
-	case dosing.Unit.Symbol == "tablet", dosing.Unit.Symbol == "capsule":
-		mg = d.strength(ingredient)
-	case len(d.ingredients) == 1:
-		mg, _ = dosing.Unit.Convert(1, milligram(), nil)
-	}
-	return significant(mg*dosing.Least*dosing.PerDay, 9), significant(mg*dosing.Most*dosing.MostPerDay, 9)
 }

@@ -95,7 +95,9 @@ func fits(text, pattern string) bool {
 // notDone are the words of an entry that only speaks of the thing, and notHad those of such a condition.
 var (
 	notDone = strings.Fields("declin* refus* refer referral referred order ordered request* schedul* plan planned planning recommend* educat* counsel* discuss* remind* invit* due overdue cancel* incomplete preparation prep family no not")
-	notHad  = strings.Fields("screen* risk suspect* exposure negative mother father sister brother")
+	notHad  = strings.Fields("fear screen* risk suspect* exposure negative mother father sister brother")
+	// asked are the words of a question, whose date is not that of the test it asks about.
+	asked = strings.Fields("date ever last")
 )
 
 func (s *set) hasName(f *chart.Fact) bool {
@@ -114,5 +116,6 @@ func (s *set) hasName(f *chart.Fact) bool {
 		})
 	}
 	return slices.ContainsFunc(s.Words, has) && !slices.ContainsFunc(slices.Concat(s.NotWords, notDone), has) &&
-		(f.Section != fhir.Conditions || !slices.ContainsFunc(notHad, has))
+		(f.Section != fhir.Conditions || !slices.ContainsFunc(notHad, has)) &&
+		(f.Section != fhir.Observations || !slices.ContainsFunc(asked, has))
 }

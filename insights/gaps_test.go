@@ -106,10 +106,11 @@ func TestAlternativesAndExclusions(t *testing.T) {
 			"hospice long ago":         {list(had("Hospice care", ago(366))), noRecord},
 		},
 		"breast": {
-			"a man":       {list(person("male", "1960-01-01")), ""},
-			"sex unknown": {list(person("unknown", "1960-01-01")), ""},
-			"both sides":  {list(had("Mastectomy", "2001", `"bodySite":[{"text":"left"}]`), has("icd:Z90.11")), ""},
-			"one side":    {list(has("icd:Z90.11")), noRecord},
+			"only asked about": {list(measured("Date of last mammogram", recent, 2009, "1"), has("Fear of breast cancer")), noRecord},
+			"a man":            {list(person("male", "1960-01-01")), ""},
+			"sex unknown":      {list(person("unknown", "1960-01-01")), ""},
+			"both sides":       {list(had("Mastectomy", "2001", `"bodySite":[{"text":"left"}]`), has("icd:Z90.11")), ""},
+			"one side":         {list(has("icd:Z90.11")), noRecord},
 		},
 		"cervical": {
 			"HPV alone under 30": {list(aged(30, -1), measured("loinc:59420-0", recent, 1, "%")), noRecord},
@@ -121,8 +122,9 @@ func TestAlternativesAndExclusions(t *testing.T) {
 		"bone-density": {"any scan": {list(had("sct:312681000", "2001")), ""}, "known disease": {list(has("Osteoporosis")), ""}},
 		"lipids":       {"known disease": {list(has("Coronary artery disease")), ""}},
 		"hba1c": {
-			"prediabetes": {list(has("Prediabetes"), has("Gestational diabetes mellitus"), has("Diabetes insipidus")), ""},
-			"frailty":     {list(has("Type 1 diabetes"), has("Frailty")), ""},
+			"a test with no result": {list(has("sct:44054006"), resource("Observation", `"status":"final"`, concept("code", "loinc:4548-4"), dated("effectiveDateTime", recent))), noRecord},
+			"prediabetes":           {list(has("Prediabetes"), has("Gestational diabetes mellitus"), has("Diabetes insipidus")), ""},
+			"frailty":               {list(has("Type 1 diabetes"), has("Frailty")), ""},
 		},
 		"influenza": {
 			"Hib":     {list(vaccinated("cvx:48 Haemophilus influenzae type b vaccine", recent)), noRecord},

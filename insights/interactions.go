@@ -27,9 +27,9 @@ type hit struct {
 	row           *interaction
 	first, second party
 	severity      chart.Severity
-	// least and most are the first party's daily dose, for a dose cap.
-	least, most float64
-	condition   *chart.Fact
+	// dose is the first party's, for a dose cap.
+	dose      capped
+	condition *chart.Fact
 }
 
 // parties returns the ingredients that are on one side of a row.
@@ -135,20 +135,22 @@ func (row *interaction) hits(c *chart.Chart, drugs []*drug) []hit {
 			return nil
 		}
 	}
+	var doses []capped
+	if row.limit > 0 {
+		for _, a := range firsts {
+			doses = append(doses, a.against(row.limit, firsts))
+		}
+	}
 	var hits []hit
 	for _, b := range parties(row.sides[1], drugs) {
-		for _, a := range firsts {
+		for i, a := range firsts {
 			if a.drug == b.drug || a.name == b.name || !a.Current() && !b.Current() || !row.covers(c, a.Fact) || !row.covers(c, b.Fact) || !a.overlaps(b.drug) {
 				continue
 			}
 			h := hit{row: row, first: a, second: b, severity: severities[row.level], condition: condition}
-			if row.limit > 0 && a.ingredient != nil {
-				switch h.least, h.most = a.daily(a.ingredient); {
-				case h.most > row.limit:
-					h.severity = chart.High
-				case h.most > 0:
-					h.severity = chart.Low
-				}
+			if row.limit > 0 {
+				h.dose = doses[i]
+				h.severity = h.dose.severity
 			}
 			hits = append(hits, h)
 		}
@@ -188,8 +190,8 @@ func (h hit) fact(c *chart.Chart, current []*drug) *chart.Fact {
 	}
 	text += ": " + row.mechanism
 	if row.limit > 0 {
-		clinical, plain := h.capWords()
-		text, lay = text+"; "+clinical, lay+"; "+plain
+		about = append(about, h.dose.others...)
+		text, lay = text+"; "+h.dose.clinical, lay+"; "+h.dose.lay
 	} else if h.severity == chart.High {
 		lay += ", and this counts as a serious interaction"
 	}
@@ -202,18 +204,6 @@ func (h hit) fact(c *chart.Chart, current []*drug) *chart.Fact {
 	}
 	return clash(chart.Interaction, chart.Clash{
 		Severity: h.severity, Ingredients: [2]*terms.Concept{a.ingredient, b.ingredient}, Level: row.level, Mechanism: row.mechanism,
-		Reference: row.source, Confirmed: row.confirmed, Cap: row.limit, Daily: h.most,
+		Reference: row.source, Confirmed: row.confirmed, Cap: row.limit, Daily: h.dose.daily,
 	}, text+".", lay+".", about...)
-}
-
-func (h hit) capWords() (clinical, lay string) {
-	limit := chart.NumberText(h.row.limit) + " mg"
-	if h.most == 0 {
-		return fmt.Sprintf("the limit for %s in this pair is %s/day, and the daily dose is not on record", h.first.name, limit),
-			fmt.Sprintf("the limit for %s in this pair is %s a day, and the record does not give the daily dose", h.first.name, limit)
-	}
-	dose := when(h.least < h.most || h.first.Use.Dosing.AsNeeded, "up to ") + chart.NumberText(h.most) + " mg"
-	side := cmp.Or(when(h.most > h.row.limit, "above"), "within")
-	return fmt.Sprintf("%s %s/day is %s the limit of %s/day for this pair", h.first.name, dose, side, limit),
-		fmt.Sprintf("the recorded dose of %s, %s a day, is %s the limit of %s a day for this pair", h.first.name, dose, side, limit)
 }

@@ -23,14 +23,15 @@ func severities(t fixture.TB, c *chart.Chart) string {
 func TestAPairFromEachRule(t *testing.T) {
 	for want, pairs := range map[string]string{
 		"high": `phentermine+phenelzine, diethylpropion+selegiline, atazanavir+pantoprazole, febuxostat+azathioprine, sertraline+tranylcypromine,
-			irinotecan+aprepitant, tramadol+isocarboxazid, amitriptyline+procarbazine, sotalol+haloperidol, ondansetron+pimozide, ramelteon+fluvoxamine,
+			irinotecan+aprepitant, tramadol+isocarboxazid, amitriptyline+procarbazine, sotalol+haloperidol, azithromycin+citalopram, ramelteon+fluvoxamine,
 			darunavir+St John's wort, lovastatin+telithromycin, simvastatin+fluconazole, ergotamine+itraconazole, tizanidine+ciprofloxacin,
 			tranylcypromine+procarbazine, sumatriptan+methylene blue, rasagiline+meperidine, Viagra+isosorbide mononitrate, Entresto+ramipril,
 			simvastatin+gemfibrozil, simvastatin+posaconazole, Vytorin+Paxlovid, Percocet+alprazolam, nitroglycerin ointment+tadalafil,
-			fentanyl patch+lorazepam, sumatriptan nasal spray+phenelzine, rx:136411+rx:4917, simvastatine+claritromycine Biaxin`,
+			fentanyl patch+lorazepam, sumatriptan nasal spray+phenelzine, rx:136411+rx:4917, simvastatine+claritromycine Biaxin,
+			Tylenol #3+Xanax, loratadine-D+Nardil, Advil Cold & Sinus+Nardil, ergotamine+fosamprenavir, E.E.S. 400+Zocor, Nitro-Bid ointment+Cialis`,
 		"moderate": `warfarin+ibuprofen, warfarin+aspirin, warfarin+Advil Liqui-Gels, warfarin+clopidogrel, digoxin+cyclosporine, clopidogrel+esomeprazole,
 			Coumadin+Bactrim, apixaban+duloxetine, rivaroxaban+naproxen, dabigatran+sertraline, lisinopril+losartan, digoxin+quinidine,
-			allopurinol+mercaptopurine, methotrexate+trimethoprim, metoprolol+verapamil, azithromycin+citalopram, ondansetron+methadone, linezolid+fluoxetine`,
+			allopurinol+mercaptopurine, methotrexate+trimethoprim, metoprolol+verapamil, linezolid+fluoxetine`,
 		"low": `lisinopril+spironolactone, valsartan+potassium chloride, ramipril+trimethoprim, lithium+hydrochlorothiazide, lithium+naproxen,
 			warfarin+diclofenac 1% topical gel`,
 		"": `lisinopril+metformin, clopidogrel+pantoprazole, lithium+aspirin, amlodipine+losartan potassium, atorvastatin+diltiazem, aliskiren+losartan,
@@ -49,20 +50,31 @@ func TestAPairFromEachRule(t *testing.T) {
 func TestDoseCaps(t *testing.T) {
 	with := func(other, name string, parts ...string) []string { return list(takes(other), takes(name, parts...)) }
 	check(t, map[string]example{
-		"at 10":             {with("diltiazem", "simvastatin 10 mg tablet", dosed(1, "tablet", 1)), "low"},
-		"over 10":           {with("diltiazem", "simvastatin", dosed(10.5, "mg", 1)), "high"},
-		"at 20":             {with("amlodipine", "simvastatin 10 mg tablet", dosed(1, "tablet", 2)), "low"},
-		"at 20 in grams":    {with("amiodarone", "simvastatin", dosed(0.02, "g", 1)), "low"},
-		"half of 40":        {with("amiodarone", "Zocor 40 mg tablet", dosed(0.5, "tablet", 1)), "low"},
-		"twice 20":          {with("ranolazine", "simvastatin 20 mg tablet", dosed(1, "tablet", 2)), "high"},
-		"in words":          {with("amlodipine", "simvastatin", `"dosageInstruction":[{"text":"40 mg at bedtime"}]`), "high"},
-		"no dosage":         {with("amlodipine", "simvastatin 40 mg tablet"), "moderate"},
-		"no strength":       {with("amlodipine", "simvastatin", dosed(1, "tablet", 1)), "moderate"},
-		"combination":       {with("amlodipine", "ezetimibe 10 mg / simvastatin 40 mg tablet", dosed(1, "tablet", 1)), "high"},
-		"unclear strengths": {with("amlodipine", "ezetimibe/simvastatin 10 mg/40 mg tablet", dosed(1, "tablet", 1)), "moderate"},
+		"at 10":                 {with("diltiazem", "simvastatin 10 mg tablet", dosed(1, "tablet", 1)), "low"},
+		"over 10":               {with("diltiazem", "simvastatin", dosed(10.5, "mg", 1)), "high"},
+		"at 20":                 {with("amlodipine", "simvastatin 10 mg tablet", dosed(1, "tablet", 2)), "low"},
+		"at 20 in grams":        {with("amiodarone", "simvastatin", dosed(0.02, "g", 1)), "low"},
+		"half of 40":            {with("amiodarone", "Zocor 40 mg tablet", dosed(0.5, "tablet", 1)), "low"},
+		"twice 20":              {with("ranolazine", "simvastatin 20 mg tablet", dosed(1, "tablet", 2)), "high"},
+		"in words":              {with("amlodipine", "simvastatin", `"dosageInstruction":[{"text":"40 mg at bedtime"}]`), "high"},
+		"no dosage":             {with("amlodipine", "simvastatin 40 mg tablet"), "moderate"},
+		"one dose is over":      {with("amlodipine", "simvastatin", `"dosageInstruction":[{"doseAndRate":[{"doseQuantity":{"value":40,"unit":"mg"}}]}]`), "high"},
+		"one dose is within":    {with("amlodipine", "simvastatin", `"dosageInstruction":[{"doseAndRate":[{"doseQuantity":{"value":20,"unit":"mg"}}]}]`), "moderate"},
+		"every other day":       {with("amlodipine", "simvastatin", strings.Replace(dosed(40, "mg", 1), `"period":1`, `"period":2`, 1)), "high"},
+		"two entries over it":   {append(with("amlodipine", "simvastatin", dosed(20, "mg", 1)), takes("Zocor", dosed(10, "mg", 1))), "moderate, moderate, repeated-ingredient moderate"},
+		"two entries within it": {append(with("amlodipine", "simvastatin", dosed(5, "mg", 1)), takes("Zocor", dosed(15, "mg", 1))), "repeated-ingredient moderate, low, low"},
+		"no strength":           {with("amlodipine", "simvastatin", dosed(1, "tablet", 1)), "moderate"},
+		"combination":           {with("amlodipine", "ezetimibe 10 mg / simvastatin 40 mg tablet", dosed(1, "tablet", 1)), "high"},
+		"unclear strengths":     {with("amlodipine", "ezetimibe/simvastatin 10 mg/40 mg tablet", dosed(1, "tablet", 1)), "moderate"},
 		"top of a range": {with("amlodipine", "simvastatin", `"dosageInstruction":[{"timing":{"code":{"text":"QD"}},
 			"doseAndRate":[{"doseRange":{"low":{"value":20,"unit":"mg"},"high":{"value":40,"unit":"mg"}}}]}]`), "high"},
 	}, severities)
+}
+
+func TestACapDoesNotTellOfAHiddenEntry(t *testing.T) {
+	c := build(t, takes("amlodipine"), takes("simvastatin", dosed(20, "mg", 1)), takes("Zocor", dosed(10, "mg", 1), restricted))
+	contains(t, lines(c, chart.Interaction), "lists it more than once")
+	equal(t, lines(c.For(chart.ForProxy), chart.Interaction), "")
 }
 
 func TestWhichMedicinesCount(t *testing.T) {
@@ -85,6 +97,27 @@ func TestWhichMedicinesCount(t *testing.T) {
 	}, severities)
 }
 
+func TestOnlyPlainEvidenceMakesAMedicineLocal(t *testing.T) {
+	for want, entries := range map[string][][2]string{
+		"high": {
+			{"Clarithromycin 500mg (ear infection)"}, {"Fluconazole 150 mg tablet for vaginal thrush"}, {"itraconazole for cutaneous sporotrichosis"}, {"cyclosporine soft gel"},
+			{"clarithromycin", "Twice daily; stop the cream while on this"}, {"fluconazole", "1 tablet once for vaginal yeast infection"},
+			{"itraconazole", "Take 10 mL daily, then rinse the cup"}, {"erythromycin", "10 drops four times daily for ear infection"},
+		},
+		"": {
+			{"Restasis"}, {"Nizoral A-D"}, {"erythromycin eye oint"}, {"ketoconazole vaginal tablet"},
+			{"ketoconazole", "Apply to affected area twice daily"}, {"cyclosporine", "1 drop in each eye twice daily"}, {"erythromycin", "Apply topically"},
+		},
+	} {
+		for _, e := range entries {
+			if got := severities(t, build(t, takes("simvastatin"), takes(e[0], fmt.Sprintf(`"dosageInstruction":[{"text":%q}]`, e[1])))); got != want {
+				t.Errorf("%q: got %q, want %q", e, got, want)
+			}
+		}
+	}
+	equal(t, severities(t, build(t, takes("buprenorphine nasal spray"), takes("lorazepam gel"))), "high")
+}
+
 func TestAllergiesAndRepeats(t *testing.T) {
 	at := func(source string) string { return `"meta":{"source":"` + source + `"}` }
 	const high, moderate = "allergy-conflict high", "allergy-conflict moderate"
@@ -93,6 +126,8 @@ func TestAllergiesAndRepeats(t *testing.T) {
 		"its class":          {list(allergicTo("Penicillins"), takes("Augmentin")), high},
 		"a sibling":          {list(allergicTo("aspirin"), takes("naproxen")), high},
 		"a cousin":           {list(allergicTo("penicillin"), takes("cephalexin")), moderate},
+		"heparins":           {list(allergicTo("heparin"), takes("enoxaparin")), moderate},
+		"a substance":        {list(allergicTo("iodine"), takes("Betadine"), takes("amiodarone")), moderate},
 		"aztreonam":          {list(allergicTo("penicillin"), takes("aztreonam")), ""},
 		"sulfa":              {list(allergicTo("Sulfa drugs"), takes("Bactrim"), takes("furosemide")), high},
 		"a cream":            {list(allergicTo("neomycin"), takes("neomycin cream")), high},
@@ -131,6 +166,16 @@ func TestRiskFactorsAreStated(t *testing.T) {
 
 func TestWhatWasNotCheckedIsSaid(t *testing.T) {
 	contains(t, lines(build(t, takes("zorblax"), takes("zorbium 5 mg / simvastatin 10 mg"), takes("metformin")), chart.Unchecked), "missed: zorbium 5 mg / simvastatin 10 mg; zorblax.")
+
+	for name, noted := range map[string]bool{
+		"Tylenol Cold and Flu": true, "losartan plus": true, "Tylenol 3": true, "Tylenol #2": true, "zorbium/simvastatin": true, "metformin and zorbagliptin": true,
+		"ezetimibe/simvastatin": false, "salbutamol 100 micrograms/actuation": false, "Mucinex DM": false, "ibuprofen with food": false, "amoxicillin/clavulanic acid": false,
+	} {
+		if got := lines(build(t, takes(name)), chart.Unchecked); strings.Contains(got, "Not fully identified") != noted {
+			t.Errorf("%s: got %q", name, got)
+		}
+	}
+	contains(t, lines(build(t, allergicTo("sct:91936005"), takes("amoxicillin")), chart.Unchecked), "91936005) was not identified")
 
 	miscoded := build(t, takes("rx:11289 baclofen"), takes("ibuprofen"))
 	equal(t, severities(t, miscoded), "")
