@@ -84,12 +84,18 @@ func coded(t chart.Term) []*terms.Concept {
 	return found
 }
 
+// withCodeine is not in the vocabulary, which drops marks and would find it in "Tylenol 3 times a day".
+var withCodeine = regexp.MustCompile(`(?i)\btylenol ?(#|no\.?) ?[1-4]\b`)
+
 // ingredientsOf goes by the codes, unless the name gives other ingredients: the
 // name is what people read and prescribe by.
 func ingredientsOf(t chart.Term) []*terms.Concept {
 	var named []*terms.Concept
 	for _, c := range where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Ingredient || c.Kind == terms.Class }) {
 		named = append(named, partsOf(c)...)
+	}
+	if withCodeine.MatchString(t.Label) {
+		named = append(named, drugConcept("codeine"))
 	}
 	byCode := coded(t)
 	agrees := slices.ContainsFunc(byCode, func(c *terms.Concept) bool { return slices.Contains(named, c) })

@@ -36,7 +36,7 @@ func TestAPairFromEachRule(t *testing.T) {
 			warfarin+diclofenac 1% topical gel`,
 		"": `lisinopril+metformin, clopidogrel+pantoprazole, lithium+aspirin, amlodipine+losartan potassium, atorvastatin+diltiazem, aliskiren+losartan,
 			simvastatin+ketoconazole 2% cream, tizanidine+ciprofloxacin ophthalmic solution, verapamil+timolol eye drops, warfarin+metronidazole vaginal gel,
-			sildenafil+silver nitrate, Entresto+metformin`,
+			sildenafil+silver nitrate, Tylenol 3 times a day+Xanax, Entresto+metformin`,
 	} {
 		for pair := range strings.SplitSeq(pairs, ",") {
 			a, b, _ := strings.Cut(strings.TrimSpace(pair), "+")
@@ -168,7 +168,7 @@ func TestWhatWasNotCheckedIsSaid(t *testing.T) {
 	contains(t, lines(build(t, takes("zorblax"), takes("zorbium 5 mg / simvastatin 10 mg"), takes("metformin")), chart.Unchecked), "missed: zorbium 5 mg / simvastatin 10 mg; zorblax.")
 
 	for name, noted := range map[string]bool{
-		"Tylenol Cold and Flu": true, "losartan plus": true, "Tylenol 3": true, "Tylenol #2": true, "zorbium/simvastatin": true, "metformin and zorbagliptin": true,
+		"Tylenol Cold and Flu": true, "losartan plus": true, "Tylenol 3": true, "Tylenol #2": false, "zorbium/simvastatin": true, "metformin and zorbagliptin": true,
 		"ezetimibe/simvastatin": false, "salbutamol 100 micrograms/actuation": false, "Mucinex DM": false, "ibuprofen with food": false, "amoxicillin/clavulanic acid": false,
 	} {
 		if got := lines(build(t, takes(name)), chart.Unchecked); strings.Contains(got, "Not fully identified") != noted {
