@@ -125,7 +125,7 @@ func (b *builder) addAbsences(stated []fhir.NoneKnown) {
 		if s.Section == fhir.Allergies {
 			a.scope = allergyScope(scopeWord.FindString(strings.ToLower(s.Title)))
 		}
-		b.noteAbsence(newFact(NoneKnown, s.Section, &fhir.Resource{Source: s.Source, Origin: s.Origin, Meta: s.Meta}, Term{}, s.Date, ""), a)
+		b.noteAbsence(newFact(NoneKnown, s.Section, &fhir.Resource{Source: s.Source, Origin: s.Origin, Meta: s.Meta, Import: s.Import}, Term{}, s.Date, ""), a)
 	}
 	for _, list := range []struct {
 		section             fhir.Section
@@ -136,6 +136,7 @@ func (b *builder) addAbsences(stated []fhir.NoneKnown) {
 		{fhir.Medicines, Medicine, "No known current medicines.", "No current medicines are recorded."},
 		{fhir.Conditions, Condition, "No known current problems.", "No current problems are recorded."},
 	} {
+		b.noteOutranked(list.section, list.kind)
 		if !b.Complete(list.section) || slices.ContainsFunc(b.Of(list.kind), (*Fact).Current) {
 			continue
 		}

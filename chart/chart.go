@@ -28,6 +28,12 @@ type Chart struct {
 	patientLabels []string
 	// checked is set once the insights have been added.
 	checked, dispensesUnread bool
+
+	sharing fhir.Sharing
+	// governed is set in a view that Consent holds for.
+	governed bool
+	// veiled holds the labels of the restricted imported entries that were merged into the EHR's, by source.
+	veiled map[string][]string
 }
 
 // builder gathers facts from one record.
@@ -35,7 +41,8 @@ type builder struct {
 	*Chart
 	vocabulary *terms.Vocabulary
 	known      map[termKey]Term
-	unsaid     unsaid
+	// unsaid is of every condition, and ownUnsaid of the EHR's alone.
+	unsaid, ownUnsaid unsaid
 	// none holds the "none known" entries until it is clear that nothing outranks them.
 	none []*Fact
 	// future holds the entries dated after the chart, by their privacy labels.
@@ -45,15 +52,25 @@ type builder struct {
 // Build makes the chart of a record on the calendar day of asOf. The same
 // record and day give the same facts, in whatever order the entries came. It
 // merges duplicates; package insights adds everything else that is worked out.
-func Build(record *fhir.Record, asOf time.Time) *Chart {
+func Build(record *fhir.Record, asOf time.Time) *Chart { return build(record, asOf).Chart }
+
+func build(record *fhir.Record, asOf time.Time) *builder {
 	b := &builder{
 		Chart:      &Chart{AsOf: fhir.Date(asOf.Format(time.DateOnly)), unread: map[fhir.Section]bool{}, gaps: map[fhir.Section]bool{}},
 		vocabulary: terms.Builtin(),
 		known:      map[termKey]Term{},
 		future:     groups{},
 	}
+	b.sharing, b.veiled, b.hidden = record.Sharing, map[string][]string{}, map[fhir.Section]bool{}
+	for _, section := range b.sharing.Sections {
+		b.hidden[section] = b.sharing.Removed
+	}
 	b.unsaid = b.findUnsaid(record.Conditions)
+	b.ownUnsaid = b.findUnsaid(slices.DeleteFunc(slices.Clone(record.Conditions), func(c *fhir.Condition) bool { return c.Import != nil }))
 	b.addPatient(&record.Patient)
+	for _, namesake := range record.Namesakes {
+		b.Patient.Identifying = union(b.Patient.Identifying, identifying(namesake)...)
+	}
 	b.addAllergies(record.Allergies)
 	b.addMedicines(record.Medicines, record.Dispenses)
 	b.addConditions(record.Conditions)
@@ -65,6 +82,7 @@ func Build(record *fhir.Record, asOf time.Time) *Chart {
 	b.addGaps(record.Gaps)
 	b.addFutureWarnings()
 	b.addAbsences(record.NoneKnown)
+	b.addImportWarnings()
 	b.patientLabels, b.dispensesUnread = privacyLabels(&record.Patient.Resource), record.DispensesUnread
 	b.restrictAll(b.patientLabels)
 	b.addDuplicates()
@@ -72,10 +90,13 @@ func Build(record *fhir.Record, asOf time.Time) *Chart {
 		if f.Text == "" {
 			f.Text = b.describe(f)
 		}
+		if b.tellsOfWithheld(f) {
+			f.labels = sorted(append(slices.Clone(f.labels), withheld))
+		}
 	}
 	slices.SortStableFunc(b.Facts, compareFacts)
 	b.number()
-	return b.Chart
+	return b
 }
 
 // Of returns the facts of the given kinds, in the chart's order.

@@ -92,7 +92,7 @@ func (b *builder) addConditions(conditions []*fhir.Condition) {
 		}
 	}
 	same := groups{}
-	for _, f := range mergeDuplicates(facts) {
+	for _, f := range b.mergeDuplicates(facts) {
 		same.add(f, f.sameness(), f.raw.variant)
 	}
 	b.noteConflicts(slices.Collect(maps.Values(same))...)

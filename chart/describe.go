@@ -10,10 +10,10 @@ import (
 )
 
 // describe writes a fact's line: its name, then notes.
-func (b *builder) describe(f *Fact) string {
+func (c *Chart) describe(f *Fact) string {
 	switch f.Kind {
 	case Person:
-		return capitalise(f.Name) + b.Patient.death()
+		return capitalise(f.Name) + c.Patient.death()
 	case Allergy:
 		return withNotes("Allergy: "+f.Name, f.Notes())
 	}

@@ -78,7 +78,7 @@ type match struct {
 
 // mergeDuplicates takes the facts of single entries, and returns them with each
 // set of duplicates as one.
-func mergeDuplicates(facts []*Fact) []*Fact {
+func (b *builder) mergeDuplicates(facts []*Fact) []*Fact {
 	if !slices.ContainsFunc(facts, func(f *Fact) bool { return f.Latest().Origin != facts[0].Latest().Origin }) {
 		return facts
 	}
@@ -94,7 +94,7 @@ func mergeDuplicates(facts []*Fact) []*Fact {
 	var kept []*Fact
 	for _, c := range all {
 		if (*c.copies)[0] == c {
-			kept = append(kept, combine(*c.copies))
+			kept = append(kept, b.combine(*c.copies))
 		}
 	}
 	return kept
@@ -172,13 +172,15 @@ func merge(a, b *candidate) bool {
 	return true
 }
 
-// combine keeps the copy that says most, and gives it the others' sources and labels.
-func combine(copies []*candidate) *Fact {
+// combine keeps the EHR's copy, or else the one that says most, and gives it the
+// others' sources and labels. An imported copy whose label would hide the EHR's
+// adds nothing but its source.
+func (b *builder) combine(copies []*candidate) *Fact {
 	if len(copies) == 1 {
 		return copies[0].Fact
 	}
 	copies = slices.SortedStableFunc(slices.Values(copies), func(a, b *candidate) int {
-		return cmp.Or(
+		return cmp.Or(compareImported(a.Fact, b.Fact),
 			b.Latest().Value.alarm()-a.Latest().Value.alarm(), len(qualifiers(b.Fact))-len(qualifiers(a.Fact)), closedness(a.Fact)-closedness(b.Fact),
 			len(b.Concepts)-len(a.Concepts), len(strengths(b.Fact))-len(strengths(a.Fact)), compareMembers(a.Fact, b.Fact))
 	})
@@ -187,7 +189,14 @@ func combine(copies []*candidate) *Fact {
 	for _, c := range copies[1:] {
 		last.Copy = &c.Entries[0]
 		last = last.Copy
-		f.Sources, f.labels, f.pairs = slices.Concat(f.Sources, c.Sources), slices.Concat(f.labels, c.labels), slices.Concat(f.pairs, c.pairs)
+		f.Sources, f.pairs = slices.Concat(f.Sources, c.Sources), slices.Concat(f.pairs, c.pairs)
+		if c.Entries[0].Import() != "" && f.Entries[0].Import() == "" && c.restrictedBeyond(f.labels) {
+			for _, source := range c.Sources {
+				b.veiled[source] = c.labels
+			}
+			continue
+		}
+		f.labels = slices.Concat(f.labels, c.labels)
 		f.Reasons, f.Attachments = slices.Concat(f.Reasons, c.Reasons), slices.Concat(f.Attachments, c.Attachments)
 		f.Aliases, f.Codes, f.Details = union(f.Aliases, c.Label), union(f.Codes, c.Codes...), union(f.Details, c.Details...)
 		f.raw.orders = slices.Concat(f.raw.orders, c.raw.orders)

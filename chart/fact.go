@@ -59,6 +59,8 @@ type Term struct {
 
 	// exact is the concept that the whole label names, if there is one.
 	exact *terms.Concept
+	// withheld marks a reason that tells of a condition which Consent withholds.
+	withheld bool
 }
 
 // Tagged reports whether the vocabulary gives the term a tag.
@@ -72,6 +74,8 @@ type Fact struct {
 	Kind    Kind     `json:"kind"`
 	Text    string   `json:"text"`
 	Sources []string `json:"sources"`
+	// Imported names the imported records among its sources.
+	Imported []string `json:"imported,omitempty"`
 
 	// LayText is Text for a patient, where a fact is stated whole and the two differ.
 	LayText string `json:"-"`
@@ -108,6 +112,8 @@ type Fact struct {
 // Entry is one resource behind a fact.
 type Entry struct {
 	Source string
+	// Partner is the source of a blood pressure's lower number.
+	Partner string
 	// Origin is the organisation, server or file that it came from.
 	Origin     string
 	Start, End fhir.Date

@@ -37,16 +37,22 @@ func (g groups) add(f *Fact, key ...string) {
 // folded returns one fact a group, which keeps all its entries.
 func (g groups) folded() []*Fact {
 	facts := make([]*Fact, 0, len(g))
-	for _, members := range g {
-		facts = append(facts, fold(members))
+	for _, all := range g {
+		for _, members := range keptApart(all) {
+			facts = append(facts, fold(members))
+		}
 	}
 	return facts
 }
 
 func fold(members []*Fact) *Fact {
 	slices.SortFunc(members, compareMembers)
+	own := ownMembers(members)
+	if first := members[0]; len(own) < len(members) && (first.Use != nil || first.Section == fhir.Conditions) {
+		slices.SortStableFunc(members, compareImported) // the first entry gives the dates
+	}
 	// One entry that is still open keeps the whole fact open.
-	f := *slices.MinFunc(members, func(a, b *Fact) int { return closedness(a) - closedness(b) })
+	f := *slices.MinFunc(own, func(a, b *Fact) int { return closedness(a) - closedness(b) })
 	f.Entries, f.Sources, f.Reasons, f.Reactions = nil, nil, nil, nil
 	f.raw, f.pairs = nil, nil
 	var aliases, codes, details, labels, titles []string
@@ -55,13 +61,16 @@ func fold(members []*Fact) *Fact {
 		f.Reasons, f.Reactions = append(f.Reasons, m.Reasons...), append(f.Reactions, m.Reactions...)
 		details, labels, titles = append(details, m.Details...), append(labels, m.labels...), append(titles, m.Attachments...)
 		codes, f.pairs = append(codes, m.Codes...), append(f.pairs, m.pairs...)
-		f.Unconfirmed = f.Unconfirmed && m.Unconfirmed
 		if m.Label != f.Label {
 			aliases = append(aliases, m.Label)
 		}
 	}
-	if f.Kind == Allergy {
+	f.Unconfirmed = !slices.ContainsFunc(own, func(m *Fact) bool { return !m.Unconfirmed })
+	switch f.Kind {
+	case Allergy:
 		f.Details = union(nil, details...)
+	case Report, Immunization, Procedure, Encounter:
+		f.Entries = joinImportedEvents(f.Entries)
 	}
 	f.Sources, f.labels, f.Aliases = sorted(f.Sources), sorted(labels), union(f.Aliases, aliases...)
 	f.Reasons, f.Reactions = distinct(f.Reasons, Term.sameness), worstFirst(f.Reactions)

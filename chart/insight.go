@@ -189,6 +189,9 @@ func (c *Chart) adopt(f Fact) *Fact {
 			}
 		}
 	}
+	if c.tellsOfWithheld(&f) {
+		labels = append(labels, withheld)
+	}
 	if f.Sources != nil {
 		sources = slices.Clone(f.Sources)
 	}

@@ -30,6 +30,7 @@ type chartJSON struct {
 	Encounters    []itemJSON `json:"encounters"`
 	insightsJSON
 	Incomplete []fhir.Section `json:"incomplete"`
+	Withheld   []fhir.Section `json:"withheld,omitempty"`
 	Facts      []*Fact        `json:"facts"`
 	Warnings   []string       `json:"warnings"`
 }
@@ -51,12 +52,13 @@ type itemJSON struct {
 type sourceJSON struct {
 	Attribution []string `json:"attribution,omitempty"`
 	Attachments []string `json:"attachments,omitempty"`
+	Imported    []string `json:"imported,omitempty"`
 	Fact        string   `json:"fact"`
 	Sources     []string `json:"sources"`
 }
 
 func sourceOf(f *Fact) sourceJSON {
-	return sourceJSON{f.Attribution, f.Attachments, f.ID, f.Sources}
+	return sourceJSON{f.Attribution, f.Attachments, f.Imported, f.ID, f.Sources}
 }
 
 type medicineJSON struct {
@@ -93,8 +95,9 @@ func (c *Chart) MarshalJSON() ([]byte, error) {
 		AsOf: c.AsOf, Patient: c.Patient, Facts: c.Facts, Warnings: c.Warnings(),
 		Conditions: c.items(Condition), Social: c.items(Social), Observations: c.items(Vital, Result), Reports: c.items(Report),
 		Immunizations: c.items(Immunization), Procedures: c.items(Procedure), Encounters: c.items(Encounter),
-		Incomplete: c.Unread(), insightsJSON: c.insightsJSON(),
+		Incomplete: c.Unread(), Withheld: c.Withheld(), insightsJSON: c.insightsJSON(),
 	}
+	out.omitWithheld(c)
 	out.Allergies.State, out.Allergies.Items = c.AllergyState(), c.items(Allergy)
 	if out.Allergies.State == string(NoneKnown) && !slices.ContainsFunc(c.Of(NoneKnown), func(f *Fact) bool { return f.Section == fhir.Allergies && f.Name == "" }) {
 		out.Allergies.Scope = drugAllergy

@@ -48,7 +48,7 @@ func (b *builder) addMedicines(uses []*fhir.MedicationUse, dispenses []*fhir.Med
 			facts = append(facts, f)
 		}
 	}
-	facts = mergeDuplicates(facts)
+	facts = b.mergeDuplicates(facts)
 	current, past := groups{}, groups{}
 	for i, product := range productKeys(facts) {
 		if f := facts[i]; f.Use.current {
@@ -61,9 +61,11 @@ func (b *builder) addMedicines(uses []*fhir.MedicationUse, dispenses []*fhir.Med
 	shelf := newPharmacy()
 	// In a fixed order, since a dispense may be tied to the first few only.
 	for _, key := range slices.Sorted(maps.Keys(current)) {
-		f := fold(current[key])
-		shelf.stock(f, current[key])
-		b.Facts = append(b.Facts, f)
+		for _, members := range keptApart(current[key]) {
+			f := fold(members)
+			shelf.stock(f, members)
+			b.Facts = append(b.Facts, f)
+		}
 	}
 	b.addDispenses(shelf, dispenses)
 	for key, members := range past {

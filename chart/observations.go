@@ -30,7 +30,7 @@ func (b *builder) addObservations(observations []*fhir.Observation) {
 		}
 	}
 	same := groups{}
-	for _, f := range mergeDuplicates(b.pairPressures(readings)) {
+	for _, f := range b.mergeDuplicates(b.pairPressures(readings)) {
 		same.add(f, f.sameness())
 	}
 	for _, f := range same.folded() {
@@ -122,7 +122,7 @@ func (b *builder) pairPressures(readings []*Fact) []*Fact {
 	pressure := b.term(fhir.CodeableConcept{Text: "Blood pressure"}, terms.Test)
 	for _, key := range []func(Entry) string{
 		func(e Entry) string { return e.Source },
-		func(e Entry) string { return when(e.Start != "", string(e.Start+"/"+e.End)) },
+		func(e Entry) string { return when(e.Start != "", string(e.Start+"/"+e.End)+e.Import()) },
 	} {
 		together := groups{}
 		for _, f := range readings {
@@ -139,7 +139,7 @@ func (b *builder) pairPressures(readings []*Fact) []*Fact {
 			}
 			top, bottom := pair[0], pair[1]
 			top.Term, top.Kind, top.Sources, top.labels = pressure, Vital, union(top.Sources, bottom.Sources...), union(top.labels, bottom.labels...)
-			top.Entries[0].Value = pressureValue(top.Latest().Value, bottom.Latest().Value)
+			top.Entries[0].Value, top.Entries[0].Partner = pressureValue(top.Latest().Value, bottom.Latest().Value), bottom.Latest().Source
 			joined[bottom] = true
 		}
 		readings = slices.DeleteFunc(readings, func(f *Fact) bool { return joined[f] })

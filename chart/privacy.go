@@ -36,6 +36,9 @@ var sensitiveCodes = strings.Fields(`R V NOPAT ADOL B BH CEL COGN DIA DRGIS DVD 
 // privacyLabels returns the labels that make a resource sensitive.
 func privacyLabels(r *fhir.Resource, inherited ...fhir.Coding) []string {
 	var labels []string
+	if r.Withheld {
+		labels = append(labels, withheld)
+	}
 	for _, c := range slices.Concat(r.Meta.Security, inherited) {
 		hl7 := c.System == "" || strings.Contains(c.System, "hl7.org") || strings.HasPrefix(c.System, "urn:oid:2.16.840.1.113883.5.")
 		if pkb(c.System, "codesystem/privacy-label") && c.Code != "GENERAL_HEALTH" || hl7 && slices.Contains(sensitiveCodes, c.Code) {
@@ -54,7 +57,7 @@ func (b *builder) restrictAll(labels []string) {
 	}
 }
 
-// Sensitive reports whether a privacy label keeps the fact from models and proxies.
+// Sensitive reports whether a privacy label or Consent keeps the fact from models and proxies.
 func (f *Fact) Sensitive() bool { return len(f.labels) > 0 }
 
 // For returns the chart as a viewer may see it. A restricted view is numbered
@@ -66,11 +69,15 @@ func (c *Chart) For(viewer Viewer) *Chart {
 		return c
 	}
 	view := &Chart{AsOf: c.AsOf, Patient: c.Patient, gaps: c.gaps, checked: c.checked, dispensesUnread: c.dispensesUnread, unread: map[fhir.Section]bool{}, hidden: map[fhir.Section]bool{}}
+	view.sharing, view.veiled, view.governed = c.sharing, c.veiled, c.governed || viewer != ForPatient
 	maps.Copy(view.unread, c.gaps)
 	maps.Copy(view.hidden, c.hidden)
+	for _, section := range view.Withheld() {
+		view.hidden[section] = true
+	}
 	var originals []*Fact
 	for _, f := range c.Facts {
-		if slices.Contains(f.labels, notForPatient) || viewer != ForPatient && f.Sensitive() {
+		if viewer.hides(f.labels) {
 			if f.Insight == nil {
 				view.hidden[f.Section] = true
 			}
@@ -81,7 +88,7 @@ func (c *Chart) For(viewer Viewer) *Chart {
 			view.unread[f.Section] = true
 		}
 		if f.Kind != Warning || f.Text != ViewNote && f.Text != allergiesNotShown {
-			view.Facts, originals = append(view.Facts, new(*f)), append(originals, f)
+			view.Facts, originals = append(view.Facts, c.shownTo(viewer, f)), append(originals, f)
 		}
 	}
 	repoint(view.Facts, originals)
@@ -89,6 +96,9 @@ func (c *Chart) For(viewer Viewer) *Chart {
 		notes := []*Fact{warning(ViewNote)}
 		if view.AllergyState() == "unavailable" && !view.unread[fhir.Allergies] {
 			notes = []*Fact{warning(allergiesNotShown), notes[0]}
+		}
+		if note := c.sharing.Note; viewer != ForPatient && note != "" && !slices.Contains(view.Warnings(), note) {
+			notes = slices.Insert(notes, 0, warning(note))
 		}
 		view.Facts = slices.Insert(view.Facts, 1+len(view.Of(Warning)), notes...)
 		view.number()

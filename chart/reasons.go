@@ -47,10 +47,19 @@ func namesAndCodes(t Term, c fhir.CodeableConcept) []string {
 	return union(nil, keys...)
 }
 
-// allows also refuses a broader or narrower name: "depression" tells of a hidden major depression.
-func (u unsaid) allows(f *Fact, reason Term, c fhir.CodeableConcept) bool {
+// unsaidFor keeps an imported condition from taking a reason off the EHR's own entry.
+func (b *builder) unsaidFor(r *fhir.Resource) unsaid {
+	if r.Import == nil {
+		return b.ownUnsaid
+	}
+	return b.unsaid
+}
+
+// needs returns the labels that it takes to name a reason. A broader or narrower
+// name counts too: "depression" tells of a hidden major depression.
+func (u unsaid) needs(reason Term, c fhir.CodeableConcept) []string {
 	if len(u.byName) == 0 {
-		return true
+		return nil
 	}
 	var needed []string
 	for _, name := range namesAndCodes(reason, c) {
@@ -61,7 +70,7 @@ func (u unsaid) allows(f *Fact, reason Term, c fhir.CodeableConcept) bool {
 			needed = append(needed, labels...)
 		}
 	}
-	return !slices.ContainsFunc(needed, func(label string) bool { return !slices.Contains(f.labels, label) })
+	return needed
 }
 
 // reasons names why something was prescribed or done.
@@ -74,7 +83,10 @@ func (b *builder) reasons(f *Fact, codes []fhir.CodeableConcept, conditions []*f
 	}
 	var reasons []Term
 	for _, c := range codes {
-		if t := b.term(c, terms.Condition); b.unsaid.allows(f, t, c) {
+		t := b.term(c, terms.Condition)
+		needed := b.unsaidFor(f.Latest().resource).needs(t, c)
+		if !slices.ContainsFunc(needed, func(label string) bool { return label != withheld && !slices.Contains(f.labels, label) }) {
+			t.withheld = slices.Contains(needed, withheld)
 			reasons = append(reasons, t)
 		}
 	}

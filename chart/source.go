@@ -26,7 +26,14 @@ func statedOrigin(r *fhir.Resource) string {
 	return source
 }
 
-func origin(r *fhir.Resource) string { return clean(cmp.Or(statedOrigin(r), r.Origin)) }
+// origin tells an import from every other source, whatever its entries say of themselves.
+func origin(r *fhir.Resource) string {
+	stated := statedOrigin(r)
+	if r.Import != nil {
+		return clean(when(stated != "", stated+", ") + "imported from " + r.Import.Name)
+	}
+	return clean(cmp.Or(stated, r.Origin))
+}
 
 func accessRoute(r *fhir.Resource) string {
 	for _, e := range r.Meta.Extension {

@@ -51,6 +51,8 @@ func (c *collector) addGzip(data []byte, name string, depth int) error {
 type member struct {
 	path string // with slashes, from the top of the folder
 	open func() (io.ReadCloser, error)
+	// packed is set in an archive, where a file that is no record is an attachment.
+	packed bool
 }
 
 func (c *collector) addZip(data []byte, name string, depth int) error {
@@ -71,7 +73,7 @@ func (c *collector) addZip(data []byte, name string, depth int) error {
 			return errEncrypted
 		}
 		if !file.FileInfo().IsDir() {
-			members = append(members, member{strings.ReplaceAll(file.Name, `\`, "/"), file.Open})
+			members = append(members, member{strings.ReplaceAll(file.Name, `\`, "/"), file.Open, true})
 		}
 	}
 	return c.addMembers(members, name, depth)
@@ -87,7 +89,7 @@ func (c *collector) addFolder(folder string) error {
 		case item.IsDir() && isLitter(name):
 			return fs.SkipDir
 		case !item.IsDir():
-			members = append(members, member{name, func() (io.ReadCloser, error) { return openRegular(files, name) }})
+			members = append(members, member{name, func() (io.ReadCloser, error) { return openRegular(files, name) }, false})
 		}
 		return c.budget.spendFile()
 	})
@@ -149,6 +151,9 @@ func (c *collector) addMember(m member, name string, depth int) error {
 		// Images and notes lie beside records, but so do records with other names.
 		buffered := bufio.NewReader(file)
 		if head, _ := buffered.Peek(buffered.Size()); !looksLikeRecord(head) {
+			if c.keepOthers && m.packed {
+				return c.addAttachment(buffered, m.path, name)
+			}
 			return nil
 		}
 		r = buffered

@@ -98,6 +98,9 @@ func (a *assembly) record(own []*entry) *Record {
 	_, record.DispensesUnread = a.gaps[unreadDispenses]
 	delete(a.gaps, unreadDispenses)
 	record.NoneKnown = a.readDocuments(filled)
+	if a.keepOthers {
+		record.Others = a.others()
+	}
 	record.Gaps = a.gaps.list()
 	return record
 }

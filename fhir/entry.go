@@ -32,7 +32,7 @@ func (s *scope) outermost() *scope {
 // entry is one resource that was read, with what it takes to place it.
 type entry struct {
 	*Resource
-	value     resource // nil for a container of a type that is skipped
+	value     resource // nil for a type that no chart needs
 	raw       []byte
 	scope     *scope
 	server    string // from fullUrl; empty when unknown
@@ -95,6 +95,10 @@ type collector struct {
 	// atStake is what something unreadable could have belonged to.
 	atStake sectionSet
 
+	// keepOthers adds the resources of other types to entries, with no value.
+	keepOthers  bool
+	attachments []attachment
+
 	entries  []*entry
 	gaps     gapSet
 	votes    versionVotes
@@ -137,8 +141,12 @@ func (c *collector) addResource(resourceType string, raw []byte, at place) error
 	}
 	switch {
 	case resourceType == "OperationOutcome":
-		at.scope.outcomes = append(at.scope.outcomes, issuesOf(raw)...)
+		if !c.addExportOutcome(raw) {
+			at.scope.outcomes = append(at.scope.outcomes, issuesOf(raw)...)
+		}
 		return c.budget.spendSlow(countValues(raw))
+	case skippedTypes[resourceType] && c.keepOthers && at.container == nil:
+		return c.addOther(raw, at)
 	case skippedTypes[resourceType]:
 		return c.addSkipped(raw, at)
 	default:

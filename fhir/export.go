@@ -2,7 +2,6 @@ package fhir
 
 import (
 	stdjson "encoding/json"
-	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,23 +11,15 @@ import (
 )
 
 // Resources returns the record's resources whole, as a server would hold them:
-// the Patient first, then every section, the dispenses and the Medications referred to. Each has
-// an id of its own, and references among them are relative. Gaps are not in it.
+// the Patient first, then every section, the dispenses, the Medications referred to and
+// any others. Each has an id of its own, and references among them are relative.
+// Gaps are not in it.
 func (r *Record) Resources() ([]stdjson.RawMessage, error) {
-	all := slices.Concat(
-		[]resource{&r.Patient}, asResources(r.Allergies), asResources(r.Medicines), asResources(r.Conditions),
-		asResources(r.Observations), asResources(r.Reports), asResources(r.Immunizations),
-		asResources(r.Procedures), asResources(r.Encounters), asResources(r.Dispenses), asResources(r.medications()),
-	)
-	x := newExporter(all)
 	var list []stdjson.RawMessage
-	for _, value := range all {
-		if _, exported := x.ids[value.common()]; !exported {
-			continue
-		}
-		raw, err := x.export(value)
+	for _, w := range r.Wholes() {
+		raw, err := w.JSON()
 		if err != nil {
-			return nil, errors.New("the record holds a resource that cannot be written as JSON")
+			return nil, err
 		}
 		list = append(list, raw)
 	}
@@ -135,6 +126,13 @@ func (x *exporter) setLinks(o object, value resource) {
 	switch v := value.(type) {
 	case *Patient, *Medication:
 		return
+	case *Resource:
+		for _, name := range []string{"subject", "patient"} {
+			if o[name].Kind() == '{' {
+				o.set(name, patient)
+			}
+		}
+		return
 	case *AllergyIntolerance, *Immunization:
 		delete(o, "subject")
 		o.set("patient", patient)
@@ -196,6 +194,9 @@ func (x *exporter) reasonReferences(from *Resource, written []Reference, reasons
 
 // target returns the relative form of a reference to an exported resource, if it is one.
 func (x *exporter) target(from *Resource, reference string) string {
+	if from.Import != nil {
+		return x.importedTarget(from.Import, reference)
+	}
 	if strings.HasPrefix(reference, "#") {
 		container, _, _ := strings.Cut(from.Source, "#")
 		return x.targets[strings.TrimSuffix(container+reference, "#")]

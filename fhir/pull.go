@@ -55,6 +55,7 @@ type puller struct {
 	firstPause time.Duration
 	requests   atomic.Int64
 	dropped    []DroppedEntry
+	keepOthers bool
 }
 
 // Pull reads a patient's record from the FHIR R4 server at base, with the default
@@ -191,6 +192,7 @@ func (p *puller) parse(body []byte, resourceType string, atStake sectionSet) (*c
 		return nil, &failure{why: notFHIRAnswer}
 	}
 	c := newCollector(p.budget, atStake)
+	c.keepOthers = p.keepOthers
 	err := c.addValue(s, place{scope: &scope{}})
 	if errors.Is(err, ErrTooLarge) {
 		return nil, transportFailure(err)

@@ -16,12 +16,18 @@ import (
 type ReadOptions struct {
 	// PatientID chooses among several people. It is optional otherwise.
 	PatientID string
+	// KeepOthers fills [Record.Others], with a DocumentReference for each attachment in an archive.
+	KeepOthers bool
+	// Strict refuses an input unless it has a Patient resource, and every entry
+	// in it can be read and is that person's.
+	Strict bool
 }
 
 // Read reads one patient's record from r, in any format that ReadFiles takes.
 // The name is the Origin of its resources and starts the errors about it.
 func Read(r io.Reader, name string, opts ReadOptions) (*Record, error) {
 	c := newCollector(&budget{}, allSections)
+	c.keepOthers = opts.KeepOthers
 	if err := c.addStream(r, name, 0); err != nil {
 		return nil, inFile(name, err)
 	}
@@ -32,6 +38,7 @@ func Read(r io.Reader, name string, opts ReadOptions) (*Record, error) {
 // A file may be FHIR R4 as JSON, NDJSON or XML, and may be packed by gzip or zip.
 func ReadFiles(paths []string, stdin io.Reader, opts ReadOptions) (*Record, error) {
 	c := newCollector(&budget{}, allSections)
+	c.keepOthers = opts.KeepOthers
 	done := map[string]bool{}
 	for _, path := range paths {
 		if done[path] {
@@ -69,6 +76,11 @@ func (c *collector) fileRecord(opts ReadOptions) (*Record, error) {
 		return nil, err
 	}
 	own := a.ownEntries()
+	if opts.Strict {
+		if err := a.checkAllRead(); err != nil {
+			return nil, err
+		}
+	}
 	if len(own) == 0 && len(a.owners) > 0 {
 		return nil, errAllElsewhere
 	}
@@ -168,6 +180,7 @@ func (c *collector) parse(text []byte, name string) (*collector, error) {
 
 func (c *collector) collect(text []byte, name string, read func(*collector, []byte, place) error) (*collector, error) {
 	file := newCollector(c.budget, c.atStake)
+	file.keepOthers = c.keepOthers
 	// A personal health record has a Composition for its cover page.
 	top := &scope{origin: name, document: strings.EqualFold(filepath.Ext(name), ".phr")}
 	err := read(file, text, place{scope: top})

@@ -21,6 +21,14 @@ type Record struct {
 
 	NoneKnown []NoneKnown
 	Gaps      []Gap
+
+	// What follows is in no snapshot.
+
+	// Others are the resources of types that no chart needs, under [ReadOptions.KeepOthers].
+	Others []*Resource
+	// Namesakes are the Patient resources of the records that were joined to this one.
+	Namesakes []*Patient
+	Sharing   Sharing
 }
 
 // NoneKnown is a document's statement that a section has nothing to list.
@@ -32,6 +40,8 @@ type NoneKnown struct {
 	Source, Origin string
 	Meta           Meta
 	Date           Date
+	// Import is set where the document is not the EHR's own.
+	Import *Import `json:"-"`
 }
 
 // Section is a part of the record that is read, or fails, as one.

@@ -15,6 +15,10 @@ type Resource struct {
 	Source string `json:"-"`
 	// Origin is the server or the file that the resource came from.
 	Origin string `json:"-"`
+	// Import is set where the resource is not the EHR's own.
+	Import *Import `json:"-"`
+	// Withheld is set where the patient's Consent keeps it from models and proxies.
+	Withheld bool `json:"-"`
 
 	fullURL string
 	whole   string // the resource's JSON, with the elements that these types lack

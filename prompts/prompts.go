@@ -11,6 +11,7 @@ import (
 	"text/template"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 )
 
 // version names the templates and the reply schema in the audit log. A test
@@ -70,10 +71,12 @@ type Prompt struct {
 }
 
 type data struct {
-	Today         string     `json:"today"`
-	PreviousVisit string     `json:"previous_visit,omitempty"`
-	Facts         []factLine `json:"facts"`
-	Draft         []Draft    `json:"draft,omitempty"`
+	Today         string `json:"today"`
+	PreviousVisit string `json:"previous_visit,omitempty"`
+	// Withheld are the sections that the facts lack, or lack a part of, by the patient's Consent.
+	Withheld []fhir.Section `json:"withheld_by_patient,omitempty"`
+	Facts    []factLine     `json:"facts"`
+	Draft    []Draft        `json:"draft,omitempty"`
 }
 
 type factLine struct {
@@ -104,7 +107,7 @@ func Build(c *chart.Chart, opts Options) (Prompt, error) {
 	}
 	c = c.For(chart.ForModel)
 	p := Prompt{Version: fmt.Sprintf("%s-%s-%s", opts.Audience, opts.Type, version), redactor: newRedactor(c)}
-	p.data.Today = p.redactor.redact(chart.DateText(c.AsOf))
+	p.data.Today, p.data.Withheld = p.redactor.redact(chart.DateText(c.AsOf)), c.Withheld()
 	if since, ok := c.PreviousVisit(); ok && opts.Type == Changes {
 		p.data.PreviousVisit = p.redactor.redact(chart.DateText(since))
 	}

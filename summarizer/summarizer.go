@@ -184,7 +184,11 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 	}
 
 	var written draft
-	if s.HasModel() && !r.RulesOnly && ctx.Err() == nil {
+	if asks, closed := s.HasModel() && !r.RulesOnly, r.Chart.ClosedToModels(); asks && closed != "" {
+		if !slices.Contains(summary.Warnings, closed) {
+			summary.Warnings = append(summary.Warnings, closed)
+		}
+	} else if asks && ctx.Err() == nil {
 		j.modelView = r.Chart.ModelView(s.config.Model.AllowLabels)
 		var err error
 		if written, err = j.modelDraft(ctx); err != nil {

@@ -1,0 +1,79 @@
+package fhir
+
+import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// ErrNotOnePerson means that a file which has to be about one person is not, or does not say who that is.
+var ErrNotOnePerson = errors.New("the file is not about one known person")
+
+// tolerable are the gaps that a file can have and still be taken whole: they tell
+// what its source left out, or how it was read.
+var tolerable = []cause{
+	unreadablePart, olderForm, invalidDate, doubtfulEncoding, missingPages, failedRequest, reportedPartial, reportedProblem,
+	sectionWithheld, sectionAsText, listedButAbsent, replacedPatient, assumedSubject, rivalVersions, markedDeleted,
+	unnamedMedicine, matchedByName, unreadDispenses, otherLeftOut, leftUnread, leftWithheld,
+}
+
+// checkAllRead refuses an input of which an entry was lost.
+func (a *assembly) checkAllRead() error {
+	if a.chosen.person == nil {
+		return fmt.Errorf("%w: it has no Patient resource that can be read", ErrNotOnePerson)
+	}
+	lost := maps.Clone(a.gaps)
+	maps.DeleteFunc(lost, func(why cause, _ tally) bool { return slices.Contains(tolerable, why) })
+	switch {
+	case lost[someoneElse].count > 0:
+		return fmt.Errorf("%w: it holds entries about someone else", ErrNotOnePerson)
+	case lost[unknownSubject].count > 0:
+		return fmt.Errorf("%w: it holds entries that cannot be tied to its patient", ErrNotOnePerson)
+	case len(lost) > 0:
+		reason, _, _ := strings.Cut(strings.TrimSuffix(lost.list()[0].Reason, "."), ", so ")
+		return errors.New("not all of the file can be read: " + strings.ToLower(reason[:1]) + reason[1:])
+	}
+	return nil
+}
+
+// An export says what it lacks in an OperationOutcome. Under each of these
+// systems, an issue's code is a [Section], or DispensesCode.
+const (
+	UnreadSystem   = "urn:smartapp:unread"
+	WithheldSystem = "urn:smartapp:withheld"
+	DispensesCode  = "dispenses"
+)
+
+var (
+	leftUnread   = cause{one: "The file says that not everything could be read when it was made"}
+	leftWithheld = cause{one: "The file says that the patient's sharing preferences withheld entries from it"}
+)
+
+// addExportOutcome reports whether raw is an export's account of what it lacks, and takes it if so.
+func (c *collector) addExportOutcome(raw []byte) bool {
+	outcome, _, err := unmarshal[operationOutcome](raw)
+	if err != nil {
+		return false
+	}
+	found := gapSet{}
+	for _, issue := range outcome.Issue {
+		known := issue.Severity == "information" && issue.Code == "informational"
+		for _, coding := range issue.Details.Coding {
+			why, ours := map[string]cause{UnreadSystem: leftUnread, WithheldSystem: leftWithheld}[coding.System]
+			switch {
+			case ours && slices.Contains(Sections(), Section(coding.Code)):
+				found.add(why, setOf(Section(coding.Code)))
+			case ours && coding.Code == DispensesCode:
+				found.add(unreadDispenses, noSections)
+			}
+			known = known || ours
+		}
+		if !known {
+			return false
+		}
+	}
+	c.gaps.merge(found)
+	return true
+}
