@@ -89,6 +89,7 @@ type attempt struct {
 	Server   server   `json:"server"`
 	Scope    string   `json:"scope"`
 	Offered  []string `json:"offered,omitempty"`
+	Unsure   bool     `json:"unsure,omitempty"`
 	Verifier string   `json:"verifier"`
 	Nonce    string   `json:"nonce"`
 }
@@ -100,7 +101,8 @@ func (c *Client) Authorize(ctx context.Context, req Request) (string, Attempt, e
 	if err != nil {
 		return "", nil, err
 	}
-	a := attempt{Server: srv, Offered: c.offered(ctx, srv, req.Optional), Verifier: oauth2.GenerateVerifier(), Nonce: rand.Text()}
+	a := attempt{Server: srv, Verifier: oauth2.GenerateVerifier(), Nonce: rand.Text()}
+	a.Offered, a.Unsure = c.offered(ctx, srv, req.Optional)
 	a.Scope = c.scope(srv, req, a.Offered)
 	saved, err := json.Marshal(a)
 	if err != nil {

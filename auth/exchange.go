@@ -32,10 +32,15 @@ type Grant struct {
 	accessToken *string // fmt prints a pointer to a string as an address
 	renewal     *string
 	offered     string
+	unsure      bool
 }
 
 // AccessToken returns the bearer token, which printing or marshalling a Grant leaves out.
 func (g *Grant) AccessToken() string { return *g.accessToken }
+
+// OffersUnknown reports whether the EHR may have optional types that it was not seen
+// to offer, because its metadata could not be had.
+func (g *Grant) OffersUnknown() bool { return g.unsure }
 
 // Offered reports whether the EHR offered one of the [Request]'s optional types.
 func (g *Grant) Offered(resourceType string) bool {
@@ -66,7 +71,7 @@ func (c *Client) Exchange(ctx context.Context, saved Attempt, callback url.Value
 		return nil, err
 	}
 	// RFC 6749 section 5.1: the scope is left out when it is as requested.
-	grant.Scope, grant.offered = cmp.Or(grant.Scope, a.Scope), strings.Join(a.Offered, " ")
+	grant.Scope, grant.offered, grant.unsure = cmp.Or(grant.Scope, a.Scope), strings.Join(a.Offered, " "), a.Unsure
 	return grant, nil
 }
 

@@ -21,7 +21,8 @@ func (c *Client) Inspect(ctx context.Context, req Request) (Report, error) {
 	var offered []string
 	if err == nil {
 		statement, _ := c.metadata(ctx) // a launch can do without it
-		report.FHIRVersion, offered = statement.FHIRVersion, c.offered(ctx, srv, req.Optional)
+		report.FHIRVersion = statement.FHIRVersion
+		offered, _ = c.offered(ctx, srv, req.Optional)
 		_, err = c.signingKeys(ctx, srv.KeysURL)
 	}
 	report.Scope = c.scope(srv, req, offered)

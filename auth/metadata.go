@@ -70,17 +70,20 @@ func (c *Client) metadata(ctx context.Context) (capabilityStatement, error) {
 // The request goes on, so that a later launch finds the answer.
 const metadataPatience = 3 * time.Second
 
-// offered returns those of the types that the EHR names in a scope or in its metadata.
-func (c *Client) offered(ctx context.Context, srv server, types []string) []string {
+// offered returns those of the types that the EHR names in a scope or in its metadata,
+// and whether metadata, which might have named more, could not be had.
+func (c *Client) offered(ctx context.Context, srv server, types []string) (offered []string, unsure bool) {
 	ctx, cancel := context.WithTimeout(ctx, metadataPatience)
 	defer cancel()
-	return slices.DeleteFunc(slices.Clone(types), func(name string) bool {
+	offered = slices.DeleteFunc(slices.Clone(types), func(name string) bool {
 		if slices.ContainsFunc(srv.scopes, func(scope string) bool { return readableType(scope) == name }) {
 			return false
 		}
-		statement, _ := c.offers.get(ctx, "", c.metadataOrNone) // unread, it offers nothing
+		statement, err := c.offers.get(ctx, "", c.metadataOrNone)
+		unsure = unsure || err != nil
 		return !statement.serves(name)
 	})
+	return offered, unsure
 }
 
 // metadataOrNone takes a plain refusal as an answer, so that it is not asked for at every launch.

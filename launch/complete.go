@@ -104,6 +104,7 @@ func newLaunchRecord(attempt attemptRecord, grant *auth.Grant, now time.Time) (l
 		NeedPatientBanner: grant.NeedPatientBanner || attempt.Standalone,
 		Standalone:        attempt.Standalone,
 		OffersConsent:     grant.Offered(consentType) || auth.MayRead(withoutWildcards(grant.Scope), consentType),
+		ConsentUnknown:    grant.OffersUnknown(),
 		AccessToken:       access.Token,
 		Started:           now.UTC(),
 		Expires:           access.Expires,

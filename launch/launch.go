@@ -23,6 +23,8 @@ type Launch struct {
 	Standalone bool
 	// OffersConsent is true when the EHR has Consent resources, whether or not they were granted.
 	OffersConsent bool
+	// ConsentUnknown is true when the EHR's metadata, which would tell, could not be had at the launch.
+	ConsentUnknown bool
 	// StyleURL is the EHR's smart_style_url, unchecked.
 	StyleURL string
 	// Expires is when the launch ends however much it is used: 8 hours after it
@@ -86,6 +88,7 @@ func (m *Manager) launch(id string, rec launchRecord, access accessRecord, used 
 		NeedPatientBanner: rec.NeedPatientBanner,
 		Standalone:        rec.Standalone,
 		OffersConsent:     rec.OffersConsent,
+		ConsentUnknown:    rec.ConsentUnknown,
 		StyleURL:          rec.StyleURL,
 		Expires:           rec.Expires,
 		tokens:            newTokens(m, id, rec, access),

@@ -30,6 +30,7 @@ type launchRecord struct {
 	NeedPatientBanner bool   `json:"need_patient_banner"`
 	Standalone        bool   `json:"standalone,omitempty"`
 	OffersConsent     bool   `json:"offers_consent,omitempty"`
+	ConsentUnknown    bool   `json:"consent_unknown,omitempty"`
 	StyleURL          string `json:"style_url,omitempty"`
 	// AccessToken is the first. It ends at TokenExpires if the launch is Refreshable, and otherwise with the launch.
 	AccessToken  string    `json:"access_token"`
