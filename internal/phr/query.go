@@ -1,0 +1,266 @@
+package phr
+
+import (
+	"cmp"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/smartapp/smartapp/fhir"
+)
+
+const (
+	defaultCount = 50
+	maxCount     = 1000
+	maxValues    = 200 // in one query, counting each between commas
+)
+
+// Scope is whose record a request may be about, and where the API is.
+type Scope struct {
+	// Base is the API's address and Issuer the EHR's, each without a trailing slash.
+	Base, Issuer, PatientID string
+}
+
+// checkPatient takes an id, or a reference to a Patient here or at the EHR.
+func (s Scope) checkPatient(reference string) error {
+	for _, prefix := range []string{"", "Patient/", s.Base + "/Patient/", s.Issuer + "/Patient/"} {
+		if reference == prefix+s.PatientID {
+			return nil
+		}
+	}
+	return refuse(http.StatusForbidden, "This launch is for another patient.")
+}
+
+// Query is a search of one type, or the options of a read.
+type Query struct {
+	Type string
+
+	scope  Scope
+	values url.Values
+	// tests must all hold.
+	tests         []test
+	count, offset int
+	elements      []string
+}
+
+type test func(*item, object) bool
+
+// parseValues refuses what a server might otherwise pass over.
+func parseValues(rawQuery string) (url.Values, error) {
+	values, err := url.ParseQuery(rawQuery)
+	if err != nil {
+		return nil, invalid("The query is malformed: escape each %% and ; in it.")
+	}
+	if strings.Count(rawQuery, "&")+strings.Count(rawQuery, ",")+strings.Count(strings.ToUpper(rawQuery), "%2C") >= maxValues {
+		return nil, invalid("The query has more than %d values.", maxValues)
+	}
+	for name, list := range values {
+		if slices.Contains(list, "") {
+			return nil, invalid("The parameter %.60q has no value.", name)
+		}
+	}
+	for _, format := range values["_format"] {
+		if !slices.Contains([]string{"json", "application/json", "application/fhir+json", "application/fhir json"}, format) {
+			return nil, refuse(http.StatusNotAcceptable, "Only JSON is served.")
+		}
+	}
+	delete(values, "_format")
+	return values, nil
+}
+
+// CheckNoParameters refuses any but _format.
+func CheckNoParameters(rawQuery string) error {
+	values, err := parseValues(rawQuery)
+	if err == nil && len(values) > 0 {
+		err = invalid("This request takes no parameters.")
+	}
+	return err
+}
+
+// ParseRead takes the parameters of a read, which may choose elements.
+func ParseRead(scope Scope, typeName, rawQuery string) (*Query, error) {
+	q, err := ParseSearch(scope, typeName, rawQuery, time.Time{})
+	if err == nil && len(q.values) > min(len(q.elements), 1) {
+		err = invalid("A read takes only _elements and _format.")
+	}
+	return q, err
+}
+
+// ParseSearch refuses every parameter that is unknown or malformed.
+func ParseSearch(scope Scope, typeName, rawQuery string, now time.Time) (*Query, error) {
+	t, ok := served[typeName]
+	if !ok {
+		return nil, refuse(http.StatusNotFound, "The type %.60q is not served. The CapabilityStatement at metadata lists those that are.", typeName)
+	}
+	values, err := parseValues(rawQuery)
+	if err != nil {
+		return nil, err
+	}
+	q := &Query{Type: typeName, scope: scope, values: values, count: defaultCount}
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		switch name {
+		case "_count":
+			q.count, err = wholeNumber(name, values[name])
+			q.count = min(q.count, maxCount)
+		case "_offset":
+			q.offset, err = wholeNumber(name, values[name])
+		case "_elements":
+			err = q.chooseElements(t, values[name])
+		default:
+			err = q.addTests(t, name, values[name], now)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return q, nil
+}
+
+func wholeNumber(name string, values []string) (int, error) {
+	n, err := strconv.ParseUint(values[0], 10, 31)
+	if err != nil || len(values) > 1 {
+		return 0, invalid("%s must be given once, as a whole number.", name)
+	}
+	return int(n), nil
+}
+
+func (q *Query) chooseElements(t resourceType, values []string) error {
+	for name := range strings.SplitSeq(strings.Join(values, ","), ",") {
+		element := t.elementOf(strings.TrimSuffix(strings.TrimPrefix(strings.TrimSpace(name), q.Type+"."), "[x]"))
+		if element == "" {
+			return invalid("%s has no top-level element %.60q.", q.Type, name)
+		}
+		q.elements = append(q.elements, element)
+	}
+	return nil
+}
+
+// addTests wants each repeat of a parameter to hold, and one of the values between its commas.
+func (q *Query) addTests(t resourceType, key string, repeats []string, now time.Time) error {
+	name, modifier, modified := strings.Cut(key, ":")
+	p, ok := t.parameters[name]
+	if !ok {
+		return invalid("%s has no parameter %.60q here. It has %s, _count, _offset and _elements.",
+			q.Type, name, strings.Join(slices.Sorted(maps.Keys(t.parameters)), ", "))
+	}
+	if modified && !slices.Contains(modifiers[p.kind], modifier) {
+		return invalid("The parameter %s does not take the modifier %.60q.", name, modifier)
+	}
+	for _, repeat := range repeats {
+		var options []test
+		for _, value := range splitEscaped(repeat, ',') {
+			option, err := q.option(p, modifier, value, now)
+			if err != nil {
+				return err
+			}
+			if option == nil || value == "" {
+				return invalid("The value %.60q of %.60s is not %s.", value, key, cmp.Or(valueForms[modifier], valueForms[string(p.kind)]))
+			}
+			options = append(options, option)
+		}
+		q.tests = append(q.tests, func(it *item, o object) bool {
+			return slices.ContainsFunc(options, func(holds test) bool { return holds(it, o) }) != (modifier == "not")
+		})
+	}
+	return nil
+}
+
+var (
+	modifiers = map[parameterKind][]string{
+		tokenParameter: {"not", "text", "missing"}, dateParameter: {"missing"}, uriParameter: {"below"}, referenceParameter: {patientType},
+	}
+	valueForms = map[string]string{
+		"missing": "true or false", "token": "a code, system|code, |code or system|", "uri": "a URI", "reference": "a reference",
+		"date": "a date such as 2026, 2026-08, ge2026-08-06 or lt2026-08-06T10:00:00Z",
+	}
+)
+
+// option returns the test of one value, or nil if the value is malformed.
+func (q *Query) option(p parameter, modifier, value string, now time.Time) (test, error) {
+	switch {
+	case modifier == "missing" && value != "true" && value != "false":
+		return nil, nil
+	case modifier == "missing":
+		return func(it *item, o object) bool {
+			missing := p.kind == dateParameter && len(p.dates(o)) == 0 || p.kind == tokenParameter && len(p.concepts(o, it.drug)) == 0
+			return missing == (value == "true")
+		}, nil
+	case p.kind == referenceParameter && value != "":
+		return func(*item, object) bool { return true }, q.scope.checkPatient(value)
+	case p.kind == dateParameter:
+		return dateTest(p, value, now), nil
+	case p.kind == uriParameter:
+		return sourceTest(unescape(value), modifier == "below"), nil
+	case modifier == "text":
+		return textTest(p, unescape(value)), nil
+	}
+	return tokenTest(p, value), nil
+}
+
+func dateTest(p parameter, value string, now time.Time) test {
+	prefix := "eq"
+	if len(value) > 2 && prefixes[value[:2]] != nil {
+		prefix, value = value[:2], value[2:]
+	}
+	asked, ok := queryDate(value)
+	if !ok {
+		return nil
+	}
+	if prefix == "ap" {
+		asked = asked.widened(now)
+	}
+	return func(_ *item, o object) bool {
+		return slices.ContainsFunc(p.dates(o), func(entry span) bool { return prefixes[prefix](asked, entry) })
+	}
+}
+
+// sourceTest also finds a source without the request id that servers add after "#".
+func sourceTest(asked string, below bool) test {
+	return func(it *item, _ object) bool {
+		source := it.source()
+		server, _, _ := strings.Cut(source, "#")
+		return source == asked || server == asked || below && strings.HasPrefix(source, asked)
+	}
+}
+
+func textTest(p parameter, text string) test {
+	has := func(words string) bool { return strings.Contains(strings.ToLower(words), strings.ToLower(text)) }
+	return func(it *item, o object) bool {
+		return slices.ContainsFunc(p.concepts(o, it.drug), func(c fhir.CodeableConcept) bool {
+			return has(c.Text) || slices.ContainsFunc(c.Coding, func(coding fhir.Coding) bool { return has(coding.Display) })
+		})
+	}
+}
+
+func tokenTest(p parameter, value string) test {
+	parts := splitEscaped(value, '|')
+	if len(parts) > 2 || value == "|" {
+		return nil
+	}
+	anySystem, system, code := len(parts) == 1, unescape(parts[0]), unescape(parts[len(parts)-1])
+	matches := func(c fhir.Coding) bool { return (anySystem || c.System == system) && (code == "" || c.Code == code) }
+	return func(it *item, o object) bool {
+		return slices.ContainsFunc(p.concepts(o, it.drug), func(c fhir.CodeableConcept) bool { return slices.ContainsFunc(c.Coding, matches) })
+	}
+}
+
+// splitEscaped splits where no backslash comes first, and leaves the backslashes in.
+func splitEscaped(text string, separator byte) []string {
+	var parts []string
+	start := 0
+	for i := 0; i < len(text); i++ {
+		switch text[i] {
+		case '\\':
+			i++
+		case separator:
+			parts, start = append(parts, text[start:i]), i+1
+		}
+	}
+	return append(parts, text[start:])
+}
+
+var unescape = strings.NewReplacer(`\,`, ",", `\|`, "|", `\$`, "$", `\\`, `\`).Replace

@@ -1,0 +1,155 @@
+package phr
+
+import (
+	"cmp"
+	"encoding/json"
+	"net/url"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+)
+
+// Holding is all that is held about one patient: the EHR's record with the
+// imports joined to it, and the Consents, which have been applied to it.
+type Holding struct {
+	Record   *fhir.Record
+	Consents []json.RawMessage
+	Policy   Policy
+}
+
+// ForProxy takes what Consent withholds out of the record, so that an entry which
+// is shared does not vanish by being folded with one that is not. Entries that
+// labels hide stay, to hide what they are folded with. So do conditions, which
+// must not show through as reasons.
+func (h Holding) ForProxy(now time.Time) {
+	r := h.Record
+	if len(r.Sharing.Sections) == 0 && r.Sharing.Note == "" {
+		return
+	}
+	screen := chart.NewScreen(r, now, chart.ForProxy, false)
+	r.Remove(func(entry *fhir.Resource) bool {
+		return entry.Withheld && entry.ResourceType != "Condition" && !screen.Hides(entry)
+	})
+	r.Sharing.Removed = true
+}
+
+// View is the resources that one viewer may be given.
+type View struct {
+	Holding
+	viewer   chart.Viewer
+	governed bool
+	now      time.Time
+	// screen is nil where nothing can be hidden.
+	screen *chart.Screen
+	items  []*item
+	// hidden holds the Type/id of the resources that nothing may refer to.
+	hidden map[string]bool
+}
+
+// item is one resource of a view.
+type item struct {
+	Type, ID string
+	*fhir.Resource
+	json   func() ([]byte, error)
+	labels []fhir.Coding
+	drug   *fhir.Medication
+}
+
+func (it *item) reference() string { return it.Type + "/" + it.ID }
+
+// importTag is the system of the tag on an imported resource, whose code is the import's id.
+const importTag = "urn:smartapp:import"
+
+// source is the URI of where the resource came from.
+func (it *item) source() string {
+	switch {
+	case it.Meta.Source != "":
+		return it.Meta.Source
+	case it.Import != nil:
+		return importTag + ":" + it.Import.ID
+	case strings.Contains(it.Origin, "://"):
+		return it.Origin
+	}
+	return (&url.URL{Path: it.Origin}).EscapedPath()
+}
+
+// View is for reading and searching, where Consent holds for a proxy.
+func (h Holding) View(viewer chart.Viewer, now time.Time) *View {
+	return h.view(viewer, viewer != chart.ForClinician && viewer != chart.ForPatient, now)
+}
+
+// ExportView is for an export, where Consent holds for everyone but the patient.
+func (h Holding) ExportView(viewer chart.Viewer, now time.Time) *View {
+	return h.view(viewer, viewer != chart.ForPatient, now)
+}
+
+func (h Holding) view(viewer chart.Viewer, governed bool, now time.Time) *View {
+	v := &View{Holding: h, viewer: viewer, governed: governed, now: now, hidden: map[string]bool{}}
+	if viewer != chart.ForClinician || governed && h.Record.Sharing.Note != "" {
+		v.screen = chart.NewScreen(h.Record, now, viewer, governed)
+	}
+	pointedAt := map[*fhir.Resource]bool{}
+	// Medications come after the entries that point at them.
+	for _, w := range h.Record.Wholes() {
+		it := &item{Type: w.Type, ID: w.ID, Resource: w.Resource, json: w.JSON, labels: w.Labels(), drug: w.Drug()}
+		switch {
+		case w.Type == patientType:
+		case v.hides(w.Resource), w.Type == medicationType && !pointedAt[w.Resource]:
+			v.hidden[it.reference()] = true
+			continue
+		case viewer == chart.ForProxy && !isPulled(w.Type):
+			continue // a claim or a care plan can retell any entry, and has no place on a proxy's chart
+		}
+		if v.items = append(v.items, it); it.drug != nil {
+			pointedAt[&it.drug.Resource] = true
+		}
+	}
+	v.addConsents()
+	return v
+}
+
+func (v *View) hides(r *fhir.Resource) bool {
+	return v.governed && r.Withheld || v.screen != nil && v.screen.Hides(r)
+}
+
+// addConsents leaves them out for a proxy, since a Consent names what it withholds.
+func (v *View) addConsents() {
+	if v.governed {
+		return
+	}
+	for _, raw := range v.Consents {
+		r := decode[fhir.Resource](jsontext.Value(raw))
+		if v.viewer == chart.ForClinician || !slices.ContainsFunc(r.Meta.Security, func(label fhir.Coding) bool { return label.Code == "NOPAT" }) {
+			if r.ID != PreferencesID {
+				r.Origin = v.Record.Patient.Origin
+			}
+			v.items = append(v.items, &item{Type: consentType, ID: cmp.Or(r.ID, digest(raw)), Resource: &r, json: func() ([]byte, error) { return raw, nil }})
+		}
+	}
+}
+
+// open gives a resource as the viewer may have it, with its labels and its import.
+func (v *View) open(it *item) (object, error) {
+	raw, err := it.json()
+	if err != nil {
+		return nil, err
+	}
+	o := decode[object](raw)
+	o["id"] = encode(it.ID)
+	if len(it.labels) > 0 || it.Import != nil {
+		o.changeMeta(func(meta object) {
+			if meta.addCodings("security", it.labels...); it.Import != nil {
+				// An earlier import's tag would name a file that this viewer was not told of.
+				meta.setList("tag", slices.DeleteFunc(each(meta["tag"]), func(tag jsontext.Value) bool { return decode[fhir.Coding](tag).System == importTag }))
+				meta.addCodings("tag", fhir.Coding{System: importTag, Code: it.Import.ID, Display: it.Import.Name})
+				meta["source"] = encode(it.source())
+			}
+		})
+	}
+	return v.redact(it, o), nil
+}
