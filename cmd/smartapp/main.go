@@ -19,15 +19,16 @@ import (
 )
 
 type commands struct {
-	Demo      demoCommand      `cmd:"" help:"Run the app beside a sandbox EHR with sample patients. Needs no key, database or network."`
-	Serve     serveCommand     `cmd:"" help:"Run the service for an EHR, or with none set, the API alone."`
-	Doctor    doctorCommand    `cmd:"" help:"Check the settings, database, EHRs and model, and print what to register with each EHR."`
-	Keys      keysCommand      `cmd:"" help:"Show or rotate the keys of a private_key_jwt client."`
-	Chart     chartCommand     `cmd:"" help:"Print a record's facts, with their sources."`
-	Summarize summarizeCommand `cmd:"" help:"Write a checked summary of a record, and log it."`
-	Check     checkCommand     `cmd:"" help:"Check text from standard input against a record."`
-	Eval      evalCommand      `cmd:"" help:"Measure the configured model over records: sentences kept, faults, omissions, tokens and time."`
-	Audit     auditCommand     `cmd:"" help:"Verify, checkpoint or export the audit log."`
+	Demo      demoCommand         `cmd:"" help:"Run the app beside a sandbox EHR with sample patients. Needs no key, database or network."`
+	Serve     serveCommand        `cmd:"" help:"Run the service for an EHR, or with none set, the API alone."`
+	Doctor    doctorCommand       `cmd:"" help:"Check the settings, database, EHRs and model, and print what to register with each EHR."`
+	Keys      keysCommand         `cmd:"" help:"Show or rotate the keys of a private_key_jwt client."`
+	Chart     chartCommand        `cmd:"" help:"Print a record's facts, with their sources."`
+	Summarize summarizeCommand    `cmd:"" help:"Write a checked summary of a record, and log it."`
+	Check     checkCommand        `cmd:"" help:"Check text from standard input against a record."`
+	Export    recordExportCommand `cmd:"" help:"Write a record as one FHIR Bundle, or as NDJSON, .phr or .sphr."`
+	Eval      evalCommand         `cmd:"" help:"Measure the configured model over records: sentences kept, faults, omissions, tokens and time."`
+	Audit     auditCommand        `cmd:"" help:"Verify, checkpoint or export the audit log."`
 }
 
 const description = `Checked, audited summaries of a patient's FHIR record. Start with "smartapp demo".

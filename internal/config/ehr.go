@@ -22,6 +22,7 @@ type EHR struct {
 	ClientAuth       string `env:"SMARTAPP_EHR_CLIENT_AUTH" placeholder:"METHOD" help:"none, client_secret_basic, client_secret_post or private_key_jwt. Default: by whether there is a secret."`
 	SigningAlgorithm string `env:"SMARTAPP_EHR_SIGNING_ALGORITHM" placeholder:"NAME" help:"RS384 (the default) or ES384, for private_key_jwt."`
 	Preset           string `env:"SMARTAPP_EHR_PRESET" placeholder:"NAME" help:"epic, oracle or athenahealth."`
+	IgnoreConsent    bool   `env:"SMARTAPP_EHR_IGNORE_CONSENT" help:"Do not read or follow the EHR's Consent resources. What a patient sets in the app still holds."`
 }
 
 // Allowed lists the EHRs with their presets applied, and reports every fault in their settings.
@@ -61,7 +62,7 @@ func (e EHR) settings() ([]ehr.Settings, error) {
 	}
 	settings := ehr.Settings{
 		Issuer: e.Issuer, ClientID: e.ClientID, ClientSecret: e.ClientSecret,
-		ClientAuth: e.ClientAuth, SigningAlgorithm: e.SigningAlgorithm, Preset: e.Preset,
+		ClientAuth: e.ClientAuth, SigningAlgorithm: e.SigningAlgorithm, Preset: e.Preset, IgnoreConsent: e.IgnoreConsent,
 	}
 	err := within("the EHR's settings", settings.Settle())
 	return []ehr.Settings{settings}, err

@@ -32,6 +32,7 @@ type Settings struct {
 
 	EHRLaunchOnly   bool              `toml:"ehr_launch_only"`
 	AuthorizeByPost bool              `toml:"authorize_by_post"`
+	IgnoreConsent   bool              `toml:"ignore_consent"`
 	FrameAncestors  []string          `toml:"frame_ancestors"`
 	StyleOrigins    []string          `toml:"style_origins"`
 	Headers         map[string]string `toml:"headers"`

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math/big"
 	"net/http"
+	"slices"
 )
 
 // configuration serves as both SMART's and OpenID's discovery document.
@@ -21,6 +22,7 @@ type configuration struct {
 	ChallengeMethods  []string `json:"code_challenge_methods_supported"`
 	ClientAuthMethods []string `json:"token_endpoint_auth_methods_supported"`
 	Capabilities      []string `json:"capabilities,omitempty"`
+	Scopes            []string `json:"scopes_supported,omitempty"`
 	SubjectTypes      []string `json:"subject_types_supported,omitempty"`
 	SigningAlgorithms []string `json:"id_token_signing_alg_values_supported,omitempty"`
 }
@@ -46,6 +48,10 @@ func (e *EHR) serveSMARTConfiguration(w http.ResponseWriter, _ *http.Request) {
 		"client-public", "client-confidential-symmetric", "client-confidential-asymmetric",
 		"context-ehr-patient", "context-standalone-patient", "context-banner",
 		"permission-patient", "permission-online", "permission-v1", "permission-v2",
+	}
+	// It offers Consent only where it holds some, so that it can stand for either kind of EHR.
+	if slices.ContainsFunc(e.patients, func(rec *record) bool { return len(rec.byType["Consent"]) > 0 }) {
+		conf.Scopes = append(slices.Clone(contextScopes), "patient/Consent.rs")
 	}
 	writeJSON(w, http.StatusOK, plainJSON, conf)
 }

@@ -26,6 +26,7 @@ type (
 		Gaps   []fhir.Gap           `json:"gaps,omitempty"`
 		Error  string               `json:"error,omitempty"`
 		fhir.PullReport
+		Consents ehrConsents `json:"consents,omitzero"`
 	}
 	viewEntry struct {
 		Role  launch.Role   `json:"role"`
@@ -37,7 +38,7 @@ type (
 )
 
 // record writes one entry, even if the client has gone.
-func record[Content launchEntry | pullEntry | viewEntry | checkResult](ctx context.Context, s *Server, event audit.Event, content Content) error {
+func record[Content launchEntry | pullEntry | viewEntry | checkResult | recordEntry](ctx context.Context, s *Server, event audit.Event, content Content) error {
 	var err error
 	if event.Content, err = json.Marshal(content); err != nil {
 		return err

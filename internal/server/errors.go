@@ -9,6 +9,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/phr"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/launch"
 )
@@ -74,6 +75,11 @@ func (s *Server) wayOn(refusal *launch.Error) offer {
 }
 
 func writeProblem(c *gin.Context, p *problem) {
+	if underFHIR.MatchString(c.Request.URL.Path) {
+		c.Abort()
+		c.Data(p.Status, phr.MediaType, phr.Failure(p.Status, p.Detail))
+		return
+	}
 	c.Header("Content-Type", "application/problem+json")
 	c.AbortWithStatusJSON(p.Status, p)
 }

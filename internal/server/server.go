@@ -106,6 +106,7 @@ func (s *Server) routes() {
 	e.GET("/l/:launch/chart", s.api(s.inLaunch(s.chartJSON)))
 	e.POST("/l/:launch/summaries", s.api(s.inLaunch(s.launchSummary)))
 	s.reviewRoutes()
+	s.recordRoutes()
 	e.POST("/api/v1/summaries", s.api(s.withKey(s.apiSummary)))
 	e.POST("/api/v1/checks", s.api(s.withKey(s.apiCheck)))
 	s.auditor.Mount(e)

@@ -185,6 +185,10 @@ func (l *listView) explain(ch userChart, section fhir.Section) {
 		l.Note, l.Alarm = "Could not be read. This does not mean that there are none.", true
 	case unread:
 		l.Note, l.Alarm = "This list may be incomplete.", true
+	case slices.Contains(ch.Withheld(), section) && len(l.Shown) == 0:
+		l.Note = "Withheld by the patient's sharing preferences. This does not mean that there are none."
+	case slices.Contains(ch.Withheld(), section):
+		l.Note = "Some may be withheld by the patient's sharing preferences."
 	case len(l.Shown) == 0:
 		var notes []string
 		for _, f := range ch.Of(chart.NoneKnown, chart.NotRecorded) {

@@ -51,7 +51,10 @@ func newFactView(f *chart.Fact, w wording, onlyQuoted bool) factView {
 	case f.Latest().Value != nil && f.Section == fhir.Observations:
 		notes = v.addReading(f, w)
 	}
-	if f.Sensitive() {
+	if f.OnlyImported() || f.Section == fhir.Observations && f.Latest().Import() != "" {
+		v.Tags = append(v.Tags, tag{w.pick("imported", "added record"), "info"})
+	}
+	if f.Labelled() {
 		v.Tags = append(v.Tags, tag{Text: w.pick("sensitive", "private")})
 	}
 	if f.Insight != nil {
@@ -62,6 +65,7 @@ func newFactView(f *chart.Fact, w wording, onlyQuoted bool) factView {
 		v.detail("Recorded as", f.Label)
 	}
 	v.detail("From", strings.Trim(strings.Join(slices.Concat([]string{f.Latest().Origin}, f.Attribution), "; "), "; "))
+	v.detail(w.pick("Imported from", "Added from"), strings.Join(f.Imported, "; "))
 	v.detail("Attachments, not shown", strings.Join(f.Attachments, "; "))
 	v.addSources(f, w)
 	return v

@@ -10,6 +10,8 @@ type sheet struct {
 	Died                  *offset
 	Clinician             string
 	Denied                []string
+	// Shares are the only resource types that the patient's Consent permits, if there is one.
+	Shares []string
 
 	Visits     []visit
 	Conditions []condition
