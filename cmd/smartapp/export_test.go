@@ -7,8 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/chromedp/chromedp"
-
 	"github.com/smartapp/smartapp/internal/fixture"
 )
 
@@ -58,7 +56,6 @@ func TestAPatientAddsASecondHospitalsFile(t *testing.T) {
 	outside = strings.ReplaceAll(outside, "Patient/p", "Patient/lakeside-7")
 	address := p.start("demo", "--record", own)
 	b := newBrowser(t)
-	b.do(chromedp.EmulateViewport(320, 640))
 	add := func(name, content, result string) {
 		b.choose(name, content)
 		b.press("button", "Add this record")
@@ -74,23 +71,18 @@ func TestAPatientAddsASecondHospitalsFile(t *testing.T) {
 		b.waitFor("#add")
 	}
 
-	b.do(chromedp.Navigate(address + "/sandbox/launch?patient=p&role=patient"))
+	b.launch(address, "p", "patient")
 	b.waitFor("#medicines")
 	open()
 	add("Lakeside <b>Hospital.json", outside, "#add .notice.good")
 	has(t, b.text("#imports"), "Lakeside <b>Hospital.json", "medicines (2)")
-	if over := evaluate[int](b, "document.documentElement.scrollWidth - document.documentElement.clientWidth"); over > 0 {
-		t.Errorf("the page scrolls sideways by %d px", over)
-	}
+	b.inspect("the record's page")
 	if got, want := medicines(), "Allopurinol 100 mg added record; Metformin 500 mg; Warfarin 5 mg"; got != want {
 		t.Errorf("the medicines are %q, not %q", got, want)
 	}
 	has(t, b.text("#summary"), "allopurinol")
 	b.press("#medicines summary", "Warfarin")
 	has(t, b.text("#medicines details[open]"), "Lakeside <b>Hospital.json")
-	if complaints := b.complaints(); len(complaints) > 0 {
-		t.Errorf("the console says %q", complaints)
-	}
 
 	open()
 	add("sister.json", strings.Replace(outside, "Odile", "Odette", 1), "#add .notice.danger")
@@ -101,4 +93,5 @@ func TestAPatientAddsASecondHospitalsFile(t *testing.T) {
 	if got, want := medicines(), "Metformin 500 mg; Warfarin 5 mg"; got != want {
 		t.Errorf("after removing it, the medicines are %q", got)
 	}
+	b.wantQuiet()
 }

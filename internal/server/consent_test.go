@@ -1,12 +1,9 @@
 package server
 
 import (
-	"html"
 	"net/http"
 	"net/http/httptest"
-	"net/url"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -121,14 +118,7 @@ func TestAConsentThatCannotBeReadSharesNothing(t *testing.T) {
 
 func TestAnApprovedSummaryFollowsConsentAndImports(t *testing.T) {
 	s := newSite(t, setup{model: fixture.NewModel(t, fixture.Says(fixture.Line{Text: "You have asthma.", Cites: []string{"Asthma"}}))})
-	clinician, sidebar := s.launch("okafor", "clinician")
-	const asForm = "Content-Type: application/x-www-form-urlencoded"
-	draft := clinician.post(sidebar.url+"review", "do=draft", asForm).want(http.StatusOK).body
-	approval := url.Values{"do": {"approve"}, "name": {"Reviewer"}}
-	for _, field := range regexp.MustCompile(`name="(summary|revision|version)" value="(.*?)"|name="(text)"[^>]*>([^<]*)`).FindAllStringSubmatch(draft, -1) {
-		approval.Set(field[1]+field[3], html.UnescapeString(field[2]+field[4]))
-	}
-	clinician.post(sidebar.url+"review", approval.Encode(), asForm).want(http.StatusOK)
+	s.reviewer("okafor").approve().want(http.StatusOK)
 	proxy, page := s.launch("okafor", "proxy")
 	patient, own := s.launch("okafor", "patient")
 	has(t, proxy.post(page.url+"summaries", "").body, `"approved":true`, "asthma")

@@ -2,7 +2,6 @@ package server
 
 import (
 	"net/http"
-	"net/url"
 	"os"
 	"path/filepath"
 	"slices"
@@ -37,9 +36,7 @@ func TestAnIndependentClientPagesThroughASearch(t *testing.T) {
 	s := newSite(t, setup{})
 	u, page := s.launch("lindqvist", "clinician")
 	client := testenv.Node(t, "page-through.js", page.url+"fhir", "Observation", "category=laboratory,survey&_count=4")
-	address, err := url.Parse(page.url)
-	must(t, err)
-	client.Env, client.Stderr = append(os.Environ(), "COOKIE="+u.client.Jar.Cookies(address)[0].String()), os.Stderr
+	client.Env, client.Stderr = append(os.Environ(), "COOKIE="+strings.TrimPrefix(cookieHeader(t, u, page.url), "Cookie: ")), os.Stderr
 	out, err := client.Output()
 	must(t, err)
 	found := decode[struct {

@@ -94,6 +94,7 @@ func (s *Server) routes() {
 	e.Match(probes, "/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
 	e.Match(probes, "/readyz", s.api(s.ready))
 	e.GET("/static/:file", serveStatic)
+	e.GET("/openapi.json", serveOpenAPI)
 	e.GET("/launch", s.page(s.beginLaunch))
 	e.GET("/launch/standalone", s.page(s.beginStandalone))
 	e.GET("/callback", s.page(s.completeLaunch))
