@@ -240,3 +240,23 @@ func TestAFlagNamesASentenceThatTheLaunchWasShown(t *testing.T) {
 		t.Errorf("the log has %+v", last)
 	}
 }
+
+func TestApprovedTextObeysAConsentThatComesLater(t *testing.T) {
+	s := newSite(t, setup{})
+	s.reviewer("rivera").approve("Your kidney disease is mild.").want(http.StatusOK)
+	_, all := s.reads("rivera", "proxy")
+	has(t, all, "Dr. Lee", "atrial fibrillation", "640")
+
+	patient, page := s.launch("rivera", "patient")
+	patient.post(page.url+"fhir/Consent", `{"resourceType":"Consent","status":"active","scope":{"coding":[{"code":"patient-privacy"}]},
+		"provision":{"type":"permit","provision":[{"type":"deny","class":[{"code":"Condition"},{"code":"Observation"}]}]}}`).want(http.StatusCreated)
+	got, _ := s.reads("rivera", "proxy")
+	text := review.Text(got.Sentences)
+	has(t, text, "penicillin", "warfarin", "metformin")
+	lacks(t, text+strings.Join(got.Warnings, " "), "fibrillation", "diabetes", "heart failure", "kidney", "BNP", "76.6", "out of date")
+	own, all := s.reads("rivera", "patient")
+	has(t, all, "Your kidney disease is mild.", "atrial fibrillation")
+	if got.Review == nil || own.Review == nil {
+		t.Error("the Consent ended the approval")
+	}
+}

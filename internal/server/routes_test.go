@@ -5,6 +5,7 @@ import (
 	"net/url"
 	"os"
 	"path"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -74,7 +75,7 @@ func TestEveryRouteAgainstEveryRole(t *testing.T) {
 		if len(row) < 2+len(visitors) {
 			t.Fatalf("this row needs a method, a route and %d statuses: %s", len(visitors), line)
 		}
-		method, address, statuses, sample := row[0], row[1], row[2:], append(row[2+len(visitors):], "-")
+		method, address, statuses, sample := row[0], row[1], row[2:], slices.Concat(row[2+len(visitors):], []string{"-"})
 		route := method + " " + address
 		if _, served := covered[route]; !served {
 			t.Errorf("%s is in %s, and is no route", route, routeTable)
