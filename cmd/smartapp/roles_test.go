@@ -123,6 +123,8 @@ func TestADraftIsApprovedByKeyboardAndReadByThePatientAndAProxy(t *testing.T) {
 		t.Errorf("a dark page prints in %s", ink)
 	}
 	b.emulate("", "light")
+	b.enter(".jumps a", "My record")
+	b.waitFor("input[type=file]")
 
 	b.launch(address, "lindqvist", "proxy")
 	b.waitFor(".written")
