@@ -65,7 +65,9 @@ func newFactView(f *chart.Fact, w wording, onlyQuoted bool) factView {
 		v.detail("Recorded as", f.Label)
 	}
 	v.detail("From", strings.Trim(strings.Join(slices.Concat([]string{f.Latest().Origin}, f.Attribution), "; "), "; "))
-	v.detail(w.pick("Imported from", "Added from"), strings.Join(f.Imported, "; "))
+	if len(f.Imported) > 1 || f.Latest().Import() == "" { // else the origin has named it
+		v.detail(w.pick("Imported from", "Added from"), strings.Join(f.Imported, "; "))
+	}
 	v.detail("Attachments, not shown", strings.Join(f.Attachments, "; "))
 	v.addSources(f, w)
 	return v
