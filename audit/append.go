@@ -25,10 +25,20 @@ const (
 // [ErrUnavailable]. The events may still be in the log then, if only the
 // database's answer was lost. An invalid event gives a plain error.
 func (l *Log) Append(ctx context.Context, events ...Event) error {
+	return l.append(ctx, 0, events)
+}
+
+// Observe has a function told of each append that reached for storage, as it
+// returns. It replaces any earlier one, and must be quick and safe for concurrent use.
+func (l *Log) Observe(observer func(events []Event, took time.Duration, err error)) {
+	l.observer.Store(&observer)
+}
+
+func (l *Log) append(ctx context.Context, eraseThrough int64, events []Event) error {
 	if len(events) == 0 {
 		return nil
 	}
-	call := &appendCall{done: make(chan error, 1)}
+	call := &appendCall{done: make(chan error, 1), eraseThrough: eraseThrough}
 	for i, event := range events {
 		if call.bytes += len(event.Content); call.bytes > maxContent {
 			return fmt.Errorf("audit content is over the limit of %d MiB", maxContent>>20)
@@ -42,6 +52,7 @@ func (l *Log) Append(ctx context.Context, events ...Event) error {
 	ctx, cancel := context.WithTimeout(ctx, writeTimeout)
 	defer cancel()
 	call.ctx = ctx
+	start := time.Now()
 	if l.queue.push(call) {
 		go l.drain()
 	}
@@ -50,6 +61,12 @@ func (l *Log) Append(ctx context.Context, events ...Event) error {
 	case err = <-call.done:
 	case <-ctx.Done():
 		err = ctx.Err()
+	}
+	if err != nil && ctx.Err() != nil {
+		err = ctx.Err() // the commit was cancelled for that reason
+	}
+	if observer := l.observer.Load(); observer != nil {
+		(*observer)(events, time.Since(start), err)
 	}
 	if err != nil {
 		return fmt.Errorf("%w: %w", ErrUnavailable, err)
@@ -74,8 +91,9 @@ func (l *Log) commit(batch []*appendCall) error {
 	defer cancel()
 	var gone atomic.Int64
 	var rows []Row
+	var eraseThrough int64
 	for _, call := range batch {
-		rows = append(rows, call.rows...)
+		rows, eraseThrough = append(rows, call.rows...), max(eraseThrough, call.eraseThrough)
 		stop := context.AfterFunc(call.ctx, func() {
 			if gone.Add(1) == int64(len(batch)) {
 				cancel()
@@ -89,6 +107,7 @@ func (l *Log) commit(batch []*appendCall) error {
 		if err != nil {
 			return Head{}, nil, err
 		}
+		erased := max(head.ErasedThrough, min(eraseThrough, edge.size))
 		now := time.Now().UnixMicro()
 		for i := range rows {
 			row := &rows[i]
@@ -97,7 +116,7 @@ func (l *Log) commit(batch []*appendCall) error {
 			row.Hashes = edge.add(leaf)
 			row.MAC = l.cipher.Digest(leafLabel, leaf[:])
 		}
-		return newHead(l.cipher, edge, head.ErasedThrough), rows, nil
+		return newHead(l.cipher, edge, erased), rows, nil
 	})
 }
 
@@ -107,6 +126,8 @@ type appendCall struct {
 	rows  []Row
 	bytes int
 	done  chan error
+	// eraseThrough is 0 but for an erasure.
+	eraseThrough int64
 }
 
 // queue gathers the calls that arrive while a commit is under way.

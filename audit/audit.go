@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync/atomic"
+	"time"
 	"unicode"
 	"unicode/utf8"
 )
@@ -94,6 +96,8 @@ type Log struct {
 	cipher  Cipher
 	notary  *notary
 	queue   queue
+
+	observer atomic.Pointer[func([]Event, time.Duration, error)]
 }
 
 // New returns the log kept in storage, whose first head came from [EmptyHead].

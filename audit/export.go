@@ -49,12 +49,16 @@ func (l *Log) Export(ctx context.Context, w io.Writer) error {
 
 	var first *TamperError
 	var previous int64
+	erasures := head
 	err = l.storage.Scan(ctx, last, func(row Row) error {
 		if row.Seq > previous+1 {
 			first = cmp.Or(first, &TamperError{previous + 1, "it is missing"})
 		}
 		previous = row.Seq
-		e, fault := l.open(row, head)
+		if err := l.followErasures(ctx, row, &erasures); err != nil {
+			return err
+		}
+		e, fault := l.open(row, erasures)
 		if fault != nil {
 			first = cmp.Or(first, fault)
 			return nil

@@ -49,7 +49,7 @@ func (l *Log) Verify(ctx context.Context, outside []byte) (Report, error) {
 	if headErr == nil {
 		v.signed = append(v.signed, edge.tree())
 	}
-	if err := l.storage.Scan(ctx, last, v.visit); err != nil {
+	if err := l.storage.Scan(ctx, last, func(row Row) error { return v.visit(ctx, row) }); err != nil {
 		return Report{}, err
 	}
 	if headErr != nil {
@@ -67,11 +67,14 @@ type verifier struct {
 	erased int64
 }
 
-func (v *verifier) visit(row Row) error {
+func (v *verifier) visit(ctx context.Context, row Row) error {
 	if next := v.edge.size + 1; row.Seq > next {
 		return &TamperError{next, "it is missing"}
 	} else if row.Seq < next {
 		return &TamperError{row.Seq, "an extra entry was inserted"}
+	}
+	if err := v.log.followErasures(ctx, row, &v.head); err != nil {
+		return err
 	}
 	entry, fault := v.log.open(row, v.head)
 	if fault != nil {

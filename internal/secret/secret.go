@@ -5,6 +5,7 @@ import (
 	"crypto/hkdf"
 	"crypto/rand"
 	"crypto/sha256"
+	"crypto/subtle"
 	"encoding/base64"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 const (
 	keySize  = 32
 	fileName = "secret.key"
+	nextName = "secret.key.new"
 )
 
 // Key is a 32-byte secret. The zero Key is no key at all.
@@ -41,11 +43,25 @@ func Parse(text string) (Key, error) {
 
 // LoadOrCreate returns the key kept in dataDir, generating it on first use.
 // Processes that start together all get the same key.
-func LoadOrCreate(dataDir string) (Key, error) {
+func LoadOrCreate(dataDir string) (Key, error) { return loadOrCreate(dataDir, fileName) }
+
+// Next returns the key that is to replace the one in dataDir. It is on disk before
+// any database depends on it, and stays the same until [Promote].
+func Next(dataDir string) (Key, error) { return loadOrCreate(dataDir, nextName) }
+
+// Promote puts the key of [Next] in place of the one in dataDir.
+func Promote(dataDir string) error {
+	if err := os.Rename(filepath.Join(dataDir, nextName), filepath.Join(dataDir, fileName)); err != nil {
+		return fmt.Errorf("put the new secret key in place: %w", err)
+	}
+	return syncDir(dataDir)
+}
+
+func loadOrCreate(dataDir, name string) (Key, error) {
 	if dataDir == "" {
 		return Key{}, errors.New("no data folder to keep the secret key in")
 	}
-	path := filepath.Join(dataDir, fileName)
+	path := filepath.Join(dataDir, name)
 	text, err := os.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		if err := create(path); err != nil {
@@ -107,6 +123,11 @@ func (k Key) Derive(purpose string) ([]byte, error) {
 		return nil, errors.New("no secret key was given")
 	}
 	return hkdf.Key(sha256.New, k.bytes(), nil, purpose, keySize)
+}
+
+// Equal reports whether both are keys, and the same one.
+func (k Key) Equal(other Key) bool {
+	return k.bytes != nil && other.bytes != nil && subtle.ConstantTimeCompare(k.bytes(), other.bytes()) == 1
 }
 
 // String hides the key.

@@ -97,7 +97,14 @@ func (db *DB) searchAudit(ctx context.Context, q AuditQuery, yield func(Found) b
 				return nil
 			}
 			expected = row.Seq + step
-			entry, err := db.log.Read(row, head, q.Content || slices.Contains(q.ContentOf, audit.Action(row.Action)))
+			withContent := q.Content || slices.Contains(q.ContentOf, audit.Action(row.Action))
+			if withContent && len(row.Content) == 0 && row.Seq > head.ErasedThrough {
+				// An erasure may have run since the search began.
+				if head, _, err = (auditStorage{db}).Head(ctx); err != nil {
+					return err
+				}
+			}
+			entry, err := db.log.Read(row, head, withContent)
 			found := Found{Entry: entry}
 			if fault, ok := errors.AsType[*audit.TamperError](err); ok {
 				found = faulty(fault)

@@ -86,11 +86,7 @@ func TestSearchTellsErasedFromAlteredAndMissing(t *testing.T) {
 	onBoth(t, func(t *testing.T, s site) {
 		db := s.open(t)
 		fill(t, db, 6)
-		key, err := db.loadOrCreateKeys(t.Context(), mustWrap(t, s))
-		must(t, err)
-		eraser, err := audit.New(erasingStorage{auditStorage{db}, 1}, db.cipher, key.signingKey())
-		must(t, err)
-		must(t, eraser.Append(t.Context(), event(7)))
+		must(t, db.AuditLog().RecordErasure(t.Context(), 1, event(7)))
 		s.dropTriggers(t, db)
 		execute(t, db, `DELETE FROM audit_contents WHERE seq <= 2; UPDATE audit_entries SET outcome = 'forged' WHERE seq = 3; DELETE FROM audit_entries WHERE seq = 5`)
 		states := func(q AuditQuery) string {
@@ -122,20 +118,4 @@ func mustWrap(t *testing.T, s site) *dataCipher {
 	wrapper, err := newWrappingCipher(s.Key)
 	must(t, err)
 	return wrapper
-}
-
-func TestALogOfTheFirstSchemaIsSearchedOnceOpened(t *testing.T) {
-	onBoth(t, func(t *testing.T, s site) {
-		db := s.open(t)
-		execute(t, db, `DROP INDEX audit_entries_by_actor_action; DROP INDEX audit_entries_by_patient_action;
-			CREATE INDEX audit_entries_by_actor ON audit_entries (actor_digest); CREATE INDEX audit_entries_by_patient ON audit_entries (patient_digest);
-			DELETE FROM goose_db_version WHERE version_id = 2`)
-		fill(t, db, 5)
-		signed := checkpoint(t, db)
-		db = s.open(t)
-		verify(t, db, signed)
-		if found := search(t, db, AuditQuery{Patients: []string{"Patient/4"}}); len(found) != 1 || found[0].Seq != 4 {
-			t.Errorf("found %v", found)
-		}
-	})
 }

@@ -3,17 +3,12 @@ package store
 import (
 	"context"
 	"errors"
-	"fmt"
-	"net"
 	"net/url"
-	"sync"
 	"testing"
 	"time"
 
-	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
-
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/testenv"
 )
 
 func withSetting(t *testing.T, databaseURL, name, value string) string {
@@ -26,100 +21,10 @@ func withSetting(t *testing.T, databaseURL, name, value string) string {
 	return address.String()
 }
 
-// proxy stands between one handle and Postgres, so that a test can break the link.
-type proxy struct {
-	mu     sync.Mutex
-	broken bool
-	links  []*link
-}
-
-type link struct {
-	client, server net.Conn
-	silent         bool
-}
-
-func throughProxy(t *testing.T, s site) (site, *proxy) {
-	t.Helper()
-	config, err := pgx.ParseConfig(s.DatabaseURL)
-	must(t, err)
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	must(t, err)
-	p := &proxy{}
-	t.Cleanup(func() {
-		listener.Close()
-		p.cut()
-	})
-	go func() {
-		for {
-			client, err := listener.Accept()
-			if err != nil {
-				return
-			}
-			network, address := pgconn.NetworkAddress(config.Host, config.Port)
-			server, err := net.Dial(network, address)
-			if err != nil {
-				client.Close()
-				continue
-			}
-			p.join(&link{client: client, server: server})
-		}
-	}()
-	s.DatabaseURL = withSetting(t, s.DatabaseURL, "host", "127.0.0.1")
-	s.DatabaseURL = withSetting(t, s.DatabaseURL, "port", fmt.Sprint(listener.Addr().(*net.TCPAddr).Port))
+func throughProxy(t *testing.T, s site) (site, *testenv.Proxy) {
+	p := testenv.NewProxy(t, s.DatabaseURL)
+	s.DatabaseURL = p.URL
 	return s, p
-}
-
-func (p *proxy) join(l *link) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	l.silent = p.broken
-	p.links = append(p.links, l)
-	go p.carry(l, l.client, l.server)
-	go p.carry(l, l.server, l.client)
-}
-
-func (p *proxy) carry(l *link, from, to net.Conn) {
-	buffer := make([]byte, 32<<10)
-	for {
-		n, err := from.Read(buffer)
-		p.mu.Lock()
-		silent := l.silent
-		p.mu.Unlock()
-		if silent {
-			return
-		}
-		if _, writeErr := to.Write(buffer[:n]); err != nil || writeErr != nil {
-			to.Close()
-			return
-		}
-	}
-}
-
-// hang loses everything sent on the present links for good, and tells neither end.
-func (p *proxy) hang() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.broken = true
-	for _, l := range p.links {
-		l.silent = true
-	}
-}
-
-func (p *proxy) cut() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.broken = true
-	for _, l := range p.links {
-		l.client.Close()
-		l.server.Close()
-	}
-}
-
-// mend lets new connections through.
-func (p *proxy) mend() {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.broken = false
 }
 
 func briefly(t *testing.T) context.Context {
@@ -142,7 +47,7 @@ func wantUnavailable(t *testing.T, db *DB) {
 }
 
 func TestLostConnectionFailsClosedThenRecovers(t *testing.T) {
-	for name, fault := range map[string]func(*proxy){"cut": (*proxy).cut, "hung": (*proxy).hang} {
+	for name, fault := range map[string]func(*testenv.Proxy){"cut": (*testenv.Proxy).Cut, "hung": (*testenv.Proxy).Hang} {
 		t.Run(name, func(t *testing.T) {
 			s, p := throughProxy(t, postgresSite(t))
 			db := s.open(t)
@@ -159,7 +64,7 @@ func TestLostConnectionFailsClosedThenRecovers(t *testing.T) {
 				t.Errorf("Verify gave %v, want a plain error", err)
 			}
 
-			p.mend()
+			p.Mend()
 			must(t, db.Ping(t.Context()))
 			fill(t, db, 1)
 			wantItem(t, db.Take, "state", "a", "v")
@@ -195,7 +100,7 @@ func TestReplicaCutOffWhileHoldingTheHeadStopsNoOther(t *testing.T) {
 	lost, healthy := distant.open(t), s.open(t)
 	ctx, leave := context.WithCancel(t.Context())
 	err := lost.engine.appendAudit(ctx, func(head audit.Head) (audit.Head, []audit.Row, error) {
-		p.hang()
+		p.Hang()
 		leave()
 		return head, nil, nil
 	})

@@ -18,12 +18,12 @@ const (
 
 const (
 	selectItem = `SELECT expires, value FROM items WHERE id_digest = $1 AND expires > $2`
-	upsertItem = `INSERT INTO items (id_digest, kind, expires, value) VALUES ($1, $2, $3, $4)
-		ON CONFLICT (id_digest) DO UPDATE SET expires = excluded.expires, value = excluded.value`
+	upsertItem = `INSERT INTO items (id_digest, kind, expires, value, written) VALUES ($1, $2, $3, $4, $5)
+		ON CONFLICT (id_digest) DO UPDATE SET expires = excluded.expires, value = excluded.value, written = excluded.written`
 )
 
 // Put stores a value of at most 256 MiB until it expires, replacing any other
-// of that kind and id. Only the kind and the expiry are stored in the clear.
+// of that kind and id. Only the kind and the times are stored in the clear.
 func (db *DB) Put(ctx context.Context, kind, id string, value []byte, expires time.Time) error {
 	_, err := db.storeItem(ctx, kind, id, value, expires, upsertItem)
 	return err
@@ -40,7 +40,7 @@ func (db *DB) storeItem(ctx context.Context, kind, id string, value []byte, expi
 	defer cancel()
 	var rows int64
 	err = db.engine.write(ctx, func() error {
-		result, err := db.pool.ExecContext(ctx, query, append([]any{digest, kind, until, sealed}, more...)...)
+		result, err := db.pool.ExecContext(ctx, query, append([]any{digest, kind, until, sealed, time.Now().UnixMicro()}, more...)...)
 		if err == nil {
 			rows, err = result.RowsAffected()
 		}
@@ -95,25 +95,30 @@ func (db *DB) fetchItem(ctx context.Context, kind, id string, run func(context.C
 
 // Sweep deletes the items that have expired.
 func (db *DB) Sweep(ctx context.Context) error {
-	now := time.Now().UnixMicro()
+	// The outer test spares an item that is renewed while this runs.
+	_, err := db.deleteAll(ctx, `DELETE FROM items WHERE expires <= $1
+		AND id_digest IN (SELECT id_digest FROM items WHERE expires <= $1 LIMIT $2)`, time.Now().UnixMicro(), sweepBatch)
+	if err != nil {
+		return fmt.Errorf("delete expired items: %w", err)
+	}
+	return nil
+}
+
+// deleteAll repeats a statement, which takes a bound and the size of a batch, until it deletes nothing.
+func (db *DB) deleteAll(ctx context.Context, statement string, bound int64, batch int) (total int64, err error) {
 	for {
-		deleted, err := db.sweepSome(ctx, now)
-		if err != nil {
-			return fmt.Errorf("delete expired items: %w", err)
-		}
-		if deleted == 0 {
-			return nil
+		deleted, err := db.deleteSome(ctx, statement, bound, batch)
+		if total += deleted; err != nil || deleted == 0 {
+			return total, err
 		}
 	}
 }
 
-func (db *DB) sweepSome(ctx context.Context, now int64) (deleted int64, err error) {
+func (db *DB) deleteSome(ctx context.Context, statement string, bound int64, batch int) (deleted int64, err error) {
 	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
 	defer cancel()
 	err = db.engine.write(ctx, func() error {
-		// The outer test spares an item that is renewed while this runs.
-		result, err := db.pool.ExecContext(ctx, `DELETE FROM items WHERE expires <= $1
-			AND id_digest IN (SELECT id_digest FROM items WHERE expires <= $1 LIMIT $2)`, now, sweepBatch)
+		result, err := db.pool.ExecContext(ctx, statement, bound, batch)
 		if err != nil {
 			return err
 		}

@@ -19,10 +19,10 @@ const (
 	keySize           = 32
 )
 
-var (
-	errWrongKey = errors.New("the secret key does not match this database; use the key it was created with")
-	errKeysLost = errors.New("the database has lost its encryption keys; restore the table wrapped_keys from a backup")
-)
+// ErrWrongKey means that the secret key does not open the database.
+var ErrWrongKey = errors.New("the secret key does not match this database; use the key it was created with, or last rotated to")
+
+var errKeysLost = errors.New("the database has lost its encryption keys; restore the table wrapped_keys from a backup")
 
 // keys are made once for a database. The secret key only wraps them, so
 // changing it rewrites no data.
@@ -98,7 +98,7 @@ func (db *DB) loadKey(ctx context.Context, wrapper *dataCipher, name string) ([]
 	}
 	key, err := wrapper.Open(name, wrapped)
 	if err != nil {
-		return nil, errWrongKey
+		return nil, ErrWrongKey
 	}
 	return key, nil
 }

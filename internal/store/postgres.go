@@ -74,6 +74,9 @@ func (p postgres) lockSetup(ctx context.Context) (func(), error) {
 	return unlock, nil
 }
 
+// scrub is left to autovacuum.
+func (postgres) scrub(context.Context) error { return nil }
+
 func (postgres) read(_ context.Context, work func() error) error { return work() }
 
 // write repeats work that lost a race, which is an error only on a server whose

@@ -27,7 +27,7 @@ const (
 	// SQLite's own wait for a lock ignores contexts, so it is short and repeated.
 	lockOptions     = "_txlock=immediate&_pragma=busy_timeout(20)"
 	databaseOptions = lockOptions + "&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)" +
-		"&_pragma=fullfsync(ON)&_pragma=journal_size_limit(67108864)"
+		"&_pragma=fullfsync(ON)&_pragma=journal_size_limit(67108864)&_pragma=secure_delete(ON)"
 )
 
 type embedded struct {
@@ -127,6 +127,15 @@ func (e embedded) write(ctx context.Context, work func() error) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
+}
+
+// scrub empties the write-ahead log, which keeps the pages that secure_delete has
+// cleared. If a reader is in the way, later writes overwrite them.
+func (e embedded) scrub(ctx context.Context) error {
+	return e.write(ctx, func() error {
+		_, err := e.pool.ExecContext(ctx, `PRAGMA wal_checkpoint(TRUNCATE)`)
+		return err
+	})
 }
 
 func (e embedded) appendAudit(ctx context.Context, extend extendFunc) error {

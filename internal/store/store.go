@@ -31,7 +31,7 @@ func (u unavailable) Unwrap() []error { return []error{u.error, ErrUnavailable} 
 type Options struct {
 	// DatabaseURL is a postgres:// URL. Without it, SQLite is kept in DataDir.
 	DatabaseURL, DataDir string
-	// Key must be the one that the database was first opened with.
+	// Key must be the one that the database was first opened with, or last rewrapped for.
 	Key secret.Key
 }
 
@@ -54,6 +54,8 @@ type engine interface {
 	write(ctx context.Context, work func() error) error
 	// appendAudit does the work of audit.Storage's Append.
 	appendAudit(ctx context.Context, extend extendFunc) error
+	// scrub clears deleted data out of the files, as far as a client can.
+	scrub(ctx context.Context) error
 }
 
 // Open connects to the database and brings its schema up to date.
@@ -110,6 +112,9 @@ func (db *DB) Ping(ctx context.Context) error {
 	}
 	return nil
 }
+
+// Stats describes the connections.
+func (db *DB) Stats() sql.DBStats { return db.pool.Stats() }
 
 // Close releases the database's connections.
 func (db *DB) Close() error { return db.pool.Close() }

@@ -2,9 +2,7 @@ package store
 
 import (
 	"bytes"
-	"context"
 	"crypto/ed25519"
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"testing"
@@ -217,12 +215,9 @@ func TestProofsHoldAfterARecordedErasure(t *testing.T) {
 		fill(t, db, 4)
 		outside := checkpoint(t, db)
 
-		// Append one entry, and raise the erasure mark in the same commit.
-		log, err := audit.New(erasingStorage{auditStorage{db}, 2}, db.cipher, ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize)))
-		must(t, err)
-		must(t, log.Append(t.Context(), event(5)))
+		must(t, db.AuditLog().RecordErasure(t.Context(), 2, event(5)))
 		execute(t, db, `DELETE FROM audit_contents WHERE seq <= 2`)
-		_, err = db.pool.ExecContext(t.Context(), `DELETE FROM audit_contents WHERE seq = 3`)
+		_, err := db.pool.ExecContext(t.Context(), `DELETE FROM audit_contents WHERE seq = 3`)
 		wantError(t, err, "append-only")
 
 		fill(t, db, 1)
@@ -232,21 +227,5 @@ func TestProofsHoldAfterARecordedErasure(t *testing.T) {
 		if entries := export(t, db); !entries[1].Erased || string(entries[1].Content) != "null" || entries[2].Erased {
 			t.Errorf("exported %v", entries)
 		}
-	})
-}
-
-type erasingStorage struct {
-	auditStorage
-	through int64
-}
-
-func (s erasingStorage) Append(ctx context.Context, extend extendFunc) error {
-	return s.auditStorage.Append(ctx, func(head audit.Head) (audit.Head, []audit.Row, error) {
-		head, rows, err := extend(head)
-		head.ErasedThrough = s.through
-		data := binary.BigEndian.AppendUint64(nil, uint64(head.Size))
-		data = binary.BigEndian.AppendUint64(data, uint64(head.ErasedThrough))
-		head.MAC = s.db.cipher.Digest("audit head", append(data, head.Hashes...))
-		return head, rows, err
 	})
 }

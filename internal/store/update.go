@@ -22,7 +22,7 @@ func (db *DB) Update(ctx context.Context, kind, id string, expires time.Time, ch
 			return err
 		}
 		// Sealing is randomised, so the old bytes identify one write.
-		stored, err := db.storeItem(ctx, kind, id, value, expires, upsertItem+` WHERE items.value = $5 OR items.expires <= $6`, old.sealed, time.Now().UnixMicro())
+		stored, err := db.storeItem(ctx, kind, id, value, expires, upsertItem+` WHERE items.value = $6 OR items.expires <= $5`, old.sealed)
 		if stored || err != nil {
 			return err
 		}
