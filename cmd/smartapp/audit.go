@@ -7,6 +7,7 @@ import (
 	"io"
 	"log/slog"
 	"os"
+	"time"
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/config"
@@ -17,6 +18,7 @@ type auditCommand struct {
 	Verify     verifyCommand     `cmd:"" help:"Check that no entry was changed, removed or reordered."`
 	Checkpoint checkpointCommand `cmd:"" help:"Print a signed checkpoint, to keep outside the database."`
 	Export     exportCommand     `cmd:"" help:"Print entries, decrypted, as NDJSON, CSV or FHIR AuditEvents."`
+	Erase      eraseCommand      `cmd:"" help:"Erase the content of old entries, for good. The entries stay, and still verify."`
 
 	Storage config.Storage `embed:"" group:"Storage"`
 }
@@ -60,6 +62,9 @@ func (c *verifyCommand) Run(ctx context.Context, std streams, parent *auditComma
 		if outside != nil {
 			against = "It extends the checkpoint given."
 		}
+		if report.Erased > 0 {
+			against += fmt.Sprintf("\nThe content of %d entries has been erased.", report.Erased)
+		}
 		_, err = fmt.Fprintf(std.out, "The audit log verifies: %d entries, root %s.\n%s\n", report.Entries, report.Root, against)
 		return err
 	})
@@ -101,4 +106,29 @@ func (c *exportCommand) Run(ctx context.Context, std streams, parent *auditComma
 	}
 	format, _ := trail.FormatNamed(c.Format) // the flag allows no other
 	return trail.New(db, slog.New(slog.NewTextHandler(std.err, nil))).Export(ctx, std.out, format, c.Filter)
+}
+
+type eraseCommand struct {
+	Before string `required:"" placeholder:"DATE" help:"The first day to keep, in UTC, or an RFC 3339 time."`
+}
+
+func (c eraseCommand) Run(ctx context.Context, std streams, parent *auditCommand) error {
+	before, err := time.Parse(time.DateOnly, c.Before)
+	if err != nil {
+		before, err = time.Parse(time.RFC3339, c.Before)
+	}
+	if err != nil {
+		return errors.New("--before must be a date such as 2020-01-31, or a time such as 2020-01-31T12:00:00Z")
+	}
+	if before.After(time.Now()) {
+		return errors.New("--before is in the future, so nothing was erased")
+	}
+	db, err := parent.Storage.OpenExisting(ctx)
+	if err != nil {
+		return err
+	}
+	defer db.Close()
+	erased, err := db.Erase(ctx, before, commandLineActor())
+	_, printErr := fmt.Fprintf(std.out, "Erased the content of %d entries, and %d stored summaries and approvals.\n", erased.Entries, erased.Items)
+	return errors.Join(err, printErr)
 }

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"errors"
 
 	"github.com/smartapp/smartapp/internal/config"
 	"github.com/smartapp/smartapp/internal/doctor"
@@ -10,12 +11,14 @@ import (
 // doctorCommand takes the settings that serve does.
 type doctorCommand struct {
 	config.Service
-	Insights config.Insights `embed:"" group:"Insights"`
-	EHRs     config.EHRs     `embed:"" group:"EHR"`
+	Insights   config.Insights   `embed:"" group:"Insights"`
+	EHRs       config.EHRs       `embed:"" group:"EHR"`
+	Operations config.Operations `embed:"" group:"Operations"`
 }
 
 func (c *doctorCommand) Run(ctx context.Context, std streams) error {
-	if _, err := c.Insights.Rules(std.err); err != nil {
+	_, err := c.Insights.Rules(std.err)
+	if err := errors.Join(err, c.Operations.Resolve()); err != nil {
 		return err
 	}
 	return doctor.Run(ctx, std.out, c.Service, c.EHRs)

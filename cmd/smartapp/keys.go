@@ -10,8 +10,9 @@ import (
 )
 
 type keysCommand struct {
-	Show   showKeysCommand   `cmd:"" help:"Print the public keys that sign client assertions, as a JWKS."`
-	Rotate rotateKeysCommand `cmd:"" help:"Publish new keys now, and sign with them from tomorrow."`
+	Show         showKeysCommand     `cmd:"" help:"Print the public keys that sign client assertions, as a JWKS."`
+	Rotate       rotateKeysCommand   `cmd:"" help:"Publish new keys now, and sign with them from tomorrow."`
+	RotateSecret rotateSecretCommand `cmd:"" help:"Change the secret key that opens the database. Running replicas carry on."`
 
 	Storage config.Storage `embed:"" group:"Storage"`
 }
@@ -47,5 +48,24 @@ func (c rotateKeysCommand) Run(ctx context.Context, std streams, parent *keysCom
 		_, err = fmt.Fprintf(std.out, "New keys are published, and sign from %s.\nAn EHR that holds a copy instead of the JWKS URL needs the output of \"smartapp keys show\" by then.\n",
 			signsFrom.UTC().Format(time.RFC3339))
 	}
+	return err
+}
+
+type rotateSecretCommand struct {
+	NewSecretKey string `env:"SMARTAPP_NEW_SECRET_KEY" placeholder:"BASE64" help:"The key to change to. Default, for a key in the data folder: a generated one."`
+}
+
+func (c rotateSecretCommand) Run(ctx context.Context, std streams, parent *keysCommand) error {
+	ctx, stop := untilSignal(ctx)
+	defer stop()
+	file, err := parent.Storage.RotateSecret(ctx, c.NewSecretKey, commandLineActor())
+	if err != nil {
+		return err
+	}
+	next := "Put it in SMARTAPP_SECRET_KEY on every replica before its next start."
+	if file != "" {
+		next = "It is in " + file + "; back it up."
+	}
+	_, err = fmt.Fprintf(std.out, "The database now opens with the new secret key alone. %s\nBackups made before now still need the old key.\n", next)
 	return err
 }

@@ -19,16 +19,18 @@ import (
 )
 
 type commands struct {
+	Version kong.VersionFlag `help:"Print the version."`
+
 	Demo      demoCommand         `cmd:"" help:"Run the app beside a sandbox EHR with sample patients. Needs no key, database or network."`
 	Serve     serveCommand        `cmd:"" help:"Run the service for an EHR, or with none set, the API alone."`
 	Doctor    doctorCommand       `cmd:"" help:"Check the settings, database, EHRs and model, and print what to register with each EHR."`
-	Keys      keysCommand         `cmd:"" help:"Show or rotate the keys of a private_key_jwt client."`
+	Keys      keysCommand         `cmd:"" help:"Show or rotate the keys of a private_key_jwt client, or rotate the secret key."`
 	Chart     chartCommand        `cmd:"" help:"Print a record's facts, with their sources."`
 	Summarize summarizeCommand    `cmd:"" help:"Write a checked summary of a record, and log it."`
 	Check     checkCommand        `cmd:"" help:"Check text from standard input against a record."`
 	Export    recordExportCommand `cmd:"" help:"Write a record as one FHIR Bundle, or as NDJSON, .phr or .sphr."`
 	Eval      evalCommand         `cmd:"" help:"Measure the configured model over records: sentences kept, faults, omissions, tokens and time."`
-	Audit     auditCommand        `cmd:"" help:"Verify, checkpoint or export the audit log."`
+	Audit     auditCommand        `cmd:"" help:"Verify, checkpoint or export the audit log, or erase its old content."`
 }
 
 const description = `Checked, audited summaries of a patient's FHIR record. Start with "smartapp demo".
@@ -61,7 +63,8 @@ func untilSignal(ctx context.Context) (context.Context, context.CancelFunc) {
 
 func run(ctx context.Context, args []string, std streams) int {
 	parser := kong.Must(&commands{}, kong.Name("smartapp"), kong.Description(description), kong.Writers(std.out, std.err),
-		kong.ConfigureHelp(kong.HelpOptions{Compact: true}), kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(std))
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}), kong.BindTo(ctx, (*context.Context)(nil)), kong.Bind(std),
+		kong.Vars{"version": "smartapp " + version()})
 	command, err := parser.Parse(args)
 	if usage, ok := errors.AsType[*kong.ParseError](err); ok && len(args) == 0 {
 		parser.Stdout = std.err

@@ -2,9 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
-	"log/slog"
 	"net"
+	"time"
 
 	"github.com/smartapp/smartapp/internal/config"
 	"github.com/smartapp/smartapp/internal/demo"
@@ -14,12 +15,13 @@ import (
 
 type serveCommand struct {
 	config.Service
-	Insights config.Insights `embed:"" group:"Insights"`
-	EHRs     config.EHRs     `embed:"" group:"EHR"`
+	Insights   config.Insights   `embed:"" group:"Insights"`
+	EHRs       config.EHRs       `embed:"" group:"EHR"`
+	Operations config.Operations `embed:"" group:"Operations"`
 }
 
 func (c *serveCommand) Run(ctx context.Context, std streams) error {
-	return serve(ctx, std, &c.Service, c.Insights, "smartapp is serving", func(s *server.Config) (err error) {
+	return serve(ctx, std, &c.Service, c.Insights, &c.Operations, "smartapp is serving", func(s *server.Config) (err error) {
 		if s.EHRs, err = c.EHRs.Allowed(); err != nil {
 			return err
 		}
@@ -31,12 +33,19 @@ func (c *serveCommand) Run(ctx context.Context, std streams) error {
 
 type demoCommand struct {
 	config.Service
-	Insights config.Insights `embed:"" group:"Insights"`
-	Record   []string        `placeholder:"FILE" sep:"none" help:"Add a patient from a FHIR R4 file or folder. May be repeated."`
+	Insights   config.Insights   `embed:"" group:"Insights"`
+	Record     []string          `placeholder:"FILE" sep:"none" help:"Add a patient from a FHIR R4 file or folder. May be repeated."`
+	Operations config.Operations `embed:"" group:"Operations"`
 }
 
 func (c *demoCommand) Run(ctx context.Context, std streams) error {
-	return serve(ctx, std, &c.Service, c.Insights, "The demo is ready; Ctrl-C stops it. Open", func(s *server.Config) error {
+	if c.Operations.TLSCert != "" {
+		return errors.New("the demo serves plain http on loopback: unset SMARTAPP_TLS_CERT")
+	}
+	if c.Operations.CheckpointDir == "" {
+		c.Operations.CheckpointEvery = 0 // they would reach only the terminal
+	}
+	return serve(ctx, std, &c.Service, c.Insights, &c.Operations, "The demo is ready; Ctrl-C stops it. Open", func(s *server.Config) error {
 		sandbox, err := demo.EHR(s.PublicURL, c.Record, std.in)
 		if err == nil {
 			s.Sandbox, s.Auditors, s.EHRs = sandbox.WithStaff(), demo.Auditors(sandbox), []ehr.Settings{ehr.Registered(sandbox.Client())}
@@ -47,9 +56,9 @@ func (c *demoCommand) Run(ctx context.Context, std streams) error {
 
 // serve runs the service until ctx ends. addEHRs learns the public URL, which
 // may depend on the port that the listener got.
-func serve(ctx context.Context, std streams, settings *config.Service, insights config.Insights, ready string, addEHRs func(*server.Config) error) error {
+func serve(ctx context.Context, std streams, settings *config.Service, insights config.Insights, ops *config.Operations, ready string, addEHRs func(*server.Config) error) error {
 	rules, err := insights.Rules(std.err)
-	if err != nil {
+	if err := errors.Join(err, ops.Resolve()); err != nil {
 		return err
 	}
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", settings.Listen)
@@ -57,12 +66,15 @@ func serve(ctx context.Context, std streams, settings *config.Service, insights 
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	defer listener.Close()
+	if err := ops.Secure(settings, listener.Addr()); err != nil {
+		return err
+	}
 	if err := settings.Resolve(listener.Addr()); err != nil {
 		return err
 	}
 	parts := server.Config{
 		PublicURL: settings.PublicURL, APIKey: settings.APIKey, FrameAncestors: settings.FrameAncestors, IdleTimeout: settings.IdleTimeout,
-		Insights: rules, UnreviewedPatientDrafts: settings.UnreviewedPatientDrafts, Logger: slog.New(slog.NewJSONHandler(std.err, nil)),
+		Insights: rules, UnreviewedPatientDrafts: settings.UnreviewedPatientDrafts, Logger: server.NewLogger(std.err, ops.Level), Operations: operations(ops),
 	}
 	if err := addEHRs(&parts); err != nil {
 		return err
@@ -84,7 +96,7 @@ func serve(ctx context.Context, std streams, settings *config.Service, insights 
 		parts.Logger.Warn(notice)
 	}
 	if parts.Sandbox == nil {
-		parts.Logger.Info("listening", "address", listener.Addr().String())
+		parts.Logger.Info("listening", "address", listener.Addr().String(), "version", parts.Version)
 	}
 	fmt.Fprintf(std.out, "%s %s/\n", ready, settings.PublicURL)
 	if parts.Auditors != nil {
@@ -94,4 +106,16 @@ func serve(ctx context.Context, std streams, settings *config.Service, insights 
 		fmt.Fprintln(std.out, "No model is set, so the rules write every summary.")
 	}
 	return service.Serve(ctx, listener)
+}
+
+func operations(o *config.Operations) server.Operations {
+	ops := server.Operations{
+		Version: version(), TrustedProxies: o.Proxies, RateLimit: o.RateLimit, MetricsKey: o.MetricsKey,
+		ReadTimeout: o.ReadTimeout, WriteTimeout: o.WriteTimeout, DrainDelay: o.DrainDelay, DrainTimeout: o.DrainTimeout,
+		CheckpointEvery: o.CheckpointEvery, CheckpointDir: o.CheckpointDir, Retention: time.Duration(o.AuditRetentionDays) * 24 * time.Hour,
+	}
+	if o.Certificate != nil {
+		ops.Certificate = o.Certificate.Current
+	}
+	return ops
 }

@@ -1,8 +1,10 @@
 package server
 
 import (
+	"cmp"
 	"fmt"
 	"net/http"
+	"net/netip"
 	"runtime/debug"
 	"strings"
 	"sync"
@@ -12,21 +14,11 @@ import (
 	"golang.org/x/time/rate"
 )
 
-// logRequest logs the route's pattern, never its path or query: those hold
-// launch ids, codes and patient ids.
-func (s *Server) logRequest(c *gin.Context) {
-	start := time.Now()
-	c.Next()
-	if status := c.Writer.Status(); status >= http.StatusBadRequest || s.config.Sandbox == nil {
-		s.config.Logger.Info("request", "method", c.Request.Method, "route", c.FullPath(), "status", status, "ms", time.Since(start).Milliseconds())
-	}
-}
-
 // recoverPanic stands in for gin's own, which would log the request.
 func (s *Server) recoverPanic(c *gin.Context) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			s.config.Logger.Error("panic", "type", fmt.Sprintf("%T", cause), "stack", string(debug.Stack()))
+			s.config.Logger.ErrorContext(c.Request.Context(), "panic", "type", fmt.Sprintf("%T", cause), "stack", string(debug.Stack()))
 			writeProblem(c, errInternal)
 		}
 	}()
@@ -50,6 +42,9 @@ func secureHeaders(frameAncestors []string) gin.HandlerFunc {
 	}
 }
 
+// requireTLS tells browsers never to try plain http at this host again.
+func requireTLS(c *gin.Context) { c.Header("Strict-Transport-Security", "max-age=31536000") }
+
 func refuseCrossSite(protection *http.CrossOriginProtection) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		if protection.Check(c.Request) != nil {
@@ -61,17 +56,23 @@ func refuseCrossSite(protection *http.CrossOriginProtection) gin.HandlerFunc {
 // One address may be a whole hospital behind its proxy, so the limit is wide.
 const (
 	requestsPerSecond = 500
-	requestBurst      = 5000
+	// burstSeconds is how many seconds' worth may come at once.
+	burstSeconds = 10
 )
 
 // rateLimiter keeps a bucket for each client address.
 type rateLimiter struct {
+	perSecond, burst int
+
 	mu      sync.Mutex
 	buckets map[string]*rate.Limiter
 	swept   time.Time
 }
 
-func newRateLimiter() *rateLimiter { return &rateLimiter{buckets: map[string]*rate.Limiter{}} }
+func newRateLimiter(perSecond int) *rateLimiter {
+	perSecond = cmp.Or(perSecond, requestsPerSecond)
+	return &rateLimiter{perSecond: perSecond, burst: perSecond * burstSeconds, buckets: map[string]*rate.Limiter{}}
+}
 
 func (l *rateLimiter) allow(client string, now time.Time) bool {
 	l.mu.Lock()
@@ -79,20 +80,30 @@ func (l *rateLimiter) allow(client string, now time.Time) bool {
 	if now.Sub(l.swept) > time.Minute {
 		l.swept = now
 		for address, bucket := range l.buckets {
-			if bucket.TokensAt(now) >= requestBurst {
+			if bucket.TokensAt(now) >= float64(l.burst) {
 				delete(l.buckets, address)
 			}
 		}
 	}
 	if l.buckets[client] == nil {
-		l.buckets[client] = rate.NewLimiter(requestsPerSecond, requestBurst)
+		l.buckets[client] = rate.NewLimiter(rate.Limit(l.perSecond), l.burst)
 	}
 	return l.buckets[client].AllowN(now, 1)
 }
 
+// bucketOf counts an IPv6 client by its /64, all of which it may use.
+func bucketOf(remote string) string {
+	address := addressOf(remote)
+	if address.Is6() {
+		return netip.PrefixFrom(address, 64).Masked().String()
+	}
+	return address.String()
+}
+
+// limitRate spares /healthz, or a busy replica would be restarted as dead.
 func limitRate(limiter *rateLimiter) gin.HandlerFunc {
 	return func(c *gin.Context) {
-		if !limiter.allow(c.RemoteIP(), time.Now()) {
+		if c.FullPath() != "/healthz" && !limiter.allow(bucketOf(c.Request.RemoteAddr), time.Now()) {
 			c.Header("Retry-After", "1")
 			writeProblem(c, refuse(http.StatusTooManyRequests, "Too many requests from this address. Try again in a second."))
 		}

@@ -51,14 +51,14 @@ func TestAPanicIsLoggedWithoutItsValue(t *testing.T) {
 }
 
 func TestRateLimitRefillsAndForgets(t *testing.T) {
-	limiter, now := newRateLimiter(), time.Now()
+	limiter, now := newRateLimiter(0), time.Now()
 	allowed := func(client string) (n int) {
 		for limiter.allow(client, now) {
 			n++
 		}
 		return n
 	}
-	if a, b := allowed("a"), allowed("b"); a != requestBurst || b != requestBurst {
+	if a, b := allowed("a"), allowed("b"); a != 5000 || b != 5000 {
 		t.Errorf("bursts of %d and %d were allowed", a, b)
 	}
 	if now = now.Add(time.Second); allowed("a") != requestsPerSecond {
@@ -77,7 +77,7 @@ func TestTheRateLimitGoesByTheConnectionsAddress(t *testing.T) {
 	has(t, refused.header.Get("Retry-After"), "1")
 
 	w := httptest.NewRecorder()
-	s.ServeHTTP(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/healthz", nil))
+	s.ServeHTTP(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/readyz", nil))
 	if w.Code != http.StatusOK {
 		t.Errorf("another address got status %d", w.Code)
 	}

@@ -18,7 +18,7 @@ import (
 
 // notJSON are the routes that give a page, a redirect, a file or plain text.
 // Every other route has to be in the OpenAPI document.
-var notJSON = strings.Split(`GET /,GET /healthz,GET /readyz,GET /static/:file,GET /launch,GET /launch/standalone,GET /callback,`+
+var notJSON = strings.Split(`GET /,GET /healthz,GET /readyz,GET /metrics,GET /static/:file,GET /launch,GET /launch/standalone,GET /callback,`+
 	`GET /l/:launch/,GET /l/:launch/style.css,POST /l/:launch/sign-out,GET /l/:launch/review,POST /l/:launch/review,GET /l/:launch/record,POST /l/:launch/record,`+
 	`GET /audit/,GET /audit/audit.css,GET /audit/sign-in,GET /audit/callback,POST /audit/sign-out,GET /audit/flags,`+
 	`GET /audit/entries/:seq,GET /audit/entries/:seq/content,GET /audit/requests/:id,GET /audit/requests/:id/content,`+

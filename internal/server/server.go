@@ -2,14 +2,15 @@
 package server
 
 import (
-	"context"
 	"errors"
 	"log/slog"
-	"net"
 	"net/http"
+	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/gin-gonic/gin"
+	"golang.org/x/sync/singleflight"
 	"golang.org/x/time/rate"
 
 	"github.com/smartapp/smartapp/auth"
@@ -43,6 +44,8 @@ type Config struct {
 	UnreviewedPatientDrafts bool
 	// Sandbox is the demo's EHR, served under /sandbox/. It is nil otherwise.
 	Sandbox http.Handler
+
+	Operations
 }
 
 // Server answers every route.
@@ -62,6 +65,13 @@ type Server struct {
 	uploads chan struct{}
 	// refusals limits how fast refused launches enter the audit log.
 	refusals *rate.Limiter
+
+	metrics *metrics
+	// open counts the requests that are being answered.
+	open atomic.Int64
+	// unwritable is set while the latest audit append is one that failed.
+	unwritable, draining atomic.Bool
+	probes               singleflight.Group
 }
 
 // New builds the routes. It makes no request.
@@ -73,12 +83,17 @@ func New(config Config) (*Server, error) {
 	}
 
 	gin.SetMode(gin.ReleaseMode)
-	s := &Server{config: config, engine: gin.New(), limiter: newRateLimiter(), uploads: make(chan struct{}, maxUploads), refusals: rate.NewLimiter(1, 100)}
+	s := &Server{config: config, engine: gin.New(), limiter: newRateLimiter(config.RateLimit), uploads: make(chan struct{}, maxUploads), refusals: rate.NewLimiter(1, 100)}
 	if err := errors.Join(s.connect(), s.admit()); err != nil {
 		return nil, err
 	}
+	s.metrics = s.newMetrics()
+	config.DB.AuditLog().Observe(s.noteAppend)
 	s.engine.HandleMethodNotAllowed = true
-	s.engine.Use(s.logRequest, s.recoverPanic, limitRate(s.limiter))
+	if strings.HasPrefix(config.PublicURL, "https://") {
+		s.engine.Use(requireTLS)
+	}
+	s.engine.Use(s.identify, s.observe, s.recoverPanic, limitRate(s.limiter))
 	if config.Sandbox != nil {
 		s.engine.Any("/sandbox/*path", gin.WrapH(config.Sandbox))
 	}
@@ -93,6 +108,7 @@ func (s *Server) routes() {
 	probes := []string{http.MethodGet, http.MethodHead}
 	e.Match(probes, "/healthz", func(c *gin.Context) { c.String(http.StatusOK, "ok\n") })
 	e.Match(probes, "/readyz", s.api(s.ready))
+	e.GET("/metrics", s.api(s.showMetrics))
 	e.GET("/static/:file", serveStatic)
 	e.GET("/openapi.json", serveOpenAPI)
 	e.GET("/launch", s.page(s.beginLaunch))
@@ -119,14 +135,6 @@ func (s *Server) routes() {
 
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) { s.engine.ServeHTTP(w, r) }
 
-func (s *Server) ready(c *gin.Context) error {
-	if err := s.config.DB.Ping(c.Request.Context()); err != nil {
-		return err
-	}
-	c.String(http.StatusOK, "ok\n")
-	return nil
-}
-
 func (s *Server) home(c *gin.Context) error {
 	if s.config.Sandbox != nil {
 		// The launch cookie needs the sandbox and the app on one host name.
@@ -134,32 +142,4 @@ func (s *Server) home(c *gin.Context) error {
 		return nil
 	}
 	return render(c, http.StatusOK, "notice.html", notice{Title: "smartapp", Message: "Open this app from a patient's chart in your EHR or portal."})
-}
-
-// Serve answers on the listener until ctx ends, then lets open requests finish.
-func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
-	web := &http.Server{
-		Handler: s, ErrorLog: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelWarn),
-		ReadHeaderTimeout: 10 * time.Second, ReadTimeout: 5 * time.Minute, WriteTimeout: 15 * time.Minute,
-		IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
-	}
-	failed := make(chan error, 1)
-	go func() { failed <- web.Serve(listener) }()
-	go s.auditor.KeepUp(ctx)
-	sweep := time.NewTicker(time.Minute)
-	defer sweep.Stop()
-	for {
-		select {
-		case err := <-failed:
-			return err
-		case <-sweep.C:
-			if err := s.config.DB.Sweep(ctx); err != nil {
-				s.config.Logger.Warn("expired launches could not be removed", "error", err)
-			}
-		case <-ctx.Done():
-			drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), 30*time.Second)
-			defer cancel()
-			return errors.Join(web.Shutdown(drain), web.Close())
-		}
-	}
 }
