@@ -1,6 +1,7 @@
 package terms
 
 import (
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -28,10 +29,17 @@ func (t Token) IsMark() bool {
 // Split cuts text into tokens. Only white space and the hyphens that join words
 // are dropped, so that a caller can account for everything else.
 func Split(text string) []Token {
-	var tokens []Token
+	if text == "" {
+		return nil
+	}
+	return appendTokens(make([]Token, 0, min(2+len(text)/5, 64)), text)
+}
+
+// appendTokens takes an empty slice, whose room it uses.
+func appendTokens(tokens []Token, text string) []Token {
 	for i := 0; i < len(text); {
 		r, size := utf8.DecodeRuneInString(text[i:])
-		end, key := i+size, string(r)
+		end, key := i+size, text[i:i+size]
 		apart := len(tokens) == 0 || tokens[len(tokens)-1].End < i || tokens[len(tokens)-1].Key == "("
 		switch {
 		case unicode.IsSpace(r):
@@ -50,6 +58,8 @@ func Split(text string) []Token {
 			}
 		case r == '“' || r == '”':
 			key = `"`
+		case r == utf8.RuneError:
+			key = string(r)
 		}
 		if key != "" {
 			tokens = append(tokens, Token{Key: key, Start: i, End: end})
@@ -102,8 +112,10 @@ func stem(word string) string {
 
 // words are the keys of text without its punctuation. Signs stay, since "A+" is not "A-".
 func words(text string) []string {
-	var keys []string
-	for _, t := range Split(text) {
+	var room [24]Token
+	tokens := appendTokens(room[:0], text)
+	keys := slices.Grow([]string(nil), len(tokens))
+	for _, t := range tokens {
 		if !t.IsMark() || strings.ContainsAny(t.Key, "+<>≤≥%") {
 			keys = append(keys, t.Key)
 		}

@@ -78,9 +78,24 @@ func UnitOf(spelling string) *Unit {
 	if slices.Contains(otherByCase, spelling) {
 		return nil
 	}
+	if u, listed := unitsAsListed()[spelling]; listed {
+		return u
+	}
 	_, bySpelling := units()
 	return bySpelling[unitKey(spelling)]
 }
+
+// unitsAsListed saves working out the key of a spelling that is in the table, as most are.
+var unitsAsListed = sync.OnceValue(func() map[string]*Unit {
+	all, bySpelling := units()
+	listed := map[string]*Unit{}
+	for _, u := range all {
+		for _, s := range u.Spellings {
+			listed[s] = bySpelling[unitKey(s)]
+		}
+	}
+	return listed
+})
 
 // perMmol is what one mmol/L of an analyte is in another dimension: in mg/dL by
 // its molar mass, or in mEq/L by its charge.
