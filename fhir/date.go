@@ -15,19 +15,44 @@ func (d Date) Day() Date {
 		}
 		d = d[:len(time.DateOnly)]
 	}
-	if _, ok := d.first(); !ok {
+	if _, _, _, ok := d.parts(); !ok {
 		return ""
 	}
 	return d
 }
 
 func (d Date) first() (time.Time, bool) {
-	switch len(d) {
-	case len("2006"), len("2006-01"), len(time.DateOnly):
-		t, err := time.Parse(time.DateOnly[:len(d)], string(d))
-		return t, err == nil
+	year, month, day, ok := d.parts()
+	if !ok {
+		return time.Time{}, false
 	}
-	return time.Time{}, false
+	return time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC), true
+}
+
+// parts reads a date with no time. It does what time.Parse would, several
+// times quicker, since every comparison of two dates comes here.
+func (d Date) parts() (year, month, day int, ok bool) {
+	if len(d) != len("2006") && len(d) != len("2006-01") && len(d) != len(time.DateOnly) {
+		return 0, 0, 0, false
+	}
+	var numbers [3]int
+	n := 0
+	for i := range len(d) {
+		switch c, dash := d[i], time.DateOnly[i] == '-'; {
+		case dash && c == '-':
+			n++
+		case !dash && '0' <= c && c <= '9':
+			numbers[n] = 10*numbers[n] + int(c-'0')
+		default:
+			return 0, 0, 0, false
+		}
+	}
+	for n++; n < len(numbers); n++ {
+		numbers[n] = 1
+	}
+	year, month, day = numbers[0], numbers[1], numbers[2]
+	ok = 1 <= month && month <= 12 && 1 <= day && (day <= 28 || time.Date(year, time.Month(month), day, 0, 0, 0, 0, time.UTC).Day() == day)
+	return year, month, day, ok
 }
 
 // instantLayouts are FHIR's own, then the near misses that exports hold.

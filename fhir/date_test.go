@@ -54,3 +54,17 @@ func TestDateBefore(t *testing.T) {
 		}
 	}
 }
+
+func TestDayAgreesWithTimeParse(t *testing.T) {
+	for _, year := range []string{"0000", "1900", "2000", "2023", "2024", "+123", "-123", "20x4"} {
+		for _, month := range []string{"", "-00", "-01", "-02", "-04", "-12", "-13", "/01", "-1-", "- 1"} {
+			for _, day := range []string{"", "-00", "-01", "-28", "-29", "-30", "-31", "-32", "-99", "-+1", "001"} {
+				d := Date(year + month + day)
+				want, err := time.Parse(time.DateOnly[:len(d)], string(d))
+				if valid := d.Day() != ""; valid != (err == nil) || !d.Time().Equal(want) {
+					t.Errorf("%q: got day %q at %v, want %v (%v)", d, d.Day(), d.Time(), want, err)
+				}
+			}
+		}
+	}
+}
