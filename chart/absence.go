@@ -67,7 +67,11 @@ var labelParts = regexp.MustCompile(` ?[():] ?| - `)
 // absenceInParts reads "No known drug allergies (NKDA)". Every part has to say
 // "none", and the narrowest decides.
 func absenceInParts(text string, within fhir.Section) (whole absence, ok bool) {
-	for _, part := range union(nil, labelParts.Split(text, -1)...) {
+	parts := []string{text}
+	if strings.ContainsAny(text, "():-") {
+		parts = labelParts.Split(text, -1)
+	}
+	for _, part := range union(nil, parts...) {
 		a, isAbsence := absenceInWords(part, within)
 		if !isAbsence {
 			return absence{}, false

@@ -14,7 +14,9 @@ var (
 )
 
 // isProse reports whether a label is written as sentences, and not as a name.
-func isProse(text string) bool { return sentenceEnd.MatchString(text) }
+func isProse(text string) bool {
+	return strings.ContainsAny(text, ".?!") && sentenceEnd.MatchString(text)
+}
 
 // inSentence lowers the capitals that only mark a heading, and keeps those of
 // abbreviations, brands, eponyms and prose.

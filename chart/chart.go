@@ -40,7 +40,10 @@ type Chart struct {
 type builder struct {
 	*Chart
 	vocabulary *terms.Vocabulary
-	known      map[termKey]Term
+	known      memo[termKey, Term]
+	// Renewals repeat a product's label, which gives its name and its ingredients.
+	productNames memo[string, string]
+	ingredients  memo[string, []*terms.Concept]
 	// unsaid is of every condition, and ownUnsaid of the EHR's alone.
 	unsaid, ownUnsaid unsaid
 	// none holds the "none known" entries until it is clear that nothing outranks them.
@@ -56,10 +59,12 @@ func Build(record *fhir.Record, asOf time.Time) *Chart { return build(record, as
 
 func build(record *fhir.Record, asOf time.Time) *builder {
 	b := &builder{
-		Chart:      &Chart{AsOf: fhir.Date(asOf.Format(time.DateOnly)), unread: map[fhir.Section]bool{}, gaps: map[fhir.Section]bool{}},
-		vocabulary: terms.Builtin(),
-		known:      map[termKey]Term{},
-		future:     groups{},
+		Chart:        &Chart{AsOf: fhir.Date(asOf.Format(time.DateOnly)), unread: map[fhir.Section]bool{}, gaps: map[fhir.Section]bool{}},
+		vocabulary:   terms.Builtin(),
+		known:        memo[termKey, Term]{},
+		productNames: memo[string, string]{},
+		ingredients:  memo[string, []*terms.Concept]{},
+		future:       groups{},
 	}
 	b.sharing, b.veiled, b.hidden = record.Sharing, map[string][]string{}, map[fhir.Section]bool{}
 	for _, section := range b.sharing.Sections {

@@ -10,10 +10,11 @@ import (
 
 // newFact starts the fact of a single resource. Invalid dates become absent ones.
 func newFact(kind Kind, section fhir.Section, r *fhir.Resource, term Term, start, end fhir.Date) *Fact {
+	source := clean(r.Source)
 	return &Fact{
 		Kind: kind, Section: section, Term: term, State: Active,
-		Sources:     []string{clean(r.Source)},
-		Entries:     []Entry{{Source: clean(r.Source), Origin: origin(r), Start: valid(start), End: valid(end), resource: r}},
+		Sources:     []string{source},
+		Entries:     []Entry{{Source: source, Origin: origin(r), Start: valid(start), End: valid(end), resource: r}},
 		Attribution: attribution(r), Attachments: attachments(r),
 		labels: privacyLabels(r),
 	}
@@ -53,7 +54,8 @@ func fold(members []*Fact) *Fact {
 	}
 	// One entry that is still open keeps the whole fact open.
 	f := *slices.MinFunc(own, func(a, b *Fact) int { return closedness(a) - closedness(b) })
-	f.Entries, f.Sources, f.Reasons, f.Reactions = nil, nil, nil, nil
+	f.Entries, f.Sources = make([]Entry, 0, len(members)), make([]string, 0, len(members))
+	f.Reasons, f.Reactions = nil, nil
 	f.raw, f.pairs = nil, nil
 	var aliases, codes, details, labels, titles []string
 	for _, m := range members {
@@ -97,7 +99,10 @@ func closedness(f *Fact) int {
 // source, so their content decides, and never their order in the file.
 func compareMembers(a, b *Fact) int {
 	x, y := a.Latest(), b.Latest()
-	if order := cmp.Or(y.Start.Time().Compare(x.Start.Time()), compareEnds(x.End, y.End), y.Value.alarm()-x.Value.alarm(), strings.Compare(x.Source, y.Source)); order != 0 {
+	if order := y.Start.Time().Compare(x.Start.Time()); order != 0 {
+		return order
+	}
+	if order := cmp.Or(compareEnds(x.End, y.End), y.Value.alarm()-x.Value.alarm(), strings.Compare(x.Source, y.Source)); order != 0 {
 		return order
 	}
 	return cmp.Or(strings.Compare(a.Label, b.Label), slices.Compare(a.Notes(), b.Notes()), strings.Compare(x.Origin, y.Origin))
@@ -110,6 +115,9 @@ func union(list []string, items ...string) []string {
 
 // distinct keeps, in place, the first item with each key that is not empty.
 func distinct[T any](items []T, key func(T) string) []T {
+	if len(items) < 2 {
+		return slices.DeleteFunc(items, func(item T) bool { return key(item) == "" })
+	}
 	seen := map[string]bool{"": true}
 	return slices.DeleteFunc(items, func(item T) bool {
 		k := key(item)

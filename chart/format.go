@@ -84,25 +84,30 @@ func unitOf(q fhir.Quantity) *terms.Unit {
 
 var ucumMarks = strings.NewReplacer("{", "", "}", "", "[", "", "]", "", "_", " ", "#", "")
 
+var comparatorSigns = map[string]string{"<=": "≤", ">=": "≥"}
+
 // amountText writes a quantity in full, with its comparator and a readable unit.
 func amountText(q fhir.Quantity) string {
 	if q.Value == nil {
 		return ""
 	}
-	unit := clean(ucumMarks.Replace(cmp.Or(q.Unit, q.Code)))
+	var unit string
 	if u := unitOf(q); u != nil {
 		if unit = u.Symbol; *q.Value > 1 {
 			unit = u.Plural
 		}
 	} else if rivalUnits(q) {
 		unit = terms.UnitOf(q.Unit).Symbol + " (but coded as " + terms.UnitOf(q.Code).Symbol + ")"
-	} else if per, ok := periodUnits[strings.TrimPrefix(unit, "/")]; ok && unit[0] == '/' {
-		unit = "per " + per
+	} else {
+		unit = clean(ucumMarks.Replace(cmp.Or(q.Unit, q.Code)))
+		if per, ok := periodUnits[strings.TrimPrefix(unit, "/")]; ok && unit[0] == '/' {
+			unit = "per " + per
+		}
 	}
 	if unit != "" && unit != "%" {
 		unit = " " + unit
 	}
-	comparator := cmp.Or(map[string]string{"<=": "≤", ">=": "≥"}[q.Comparator], clean(q.Comparator))
+	comparator := cmp.Or(comparatorSigns[q.Comparator], clean(q.Comparator))
 	return comparator + exact(*q.Value) + unit
 }
 

@@ -17,6 +17,9 @@ const maxText = 2000
 // clean makes record text safe for a terminal, a prompt and a page: one line,
 // with no control or invisible characters, and no quotation marks of our own.
 func clean(text string) string {
+	if len(text) <= maxText && isPlain(text) {
+		return text
+	}
 	text = strings.Join(strings.Fields(strings.Map(func(r rune) rune {
 		switch {
 		case unicode.IsSpace(r):
@@ -36,12 +39,25 @@ func clean(text string) string {
 	return text
 }
 
-var semanticTag = regexp.MustCompile(`(?i)\s*\((disorder|finding|situation|procedure|substance|product|medicinal product|clinical drug|organism|event|person|environment|occupation|regime/therapy|qualifier value|observable entity|morphologic abnormality|body structure|physical object|navigational concept|record artifact|social concept)\)?$`)
+// isPlain reports whether text is ASCII that clean would leave as it is, as most is.
+func isPlain(text string) bool {
+	last := byte(' ')
+	for i := range len(text) {
+		c := text[i]
+		if c < ' ' || c > '~' || c == '"' || c == ' ' && last == ' ' {
+			return false
+		}
+		last = c
+	}
+	return last != ' ' || text == ""
+}
+
+var semanticTag = regexp.MustCompile(`(?i)^\((disorder|finding|situation|procedure|substance|product|medicinal product|clinical drug|organism|event|person|environment|occupation|regime/therapy|qualifier value|observable entity|morphologic abnormality|body structure|physical object|navigational concept|record artifact|social concept)\)?$`)
 
 func tidy(text string) string {
 	text = clean(text)
-	if strings.Contains(text, "(") {
-		return semanticTag.ReplaceAllString(text, "")
+	if i := strings.LastIndexByte(text, '('); i >= 0 && semanticTag.MatchString(text[i:]) {
+		return strings.TrimSuffix(text[:i], " ")
 	}
 	return text
 }
@@ -136,30 +152,45 @@ func displays(c fhir.CodeableConcept) []string {
 }
 
 // termKey finds a term that was made before, since records repeat their codes.
-type termKey struct{ kinds, text, codings string }
+type termKey struct {
+	kinds, text string
+	// Most concepts have one coding, whose key then needs no copying.
+	first [3]string
+	rest  string
+}
 
 func keyOf(c fhir.CodeableConcept, kinds []terms.Kind) termKey {
 	key := termKey{text: c.Text}
 	for _, kind := range kinds {
 		key.kinds += string(kind)
 	}
-	var parts []string
-	for _, coding := range c.Coding {
-		parts = append(parts, coding.System, coding.Code, coding.Display)
+	var rest []string
+	for i, coding := range c.Coding {
+		if i == 0 {
+			key.first = [3]string{coding.System, coding.Code, coding.Display}
+		} else {
+			rest = append(rest, coding.System, coding.Code, coding.Display)
+		}
 	}
-	key.codings = strings.Join(parts, "\x00")
+	key.rest = strings.Join(rest, "\x00")
 	return key
+}
+
+// memo keeps what was worked out while one chart is built.
+type memo[K comparable, V any] map[K]V
+
+func (m memo[K, V]) get(key K, work func() V) V {
+	value, ok := m[key]
+	if !ok {
+		value = work()
+		m[key] = value
+	}
+	return value
 }
 
 // term names a concept, or gives the zero Term where the record has no name for it.
 func (b *builder) term(c fhir.CodeableConcept, kinds ...terms.Kind) Term {
-	key := keyOf(c, kinds)
-	t, ok := b.known[key]
-	if !ok {
-		t = b.newTerm(c, kinds)
-		b.known[key] = t
-	}
-	return t
+	return b.known.get(keyOf(c, kinds), func() Term { return b.newTerm(c, kinds) })
 }
 
 // named is term, with a stand-in where there is no name.
@@ -180,7 +211,8 @@ func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
 	t := Term{Label: label(c), Aliases: displays(c), Codes: codeNames(c.Coding...)}
 	isTest := kinds[0] == terms.Test
 	// "Glucose" that is coded as a test of urine is not blood sugar.
-	if i := slices.IndexFunc(t.Aliases, otherSpecimen.MatchString); isTest && i >= 0 && !otherSpecimen.MatchString(t.Label) {
+	ofOther := func(alias string) bool { return isTest && alias != t.Label && otherSpecimen.MatchString(alias) }
+	if i := slices.IndexFunc(t.Aliases, ofOther); i >= 0 && !otherSpecimen.MatchString(t.Label) {
 		t.Label = t.Aliases[i]
 	}
 	exact := b.vocabulary.Exact(t.Label, kinds...)
@@ -209,7 +241,7 @@ func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
 		return t
 	}
 	t.Name = b.inSentence(t.Label)
-	if isTest {
+	if isTest && strings.ContainsAny(t.Name, "[{") {
 		t.Name = loincMarks.ReplaceAllString(t.Name, "")
 	}
 	t.Lay = t.Name

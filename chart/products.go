@@ -30,12 +30,13 @@ func (b *builder) medicineTerm(m *fhir.MedicationUse, product fhir.CodeableConce
 	if t.Label == "" {
 		return unnamed("medicine", product)
 	}
-	t.Name = b.productName(t.Label)
+	t.Name = b.productNames.get(t.Label, func() string { return b.productName(t.Label) })
 	if amount := strength(m.Medication); amount != "" && (len(dosages) == 0 || amount != doseText(dosages[0])) && !strings.ContainsAny(t.Name, "0123456789") {
 		t.Name += " " + amount
 	}
 	t.Lay, t.Aliases, t.Codes = layUnits(t.Name), displays(product), codeNames(product.Coding...)
-	t.Concepts = b.vocabulary.Ingredients(strings.Join(slices.Concat([]string{t.Label}, t.Aliases, ingredients), "\nand "))
+	wordings := strings.Join(slices.Concat([]string{t.Label}, t.Aliases, ingredients), "\nand ")
+	t.Concepts = slices.Clone(b.ingredients.get(wordings, func() []*terms.Concept { return b.vocabulary.Ingredients(wordings) }))
 	return t
 }
 
