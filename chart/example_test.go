@@ -1,0 +1,31 @@
+package chart_test
+
+import (
+	"fmt"
+	"log"
+	"strings"
+	"time"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+)
+
+func ExampleBuild() {
+	const record = `{"resourceType": "Bundle", "entry": [
+		{"resource": {"resourceType": "Patient", "id": "p", "gender": "female", "birthDate": "1954-02-03"}},
+		{"resource": {"resourceType": "MedicationRequest", "id": "m1", "subject": {"reference": "Patient/p"},
+			"status": "active", "medicationCodeableConcept": {"text": "Simvastatin 40 MG Oral Tablet"}}}
+	]}`
+	read, err := fhir.Read(strings.NewReader(record), "example.json", fhir.ReadOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	for _, f := range chart.Build(read, time.Date(2026, 6, 1, 0, 0, 0, 0, time.UTC)).Facts {
+		fmt.Println(f.ID, f.Text)
+	}
+	// Output:
+	// P1 72-year-old woman
+	// N1 No current allergies are recorded, which does not mean that there are none.
+	// N2 No current problems are recorded.
+	// M1 Simvastatin 40 mg oral tablet
+}
