@@ -35,7 +35,7 @@ type EHR struct {
 // Client talks to one EHR's authorization server. It is safe for concurrent use.
 type Client struct {
 	ehr         EHR
-	options     Options
+	options     *Options
 	base        *url.URL // ends in a slash, so that references resolve beneath it
 	redirectURI string
 
@@ -61,7 +61,7 @@ func NewClient(ehr EHR, redirectURI string) (*Client, error) {
 		return nil, err
 	}
 	return &Client{
-		ehr: ehr, options: options, base: base, redirectURI: redirectURI,
+		ehr: ehr, options: &options, base: base, redirectURI: redirectURI,
 		discovery: newCache[server](cacheGrace), statement: newCache[capabilityStatement](cacheGrace), offers: newCache[capabilityStatement](cacheGrace),
 		ehrKeys: newCache[keyfunc.Keyfunc](0), // no grace: the EHR may have withdrawn a key
 	}, nil
