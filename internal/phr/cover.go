@@ -114,7 +114,7 @@ func (x *Export) noneKnown() []jsontext.Value {
 				id = digest([]byte(key))
 			}
 			c := x.composition(id, "Statement that none are known")
-			if c.Meta, c.Date = (fhir.Meta{Source: none.Meta.Source, Security: none.Meta.Security}), cmp.Or(none.Date, c.Date); x.stamp {
+			if c.Meta, c.Date = (fhir.Meta{Source: none.Meta.Source, Security: none.Meta.Security}), none.Date; x.stamp {
 				c.Meta.Source = from.source()
 			}
 			at[key], documents = len(documents), append(documents, c)

@@ -137,6 +137,18 @@ func TestImportingTheSameAgainDoublesNothing(t *testing.T) {
 	equal(t, "resources", held.ids(), "e o p w")
 }
 
+func TestAnImportsIDFollowsItsContent(t *testing.T) {
+	own := fixture.Record(t).Patient
+	id := func(code string) string {
+		upload, err := ReadUpload(strings.NewReader(fixture.Bundle(entry("AllergyIntolerance", "a", `"code":`+code))), "", &own, today)
+		must(t, err)
+		return upload.ID
+	}
+	first := id(`{"text":"Latex","id":"c"}`)
+	equal(t, "written another way", id(`{ "id": "c", "text": "L\u0061tex" }`), first)
+	equal(t, "another allergy has the same id", id(`{"text":"Egg","id":"c"}`) == first, false)
+}
+
 func TestOtherTypesAndAttachmentsAreKept(t *testing.T) {
 	const scan = "%PDF-1.7 a scan"
 	var file bytes.Buffer

@@ -15,6 +15,8 @@ import (
 	"time"
 	"unicode"
 
+	"github.com/go-json-experiment/json/jsontext"
+
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 )
@@ -117,7 +119,7 @@ func (u *Upload) pack(record *fhir.Record, now time.Time) error {
 	if err := export.Write(&lines); err != nil {
 		return err
 	}
-	if u.ID, u.Size = digest(lines.Bytes()), lines.Len(); u.Size > MaxUploadBytes {
+	if u.ID, u.Size = contentID(lines.Bytes()), lines.Len(); u.Size > MaxUploadBytes {
 		return ErrTooLarge
 	}
 	packer, _ := gzip.NewWriterLevel(&packed, gzip.BestSpeed) // the level is valid
@@ -127,6 +129,19 @@ func (u *Upload) pack(record *fhir.Record, now time.Time) error {
 	err = packer.Close()
 	u.Content = packed.Bytes()
 	return err
+}
+
+// contentID is the same for the same resources, however their members are ordered or escaped.
+func contentID(lines []byte) string {
+	var digests []byte
+	for line := range bytes.Lines(lines) {
+		resource := jsontext.Value(line).Clone()
+		if resource.Canonicalize(lenient) != nil {
+			resource = line
+		}
+		digests = append(digests, digest(resource)...)
+	}
+	return digest(digests)
 }
 
 // importName is the file's own, on one line and without its folders.
