@@ -18,7 +18,7 @@ type doctorCommand struct {
 
 func (c *doctorCommand) Run(ctx context.Context, std streams) error {
 	_, err := c.Insights.Rules(std.err)
-	if err := errors.Join(err, c.Operations.Resolve()); err != nil {
+	if err := errors.Join(err, c.Operations.Resolve(), c.Operations.Secure(&c.Service, c.Listen)); err != nil {
 		return err
 	}
 	return doctor.Run(ctx, std.out, c.Service, c.EHRs)

@@ -66,7 +66,7 @@ func serve(ctx context.Context, std streams, settings *config.Service, insights 
 		return fmt.Errorf("%w; choose another address with --listen", err)
 	}
 	defer listener.Close()
-	if err := ops.Secure(settings, listener.Addr()); err != nil {
+	if err := ops.Secure(settings, listener.Addr().String()); err != nil {
 		return err
 	}
 	if err := settings.Resolve(listener.Addr()); err != nil {

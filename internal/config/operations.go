@@ -74,7 +74,7 @@ func (o *Operations) Resolve() error {
 }
 
 // Secure gives a service with a certificate its https address, before the service is resolved.
-func (o *Operations) Secure(s *Service, bound net.Addr) error {
+func (o *Operations) Secure(s *Service, bound string) error {
 	switch host, _, _ := net.SplitHostPort(s.Listen); {
 	case o.Certificate == nil:
 	case strings.HasPrefix(s.PublicURL, "http://"):
@@ -83,7 +83,7 @@ func (o *Operations) Secure(s *Service, bound net.Addr) error {
 	case host == "" || net.ParseIP(host).IsUnspecified():
 		return errors.New("set SMARTAPP_PUBLIC_URL to the https address that the certificate is for")
 	default:
-		_, port, _ := net.SplitHostPort(bound.String())
+		_, port, _ := net.SplitHostPort(bound)
 		s.PublicURL = "https://" + net.JoinHostPort(host, port)
 	}
 	return nil
