@@ -24,8 +24,23 @@ type set struct {
 	Current     bool    `json:"current"`
 	WithinYears float64 `json:"within_years"`
 
-	name     string
-	concepts []*terms.Concept
+	name            string
+	concepts        []*terms.Concept
+	words, notWords []phrase
+}
+
+// phrase is the keys of its words. One that ends in * is a prefix.
+type phrase []string
+
+func phrases(texts ...string) []phrase {
+	all := make([]phrase, len(texts))
+	for i, text := range texts {
+		for word := range strings.FieldsSeq(text) {
+			stem, open := strings.CutSuffix(word, "*")
+			all[i] = append(all[i], terms.Key(stem)+when(open, "*"))
+		}
+	}
+	return all
 }
 
 func conditionSet(c *terms.Concept) *set {
@@ -94,28 +109,26 @@ func fits(text, pattern string) bool {
 
 // notDone are the words of an entry that only speaks of the thing, and notHad those of such a condition.
 var (
-	notDone = strings.Fields("declin* refus* refer referral referred order ordered request* schedul* plan planned planning recommend* educat* counsel* discuss* remind* invit* due overdue cancel* incomplete preparation prep family no not")
-	notHad  = strings.Fields("fear screen* risk suspect* exposure negative mother father sister brother")
+	notDone = phrases(strings.Fields("declin* refus* refer referral referred order ordered request* schedul* plan planned planning recommend* educat* counsel* discuss* remind* invit* due overdue cancel* incomplete preparation prep family no not")...)
+	notHad  = phrases(strings.Fields("fear screen* risk suspect* exposure negative mother father sister brother")...)
 	// asked are the words of a question, whose date is not that of the test it asks about.
-	asked = strings.Fields("date ever last")
+	asked = phrases(strings.Fields("date ever last")...)
 )
 
 func (s *set) hasName(f *chart.Fact) bool {
 	if slices.ContainsFunc(f.Concepts, func(c *terms.Concept) bool { return slices.ContainsFunc(s.concepts, c.Is) }) {
 		return f.Kind != chart.Social
 	}
-	if len(s.Words) == 0 {
+	if len(s.words) == 0 {
 		return false
 	}
 	words := strings.Fields(terms.Key(f.Label + " " + strings.Join(f.Details, " ")))
-	has := func(phrase string) bool {
-		return !slices.ContainsFunc(strings.Fields(phrase), func(pattern string) bool {
-			stem, open := strings.CutSuffix(pattern, "*")
-			pattern = terms.Key(stem) + when(open, "*")
+	has := func(p phrase) bool {
+		return !slices.ContainsFunc(p, func(pattern string) bool {
 			return !slices.ContainsFunc(words, func(word string) bool { return fits(word, pattern) })
 		})
 	}
-	return slices.ContainsFunc(s.Words, has) && !slices.ContainsFunc(slices.Concat(s.NotWords, notDone), has) &&
+	return slices.ContainsFunc(s.words, has) && !slices.ContainsFunc(s.notWords, has) && !slices.ContainsFunc(notDone, has) &&
 		(f.Section != fhir.Conditions || !slices.ContainsFunc(notHad, has)) &&
 		(f.Section != fhir.Observations || !slices.ContainsFunc(asked, has))
 }

@@ -38,7 +38,7 @@ func bleedingFactors(c *chart.Chart, others []*drug) []factor {
 		found = append(found, factor{text: "age over 65"})
 	}
 	bleeding := conditionSet(concept("gastrointestinal bleeding", terms.Condition))
-	bleeding.Current, bleeding.Words = false, []string{"gastrointestinal bleed*", "gastrointestinal hemorrhage", "ulcer hemorrhage", "ulcer bleed*"}
+	bleeding.Current, bleeding.words = false, phrases("gastrointestinal bleed*", "gastrointestinal hemorrhage", "ulcer hemorrhage", "ulcer bleed*")
 	if past := bleeding.find(c); len(past) > 0 {
 		found = append(found, factor{"gastrointestinal bleeding on record", []*chart.Fact{past[0].fact}})
 	}

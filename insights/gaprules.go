@@ -195,7 +195,7 @@ func (s *set) prepare(name string) (field, problem string) {
 	if s == nil || len(s.Codes)+len(s.Concepts)+len(s.Words) == 0 || name != sheet.OneLine(name) {
 		return "", `needs a name of one line, and "codes", "concepts" or "words"`
 	}
-	s.name = name
+	s.name, s.words, s.notWords = name, phrases(s.Words...), phrases(s.NotWords...)
 	if len(s.In) == 0 || slices.ContainsFunc(s.In, func(in fhir.Section) bool { return !slices.Contains(fhir.Sections(), in) || in == fhir.Medicines }) {
 		return "in", `needs "in" to list sections: allergies, conditions, observations, reports, immunizations, procedures or encounters`
 	}
