@@ -1,12 +1,8 @@
 package terms
 
 import (
-	"regexp"
 	"slices"
-	"strings"
 	"sync"
-
-	"github.com/kljensen/snowball/english"
 )
 
 // synonyms maps the stems of a word or phrase to those of its group's first
@@ -25,20 +21,6 @@ var synonyms = sync.OnceValue(func() map[string]string {
 	}
 	return groups
 })
-
-// keepsEnding matches the endings that make a disease or an event of a word.
-// Without them hepatitis would be "hepatic", and alcoholism "alcohol".
-var keepsEnding = regexp.MustCompile(`(?:itis|osis|ism|i[sz]ation|teste)$`)
-
-func stems(tokens []Token) string {
-	parts := make([]string, len(tokens))
-	for i, t := range tokens {
-		if parts[i] = t.Key; !keepsEnding.MatchString(t.Key) {
-			parts[i] = english.Stem(t.Key, false)
-		}
-	}
-	return strings.Join(parts, " ")
-}
 
 // Root reads the word or short phrase at the start of tokens. Its root is the
 // same for every form and exact synonym of it, such as "renal" and "kidneys".
