@@ -112,6 +112,13 @@ func isUsableID(id string) bool {
 func (p *puller) pull(caller context.Context) (*Record, error) {
 	ctx, stop := context.WithTimeout(caller, pullTimeout)
 	defer stop()
+	if err := p.turns.Acquire(ctx, 1); err != nil {
+		if errors.Is(err, context.Canceled) {
+			return nil, err
+		}
+		return nil, fmt.Errorf("read the patient: %w", transportFailure(err))
+	}
+	defer p.turns.Release(1)
 	if err := p.credential.start(ctx); err != nil {
 		return nil, &failure{why: noToken, err: err}
 	}

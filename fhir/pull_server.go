@@ -23,7 +23,10 @@ type Server struct {
 	settings SearchSettings
 	memory   *memory
 	slots    *semaphore.Weighted
-	pace     *pace
+	// turns lets a crowd of pulls finish in the order that they came. Sharing the
+	// slots among them all would hold every record in memory until the last page.
+	turns *semaphore.Weighted
+	pace  *pace
 }
 
 // NewServer checks the FHIR base address and the settings. It makes no request.
@@ -42,6 +45,7 @@ func NewServer(base string, settings SearchSettings) (*Server, error) {
 		settings: settings,
 		memory:   &memory{until: map[habit]time.Time{}, now: time.Now},
 		slots:    semaphore.NewWeighted(int64(cmp.Or(settings.MaxConcurrent, defaultConcurrent))),
+		turns:    semaphore.NewWeighted(int64(max(settings.MaxConcurrent, defaultConcurrent))),
 		pace:     newPace(settings.RequestsPerMinute),
 	}
 	for _, alias := range settings.LinkBases {
