@@ -128,6 +128,9 @@ func (in *inspection) walk(v reflect.Value) {
 			in.walk(v.Index(i))
 		}
 	case reflect.Struct:
+		if v.IsZero() {
+			return // as most are, and this is quicker than a walk
+		}
 		for i := range v.NumField() {
 			in.walk(v.Field(i))
 		}

@@ -77,6 +77,11 @@ func (b *budget) readAll(r io.Reader, size int64) ([]byte, error) {
 	if size > MaxBytes {
 		return nil, b.spendBytes(MaxBytes + 1)
 	}
+	if buffer, ok := r.(*bytes.Buffer); ok {
+		// It is in memory already, and nothing that is read keeps or changes its input.
+		data := buffer.Next(buffer.Len())
+		return data, b.spendBytes(len(data))
+	}
 	var chunks [][]byte
 	for next := max(size, 0) + bytes.MinRead; ; next = min(2*next, 4<<20) {
 		chunk := make([]byte, next)

@@ -25,6 +25,7 @@ type ReadOptions struct {
 
 // Read reads one patient's record from r, in any format that ReadFiles takes.
 // The name is the Origin of its resources and starts the errors about it.
+// A *bytes.Buffer is read in place, without a copy.
 func Read(r io.Reader, name string, opts ReadOptions) (*Record, error) {
 	c := newCollector(&budget{}, allSections)
 	c.keepOthers = opts.KeepOthers

@@ -15,6 +15,9 @@ const snapshotHeader = "smartapp record 3\n"
 // headerWithoutDispenses starts a snapshot that is otherwise read the same way.
 const headerWithoutDispenses = "smartapp record 2\n"
 
+// snapshotBytesPerEntry is a guess that saves copying a snapshot as it grows.
+const snapshotBytesPerEntry = 3 << 10
+
 var errSnapshot = errors.New("the record's snapshot is damaged or from another version")
 
 type snapshot struct {
@@ -85,6 +88,7 @@ func (r *Record) MarshalBinary() ([]byte, error) {
 		s.Observations[i].InheritedLabels = result.InheritedLabels
 	}
 	out := bytes.NewBufferString(snapshotHeader)
+	out.Grow(snapshotBytesPerEntry * (len(r.Conditions) + len(r.Medicines) + len(r.Observations) + len(r.Reports) + len(r.Procedures) + len(r.Encounters)))
 	if err := json.MarshalWrite(out, &s, decoding, json.OmitZeroStructFields(true)); err != nil {
 		return nil, errors.New("the record holds a value that cannot be stored")
 	}
