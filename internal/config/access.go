@@ -102,7 +102,7 @@ func (t keyTable) key(dir string) (apikey.Key, error) {
 	return key, errors.Join(append(problems, err)...)
 }
 
-// secretBeside fills a secret from the file that its _file twin names.
+// secretBeside fills a secret from the file that its _file twin names. A relative path starts from dir.
 func secretBeside(dir string, secret *string, path, setting string) (err error) {
 	if path == "" {
 		return nil

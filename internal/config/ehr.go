@@ -33,7 +33,7 @@ func (e EHRs) Allowed() ([]ehr.Settings, error) {
 		content, err := readFile(e.Config)
 		problems = append(problems, err)
 		for i, settings := range content.EHRs {
-			err := errors.Join(readSecret(&settings, filepath.Dir(e.Config)), settings.Settle())
+			err := errors.Join(secretBeside(filepath.Dir(e.Config), &settings.ClientSecret, settings.ClientSecretFile, "client_secret"), settings.Settle())
 			problems = append(problems, within(fmt.Sprintf("%s, EHR %d", e.Config, i+1), err))
 			all = append(all, settings)
 		}
@@ -66,20 +66,4 @@ func (e EHR) settings() ([]ehr.Settings, error) {
 	}
 	err := within("the EHR's settings", settings.Settle())
 	return []ehr.Settings{settings}, err
-}
-
-// readSecret takes a relative path to be beside the config file.
-func readSecret(settings *ehr.Settings, dir string) (err error) {
-	path := settings.ClientSecretFile
-	if path == "" {
-		return nil
-	}
-	if settings.ClientSecret != "" {
-		return errors.New("client_secret and client_secret_file are both set; use one")
-	}
-	if !filepath.IsAbs(path) {
-		path = filepath.Join(dir, path)
-	}
-	settings.ClientSecret, err = secretIn(path, "client_secret_file")
-	return err
 }
