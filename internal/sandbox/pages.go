@@ -20,8 +20,8 @@ type page struct {
 	HomeURL  string
 
 	Patients []patientView // the list
-	// StandaloneURL is empty while the list is a standalone launch's sign-in.
-	StandaloneURL string
+	// StandaloneURL and AuditURL are empty while the list is a standalone launch's sign-in.
+	StandaloneURL, AuditURL string
 
 	Patient          patientView // the chart
 	Role             role
@@ -43,7 +43,7 @@ type roleLink struct {
 }
 
 func (e *EHR) servePatients(w http.ResponseWriter, _ *http.Request) {
-	p := page{Title: "Patients", StandaloneURL: e.appURL + "/launch/standalone?" + url.Values{"iss": {e.fhirURL()}}.Encode()}
+	p := page{Title: "Patients", AuditURL: e.appURL + "/audit/", StandaloneURL: e.appURL + "/launch/standalone?" + url.Values{"iss": {e.fhirURL()}}.Encode()}
 	for _, rec := range e.patients {
 		p.Patients = append(p.Patients, e.view(rec))
 	}

@@ -16,7 +16,7 @@ func TestPages(t *testing.T) {
 		status int
 		want   []string
 	}{
-		{"/", 200, []string{"Ana &lt;b&gt;Rivera", "Born 04-Mar-1958", "Many results", "Name not recorded", "/sandbox/chart?patient=ben&amp;role=proxy"}},
+		{"/", 200, []string{"Ana &lt;b&gt;Rivera", "Born 04-Mar-1958", "Many results", "Name not recorded", "/sandbox/chart?patient=ben&amp;role=proxy", `/audit/">review the audit log`}},
 		{"/chart?patient=ana&role=clinician", 200, []string{"Clinical chart", "Problems", "Asthma", "/sandbox/launch?patient=ana&amp;role=clinician"}},
 		{"/chart?patient=ben&role=proxy", 200, []string{"Caregiver portal", "This excerpt is empty"}},
 		{"/chart?patient=cy&role=proxy", 404, []string{"no patient with that id"}},
