@@ -48,6 +48,7 @@ func (s *Summarizer) Present(ctx context.Context, r Request, a Approved) (*Summa
 		}.String(),
 	}
 	summary.fill(slices.Concat(a.Sentences, w.sentences), r.Chart)
+	summary.noteUnlisted(r.Chart)
 	j := &job{Summarizer: s, Request: r, id: a.ID}
 	if len(w.verdicts) > 0 {
 		if err := j.recordVerdicts(ctx, verdictEntry{Writer: ByRules, Sentences: w.verdicts}); err != nil {

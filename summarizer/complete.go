@@ -35,6 +35,7 @@ func (j *job) complete(d draft) verdictEntry {
 	w.write(facts)
 
 	j.summary.fill(slices.Concat(d.kept, w.sentences), j.Chart)
+	j.summary.noteUnlisted(j.Chart)
 	j.summary.Withheld = d.Withheld
 	entry.Sentences = append([]guardrails.Verdict{}, w.verdicts...)
 	return entry
@@ -52,6 +53,18 @@ func (s *Summary) fill(sentences []Sentence, ch *chart.Chart) {
 	s.Facts = slices.DeleteFunc(slices.Clone(ch.Facts), func(f *chart.Fact) bool {
 		return !slices.ContainsFunc(s.Sentences, func(sentence Sentence) bool { return slices.Contains(sentence.Facts, f.ID) })
 	})
+}
+
+// noteUnlisted keeps the first few insights of a kind from passing for all of them.
+func (s *Summary) noteUnlisted(ch *chart.Chart) {
+	note := prompts.Unlisted(ch, s.Type)
+	if note == "" {
+		return
+	}
+	if s.Audience == prompts.Patient {
+		note = "This short summary leaves out some notes on medicines or checks. The full one has them all."
+	}
+	s.Warnings, s.Unlisted = append(s.Warnings, note), note
 }
 
 func (j *job) modelSees(f *chart.Fact) bool {

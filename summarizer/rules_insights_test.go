@@ -33,10 +33,34 @@ func TestRulesStateInsightsByTypeAndAudience(t *testing.T) {
 	}
 }
 
-func TestRulesGivePatientsACellCountWithoutItsPowerOfTen(t *testing.T) {
-	ch := fixture.Chart(t, fixture.Resource("Observation", "o", `"status":"final","code":{"text":"Platelets"},"valueQuantity":{"value":90,"code":"10*3/uL"}`))
-	got := writtenBy(summarize(t, openLog(t), nil, summarizer.Request{Chart: ch, Audience: prompts.Patient, Type: prompts.Brief, Actor: "test"}), summarizer.ByRules)
-	if !strings.Contains(got, "was 90.") {
-		t.Error(got)
+func TestRulesSpellOutACellCountsUnitForPatients(t *testing.T) {
+	for _, c := range []struct{ name, unit, want string }{
+		{"Platelets", "10*3/uL", "was 4.5 billion per liter."}, {"Red blood cell count", "10*6/uL", "was 4.5 trillion per liter."},
+	} {
+		ch := fixture.Chart(t, fixture.Resource("Observation", "o", `"status":"final","code":{"text":"`+c.name+`"},"valueQuantity":{"value":4.5,"code":"`+c.unit+`"}`))
+		got := writtenBy(summarize(t, openLog(t), nil, summarizer.Request{Chart: ch, Audience: prompts.Patient, Type: prompts.Brief, Actor: "test"}), summarizer.ByRules)
+		if !strings.Contains(got, c.want) {
+			t.Error(got)
+		}
+	}
+}
+
+func TestABriefSummarySaysWhenItLeavesInsightsOut(t *testing.T) {
+	records := fixture.DemoRecords(t)
+	for _, c := range []struct {
+		patient  string
+		audience prompts.Audience
+		typ      prompts.Type
+		want     string
+	}{
+		{"moreau", prompts.Clinician, prompts.Brief, "The detailed summary lists more of these: care gaps."},
+		{"moreau", prompts.Patient, prompts.Brief, "This short summary leaves out some notes on medicines or checks. The full one has them all."},
+		{"moreau", prompts.Clinician, prompts.Detailed, ""},
+		{"rivera", prompts.Clinician, prompts.Brief, ""},
+	} {
+		request := summarizer.Request{Chart: insights.Build(records[c.patient], fixture.Today), Audience: c.audience, Type: c.typ, Actor: "test"}
+		if got := strings.Join(summarize(t, openLog(t), nil, request).Notes(), " "); got != c.want {
+			t.Errorf("%v: %s", c, got)
+		}
 	}
 }

@@ -88,9 +88,8 @@ func (w *rulesWriter) value(v *chart.Value) string {
 		return "“" + v.Text + "”"
 	}
 	// A cell count's unit is a power of ten, which tells a patient nothing.
-	if w.lay() && len(v.Numbers) == 1 && v.Unit != nil && v.Unit.Dimension == "cells" {
-		number, _, _ := strings.Cut(v.Text, " ")
-		return number
+	if w.lay() && v.Unit != nil && v.Unit.Dimension == "cells" {
+		return v.LayText()
 	}
 	return v.Text
 }

@@ -129,6 +129,8 @@ type Summary struct {
 	ReusedFrom string `json:"reused_from,omitempty"`
 	// Review is set where a clinician approved the text.
 	Review *Review `json:"review,omitempty"`
+	// Unlisted is the one of Warnings, if any, that says that insights were left out for length.
+	Unlisted string `json:"-"`
 }
 
 // Sentence is one checked sentence.

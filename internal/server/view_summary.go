@@ -21,7 +21,7 @@ type summaryView struct {
 	Reviewer, Addressee string
 	Notes               []string
 	Paragraphs          []paragraphView
-	Withheld            string
+	Withheld, Unlisted  string
 	// Plain is the whole of it as text, for the clipboard.
 	Plain string
 }
@@ -71,7 +71,7 @@ func newSummaryView(s *summarizer.Summary, ch userChart, l *launch.Launch) *summ
 	w := wording{Lay: s.Audience == prompts.Patient}
 	v := &summaryView{
 		ID: s.ID, Lay: l.Role != launch.Clinician, ByModel: s.Writer == summarizer.ByModel, Made: w.clock(s.Written), Disclaimer: s.Disclaimer,
-		Notes: slices.DeleteFunc(s.Notes(), func(note string) bool { return note == ch.note }),
+		Notes: slices.DeleteFunc(s.Notes(), func(note string) bool { return note == ch.note || note == s.Unlisted }), Unlisted: s.Unlisted,
 	}
 	if v.Lay {
 		v.Made = w.day(s.Written)
@@ -140,5 +140,5 @@ func (v *summaryView) plain(who identityView) string {
 		}
 		blocks = append(blocks, strings.Join(sentences, " "))
 	}
-	return strings.Join(slices.DeleteFunc(append(blocks, v.Withheld, v.Disclaimer), func(block string) bool { return block == "" }), "\n\n")
+	return strings.Join(slices.DeleteFunc(append(blocks, v.Unlisted, v.Withheld, v.Disclaimer), func(block string) bool { return block == "" }), "\n\n")
 }
