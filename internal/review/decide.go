@@ -6,6 +6,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -40,6 +41,8 @@ type Approval struct {
 	// Basis and ProxyBasis are the medicines, allergies and problems that each could see.
 	Basis      []string `json:"basis"`
 	ProxyBasis []string `json:"proxy_basis"`
+	// Unread are those of the three that the reviewer was told could not be read.
+	Unread []fhir.Section `json:"unread,omitempty"`
 }
 
 // ErrOvertaken means that another reviewer decided first.
@@ -74,7 +77,7 @@ func (d Desk) Approve(ctx context.Context, s Session, revision int, name string,
 	return d.decide(ctx, s, revision, decision, func(l *Ledger) (Entry, error) {
 		l.Approval = &Approval{
 			Decision: *l.Last, Draft: c.Draft, Sentences: c.plain(), Edited: c.edited(), Overrides: overrides,
-			Basis: basis(c.charts.Patient), ProxyBasis: basis(c.charts.Proxy),
+			Basis: basis(c.charts.Patient), ProxyBasis: basis(c.charts.Proxy), Unread: unread(c.charts.Patient),
 		}
 		return Entry{Summary: c.Draft.ID, Text: Text(c.plain()), Overrides: overrides}, nil
 	})
@@ -96,10 +99,24 @@ func (c *Checked) overrides(reasons map[string]string) (overrides []Override, er
 	return overrides, nil
 }
 
-// Reject turns a draft down. An earlier approval still stands.
+// Shares reports whether a draft is the approved text, or is that text opened for editing.
+func (l Ledger) Shares(draft Draft) bool {
+	a := l.Approval
+	return a != nil && (a.Draft.ID == draft.ID || Text(a.Sentences) == Text(draft.Sentences))
+}
+
+// Reject turns a draft down. An approval of other text still stands, and one of this text is withdrawn.
 func (d Desk) Reject(ctx context.Context, s Session, revision int, draft Draft, reason string) error {
 	if err := usable(draft, Text(draft.Sentences)); err != nil {
 		return err
+	}
+	switch ledger, err := d.Ledger(ctx, s.Patient); {
+	case err != nil:
+		return err
+	case ledger.Revision != revision:
+		return ErrOvertaken
+	case ledger.Shares(draft):
+		return d.Withdraw(ctx, s, revision, reason)
 	}
 	return d.refuse(ctx, s, revision, Rejected, reason, func(*Ledger) (Entry, error) {
 		return Entry{Summary: draft.ID, Text: Text(draft.Sentences)}, nil

@@ -17,7 +17,7 @@ const (
 	Current Standing = iota
 	// OutOfDate means that the medicines, allergies or problems have changed.
 	OutOfDate
-	// Unconfirmed means that they differ, and that some could not be read.
+	// Unconfirmed means that too little could be read to tell.
 	Unconfirmed
 )
 
@@ -51,18 +51,23 @@ func (a *Approval) Standing(charts Charts, viewer chart.Viewer) Standing {
 	if viewer == chart.ForProxy {
 		same = within(basis(charts.Proxy), a.Basis, a.ProxyBasis) && within(a.ProxyBasis, now, basis(charts.Proxy))
 	}
-	switch {
-	case same:
+	// What cannot be read may have changed, even where the rest is as it was.
+	switch missing := unread(charts.of(viewer)); {
+	case same && within(missing, a.Unread):
 		return Current
-	case slices.ContainsFunc(charts.of(viewer).Unread(), func(s fhir.Section) bool { return slices.Contains(boundSections, s) }):
+	case len(missing) > 0:
 		return Unconfirmed
 	}
 	return OutOfDate
 }
 
-func within(digests []string, sets ...[]string) bool {
+func unread(ch *chart.Chart) []fhir.Section {
+	return slices.DeleteFunc(ch.Unread(), func(s fhir.Section) bool { return !slices.Contains(boundSections, s) })
+}
+
+func within[T comparable](items []T, sets ...[]T) bool {
 	all := slices.Concat(sets...)
-	return !slices.ContainsFunc(digests, func(d string) bool { return !slices.Contains(all, d) })
+	return !slices.ContainsFunc(items, func(item T) bool { return !slices.Contains(all, item) })
 }
 
 func (c Charts) of(viewer chart.Viewer) *chart.Chart {

@@ -115,7 +115,7 @@ func TestAModelsTextReachesThePatientOnlyWhileItIsApproved(t *testing.T) {
 	has(t, got.Disclaimer, "drafted by AI", "Dr. Lee, edited and approved", "not for diagnosis")
 	lacks(t, all, "Said at the visit", "nodule")
 	got, all = s.reads("lindqvist", "proxy")
-	has(t, all, drafted, "Dr. Lee", "methotrexate")
+	has(t, all, drafted, "Dr. Lee", "methotrexate", "shown only to the patient")
 	lacks(t, all, "mood", "sertraline", "depressi", "nodule")
 	if other, _ := s.reads("rivera", "patient"); other.Review != nil || got.Review == nil {
 		t.Error("the approval is not this patient's alone")
@@ -144,6 +144,35 @@ func TestARejectionHoldsWhereUnreviewedTextIsAllowed(t *testing.T) {
 	has(t, r.submit("reject", url.Values{"reason": {"Too thin"}, "text": {""}}).want(http.StatusOK).body, "A draft was rejected", "Too thin")
 	_, all := s.reads("lindqvist", "patient")
 	lacks(t, all, `"writer":"model"`, "AI-written")
+}
+
+func TestRejectingTheApprovedTextTakesItFromThePatient(t *testing.T) {
+	s := newSite(t, setup{model: layModel(t)})
+	r := s.reviewer("lindqvist")
+	for _, c := range []struct {
+		added  []string
+		opened string
+		stands bool
+	}{{[]string{ownWords}, "edit", false}, {nil, "draft", false}, {[]string{ownWords}, "draft", true}} {
+		r.approve(c.added...).want(http.StatusOK)
+		offered := r.submit(c.opened, nil).want(http.StatusOK).body
+		r.submit("reject", url.Values{"reason": {"Wrong"}}).want(http.StatusOK)
+		if got, _ := s.reads("lindqvist", "patient"); (got.Writer == summarizer.ByModel) != c.stands || strings.Contains(offered, "Withdraw the approval") == c.stands {
+			t.Errorf("%+v: the patient reads text by the %s", c, got.Writer)
+		}
+		r.submit("draft", nil).want(http.StatusOK)
+	}
+}
+
+func TestAShortSummarySaysWhatItLeavesOutEvenOnceApproved(t *testing.T) {
+	s := newSite(t, setup{})
+	r := s.reviewer("moreau")
+	if page := r.get(r.base).section("summary"); strings.Count(page, "lists more of these: care gaps") != 2 {
+		t.Errorf("the note is not both on the page and in the text to copy: %s", page)
+	}
+	r.approve().want(http.StatusOK)
+	_, all := s.reads("moreau", "patient")
+	has(t, all, "Dr. Lee", "This short summary leaves out")
 }
 
 func TestARefusedApprovalKeepsWhatWasTypedAndSharesNothing(t *testing.T) {

@@ -43,7 +43,9 @@ type draftView struct {
 	Withheld int
 	Notes    []string
 	// Checked is false where the text could not be checked at all.
-	Checked   bool
+	Checked bool
+	// Shared is true where the patient is reading this text.
+	Shared    bool
 	Faults    []faultView
 	Supported []sentenceView
 	Omitted   []string
@@ -83,7 +85,7 @@ func newReviewView(r *reviewing, problem string) *reviewView {
 	case v.Sharing.Tone == good:
 		v.Reads = "The patient reads the approved summary."
 	case v.Sharing.Tone == caution:
-		v.Reads = "The medicines, allergies or problems no longer match the approved summary. The patient is told so, and reads a rules-written one."
+		v.Reads = "The medicines, allergies or problems have changed since the approval, or cannot all be read. The patient is told so, and reads a rules-written one."
 	case r.ledger.Last == nil && r.config.UnreviewedPatientDrafts && r.config.Summarizer.HasModel():
 		v.Reads = "The patient reads unreviewed AI text until someone decides."
 	default:
@@ -115,7 +117,7 @@ func newDecisionView(d review.Decision) *decisionView {
 
 func newDraftView(r *reviewing) *draftView {
 	v := &draftView{ID: r.draft.ID, Text: r.text, ByModel: r.draft.Writer == summarizer.ByModel, Withheld: r.draft.Withheld, Notes: r.draft.Notes, Checked: r.checked != nil}
-	if r.checked == nil {
+	if v.Shared = r.ledger.Shares(*r.draft); r.checked == nil {
 		return v
 	}
 	for _, s := range r.checked.Sentences {
