@@ -115,21 +115,31 @@ func regimen(dosages []fhir.Dosage, product string) (coded, directions string) {
 
 // joinSteps says "then" only where the record orders the steps.
 func joinSteps(dosages []fhir.Dosage, steps []string) string {
-	var text strings.Builder
+	var text string
 	for i, step := range steps {
-		switch {
-		case step == "":
+		if step == "" {
 			continue
-		case text.Len() == 0:
+		}
+		link := "also"
+		switch {
+		case text == "":
+			text = step
+			continue
 		case dosages[i].Sequence > dosages[i-1].Sequence,
 			dosages[i-1].Timing.Repeat.BoundsPeriod.Start.Before(dosages[i].Timing.Repeat.BoundsPeriod.Start):
-			text.WriteString(", then ")
-		default:
-			text.WriteString(", also ")
+			link = "then"
 		}
-		text.WriteString(step)
+		mark := ", "
+		if strings.ContainsAny(text[len(text)-1:], ".!?") {
+			mark = "; "
+		}
+		// The last stop of "b.i.d." is part of the word.
+		if word := text[strings.LastIndexByte(text, ' ')+1:]; strings.Count(word, ".") == 1 {
+			text = strings.TrimSuffix(text, ".")
+		}
+		text = strings.TrimRight(text, ",; ") + mark + link + " " + step
 	}
-	return text.String()
+	return text
 }
 
 // stepDates tells the steps of a taper apart in time.

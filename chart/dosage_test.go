@@ -140,6 +140,11 @@ func TestANumberInTheScheduleDoesNotAccountForADose(t *testing.T) {
 	equal(t, m.Directions, "2 twice daily")
 }
 
+func TestStepsAreJoinedWithOneMark(t *testing.T) {
+	m := dosed(t, "prednisone", `"sequence":1,"text":"2 tablets daily. Take with food."},{"sequence":2,"text":"1 tablet q.o.d."},{"sequence":3,"text":"stop"`)
+	equal(t, m.Directions, "2 tablets daily. Take with food; then 1 tablet q.o.d.; then stop")
+}
+
 func TestAsDirectedDoesNotHideTheDirections(t *testing.T) {
 	m := dosed(t, "sertraline 100 mg", `"text":"100 mg daily","timing":{"code":{"text":"As directed by physician."}}`)
 	equal(t, list(m.Regimen, m.Directions), list("", "100 mg daily"))
