@@ -18,6 +18,7 @@ type SeveralPatientsError struct {
 
 // Candidate is one of the people in an input. Name and BirthDate may be empty.
 type Candidate struct {
+	// ID chooses this person. It is made up where they have none, or share it with another.
 	ID        string
 	Name      string
 	BirthDate Date
@@ -160,7 +161,7 @@ func (r *roster) choose(entries []*entry, wanted string) (owner, error) {
 }
 
 func (e *entry) answersTo(id string) bool {
-	return e.patientID() == strings.TrimPrefix(id, "Patient/") || e.fullURL == id
+	return e.patientID() == strings.TrimPrefix(id, "Patient/") || e.fullURL == id || e.digest() == id
 }
 
 // documentSubject returns the one person whom the input's documents are about,
@@ -184,6 +185,16 @@ func (r *roster) documentSubject(entries []*entry) *entry {
 }
 
 func (r *roster) several(options []owner) error {
+	holders, offered := map[string]int{}, map[string]bool{}
+	for _, patients := range r.persons {
+		ids := map[string]bool{}
+		for _, e := range patients {
+			ids[e.patientID()] = true
+		}
+		for id := range ids {
+			holders[id]++
+		}
+	}
 	var list []Candidate
 	for _, o := range options {
 		candidate := Candidate{ID: o.id}
@@ -191,8 +202,14 @@ func (r *roster) several(options []owner) error {
 			e := fullest(r.persons[o.person])
 			patient := e.value.(*Patient)
 			candidate = Candidate{e.patientID(), patient.fullName(), patient.BirthDate}
+			if holders[candidate.ID] > 1 {
+				candidate.ID = e.digest()
+			}
 		}
-		list = append(list, candidate)
+		if offered[candidate.ID] {
+			return errSharedID
+		}
+		list, offered[candidate.ID] = append(list, candidate), true
 	}
 	slices.SortFunc(list, func(a, b Candidate) int {
 		return cmp.Or(cmp.Compare(a.ID, b.ID), cmp.Compare(a.Name, b.Name), cmp.Compare(a.BirthDate, b.BirthDate))

@@ -97,6 +97,25 @@ func TestChoosingByID(t *testing.T) {
 	checkRefused(t, err, "every entry in the record is about someone else")
 }
 
+func TestPeopleWhoShareAnIDCanEachBeChosen(t *testing.T) {
+	text := bundle(ann, asthma) + strings.ReplaceAll(bundle(bob, bobsGout), "bob", "ann")
+	_, err := read(text)
+	several, ok := errors.AsType[*SeveralPatientsError](err)
+	if !ok || len(several.Patients) != 2 {
+		t.Fatal(err)
+	}
+	for _, who := range several.Patients {
+		record, err := Read(strings.NewReader(text), "test", ReadOptions{PatientID: who.ID})
+		if err != nil || record.Patient.fullName() != who.Name || record.Patient.ID != "ann" {
+			t.Fatal(who, record, err)
+		}
+		own := map[string]string{"Ann Müller": "Condition/c", "Bob Stone": "Condition/g"}[who.Name]
+		if len(record.Conditions) != 1 || record.Conditions[0].Source != own {
+			t.Errorf("%s has %v", who.Name, record.Conditions)
+		}
+	}
+}
+
 func TestADeathIsKeptWhenPatientsRepeat(t *testing.T) {
 	if !mustRead(t, bundle(ann, strings.Replace(ann, `"id"`, `"deceasedBoolean":true,"id"`, 1), ann)).Patient.DeceasedBoolean {
 		t.Error("the patient is alive")
