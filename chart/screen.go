@@ -62,6 +62,11 @@ func (s *Screen) hides(labels []string) bool {
 // Hides reports whether labels keep a resource from the viewer.
 func (s *Screen) Hides(r *fhir.Resource) bool { return s.hidden[clean(r.Source)] }
 
+// HidesLabels reports whether these security labels would keep a resource from the viewer.
+func (s *Screen) HidesLabels(security []fhir.Coding) bool {
+	return s.hides(privacyLabels(&fhir.Resource{}, security...))
+}
+
 // HidesReason reports whether a reason would tell of a condition that is hidden from the viewer.
 func (s *Screen) HidesReason(of *fhir.Resource, reason fhir.CodeableConcept) bool {
 	needed := s.b.unsaidFor(of).needs(s.b.term(reason, terms.Condition), reason)

@@ -28,6 +28,7 @@ type exchange struct {
 type searchPage struct {
 	bundleHead
 	entries  int
+	labels   []Coding
 	outcomes []outcomeIssue
 }
 
@@ -85,7 +86,7 @@ func (c *collector) addBundle(s scanner, at place) error {
 		return c.skipMember(s)
 	})
 	inside.scope.document = page.Type == "document"
-	page.outcomes = inside.scope.outcomes
+	page.outcomes, page.labels = inside.scope.outcomes, meta.Security
 	if (CodeableConcept{Coding: meta.Security}).hasCode("REDACTED") {
 		page.outcomes = append(page.outcomes, issuePartial)
 	}

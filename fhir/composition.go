@@ -5,8 +5,9 @@ import "strings"
 // composition is a document's table of contents.
 type composition struct {
 	Resource
-	Date    Date                 `json:"date"`
-	Section []compositionSection `json:"section"`
+	Confidentiality string               `json:"confidentiality"`
+	Date            Date                 `json:"date"`
+	Section         []compositionSection `json:"section"`
 }
 
 type compositionSection struct {

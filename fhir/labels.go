@@ -44,6 +44,27 @@ func (a *assembly) inheritLabels(kept []*entry) {
 	}
 }
 
+const confidentialitySystem = "http://terminology.hl7.org/CodeSystem/v3-Confidentiality"
+
+// fileLabels are those of the input's Bundles and documents, which hold for all that is in them.
+func (c *collector) fileLabels() []Coding {
+	var labels []Coding
+	for _, page := range c.searches {
+		labels = append(labels, page.labels...)
+	}
+	for _, e := range c.entries {
+		if document, ok := e.value.(*composition); ok {
+			if e.scope.document {
+				labels = append(labels, e.Meta.Security...)
+			}
+			if level := document.Confidentiality; level == "R" || level == "V" {
+				labels = append(labels, Coding{System: confidentialitySystem, Code: level})
+			}
+		}
+	}
+	return labels
+}
+
 func (a *assembly) indexOf(resourceType string) index {
 	ix := index{}
 	for _, e := range a.entries {

@@ -27,8 +27,34 @@ func (c *collector) addOther(raw []byte, at place) error {
 	if err := c.budget.spendDecoded(valueCost + 16*countValues(raw)); err != nil {
 		return err
 	}
-	c.entries = append(c.entries, newEntry(&outer.Body, outer.about(), raw, at))
+	about := outer.about()
+	if about.empty() {
+		about = namedOtherwise(raw)
+	}
+	c.entries = append(c.entries, newEntry(&outer.Body, about, raw, at))
 	return c.addSkipped(raw, at)
+}
+
+// namedOtherwise is whom a Coverage, a Task or an Appointment is about.
+func namedOtherwise(raw []byte) subject {
+	var names struct {
+		Beneficiary subject `json:"beneficiary"`
+		For         subject `json:"for"`
+		Participant []struct {
+			Actor subject `json:"actor"`
+		} `json:"participant"`
+	}
+	_ = json.Unmarshal(raw, &names, scanning) // what cannot be read names nobody
+	all := []subject{names.Beneficiary, names.For}
+	for _, participant := range names.Participant {
+		all = append(all, participant.Actor)
+	}
+	for _, named := range all {
+		if parseReference(named.Reference.Reference).resourceType == "Patient" {
+			return named
+		}
+	}
+	return subject{}
 }
 
 // directoryTypes are about no patient.
@@ -46,6 +72,8 @@ func (a *assembly) others() []*Resource {
 		switch o := a.ownerOf(e); {
 		case o == a.chosen, directoryTypes[e.ResourceType], o.unnamed && alone:
 			own = append(own, e)
+		case alone && o.id != "" && !parseReference(e.subject.Reference.Reference).urn:
+			a.gaps.add(someoneElse, noSections)
 		case alone:
 			a.gaps.add(otherLeftOut, noSections)
 		}
@@ -109,7 +137,7 @@ func (a *assembly) documents(others []*entry) []*Resource {
 		held[id] = true
 		d := documentReference{ResourceType: "DocumentReference", Status: "current"}
 		d.Subject.Reference.Reference = "Patient/" + a.chosen.id // set afresh when it is exported
-		d.Meta.Security = []Coding{{System: "http://terminology.hl7.org/CodeSystem/v3-Confidentiality", Code: "R"}}
+		d.Meta.Security = []Coding{{System: confidentialitySystem, Code: "R"}}
 		inner := &d.Content[0].Attachment
 		inner.ContentType, _, _ = strings.Cut(http.DetectContentType(file.content), ";")
 		inner.Title, inner.Data = file.name, file.content

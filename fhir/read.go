@@ -9,6 +9,7 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -19,7 +20,8 @@ type ReadOptions struct {
 	// KeepOthers fills [Record.Others], with a DocumentReference for each attachment in an archive.
 	KeepOthers bool
 	// Strict refuses an input unless it has a Patient resource, and every entry
-	// in it can be read and is that person's.
+	// in it can be read and is that person's. The Patient then takes the security
+	// labels of the input's Bundles and documents.
 	Strict bool
 }
 
@@ -85,7 +87,15 @@ func (c *collector) fileRecord(opts ReadOptions) (*Record, error) {
 	if len(own) == 0 && len(a.owners) > 0 {
 		return nil, errAllElsewhere
 	}
-	return a.record(own), nil
+	record := a.record(own)
+	if opts.Strict {
+		// Whose the resources of other types are is known only now.
+		if a.gaps[someoneElse].count > 0 {
+			return nil, errSomeoneElse
+		}
+		record.Patient.Meta.Security = slices.Concat(record.Patient.Meta.Security, c.fileLabels())
+	}
+	return record, nil
 }
 
 func (c *collector) addPath(path string) error {

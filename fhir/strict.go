@@ -11,6 +11,8 @@ import (
 // ErrNotOnePerson means that a file which has to be about one person is not, or does not say who that is.
 var ErrNotOnePerson = errors.New("the file is not about one known person")
 
+var errSomeoneElse = fmt.Errorf("%w: it holds entries about someone else", ErrNotOnePerson)
+
 // tolerable are the gaps that a file can have and still be taken whole: they tell
 // what its source left out, or how it was read.
 var tolerable = []cause{
@@ -28,7 +30,7 @@ func (a *assembly) checkAllRead() error {
 	maps.DeleteFunc(lost, func(why cause, _ tally) bool { return slices.Contains(tolerable, why) })
 	switch {
 	case lost[someoneElse].count > 0:
-		return fmt.Errorf("%w: it holds entries about someone else", ErrNotOnePerson)
+		return errSomeoneElse
 	case lost[unknownSubject].count > 0:
 		return fmt.Errorf("%w: it holds entries that cannot be tied to its patient", ErrNotOnePerson)
 	case len(lost) > 0:

@@ -62,6 +62,9 @@ func TestAFileIsTakenWholeOrNotAtAll(t *testing.T) {
 		{fixture.Bundle(entry("Alergy", "a", `"x":1`)), 400, "type that FHIR R4 does not have"},
 		{fixture.Bundle(), 422, "no entries"}, {allergy("a", "Latex", ""), 422, "no Patient resource"},
 		{lines + strings.Replace(allergy("b", "Egg", ""), "Patient/p", "Patient/q", 1), 422, "someone else"},
+		{lines + `{"resourceType":"CarePlan","subject":{"reference":"Patient/q"}}`, 422, "someone else"},
+		{lines + `{"resourceType":"Coverage","beneficiary":{"reference":"Patient/q"}}`, 422, "someone else"},
+		{lines + `{"resourceType":"Appointment","participant":[{"actor":{"reference":"Location/l"}},{"actor":{"reference":"Patient/q"}}]}`, 422, "someone else"},
 		{lines + person(`"birthDate":"1990-01-01"`), 422, "several people"},
 		{strings.Repeat(" ", MaxUploadBytes) + good, 413, "too large"}, {packed.String(), 413, "too large"},
 	} {

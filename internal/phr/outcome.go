@@ -85,6 +85,8 @@ func (v *View) shortfall(typeName string) []issue {
 		unread(dispensesUnread, part(fhir.UnreadSystem)...)
 	case v.viewer == chart.ForProxy && (typeName == consentType || !isPulled(typeName)):
 		return append(issues, newIssue("warning", "suppressed", typeName+" resources are withheld from everyone who acts for the patient."))
+	case typeName == consentType && v.governed:
+		return append(issues, newIssue("warning", "suppressed", "Consent resources are withheld from every export but the patient's own."))
 	case typeName == consentType && v.Policy.unread:
 		unread(consentUnread)
 	case !isPulled(typeName):

@@ -85,10 +85,28 @@ func ReadUpload(file io.Reader, name string, patient *fhir.Patient, now time.Tim
 		upload.Notes = append(upload.Notes, "The file's own Consent was left out. A file cannot change what is shared.")
 	}
 	record.Remove(isConsent)
+	if err := liftDocumentLabels(record); err != nil {
+		return nil, err
+	}
 	return upload, upload.pack(record, now)
 }
 
 func isConsent(r *fhir.Resource) bool { return r.ResourceType == consentType }
+
+// liftDocumentLabels puts a DocumentReference's securityLabel where every other label is.
+func liftDocumentLabels(record *fhir.Record) error {
+	for _, w := range record.Wholes() {
+		if w.Type != "DocumentReference" {
+			continue
+		}
+		raw, err := w.JSON()
+		if err != nil {
+			return err
+		}
+		w.Resource.Meta.Security = append(w.Resource.Meta.Security, labelsIn(decode[object](raw))...)
+	}
+	return nil
+}
 
 func explainUnread(err error, cause string) error {
 	status := http.StatusBadRequest

@@ -32,6 +32,12 @@ func (h Holding) ForProxy(now time.Time) {
 		return
 	}
 	screen := chart.NewScreen(r, now, chart.ForProxy, false)
+	for _, c := range r.Conditions {
+		// The chart keeps an imported entry apart from the EHR's where it has a label, but not for Consent alone.
+		if c.Withheld && c.Import != nil {
+			c.Meta.Security = append(slices.Clip(c.Meta.Security), fhir.Coding{Code: "R"})
+		}
+	}
 	r.Remove(func(entry *fhir.Resource) bool {
 		return entry.Withheld && entry.ResourceType != "Condition" && !screen.Hides(entry)
 	})
@@ -47,8 +53,10 @@ type View struct {
 	// screen is nil where nothing can be hidden.
 	screen *chart.Screen
 	items  []*item
-	// hidden holds the Type/id of the resources that nothing may refer to.
-	hidden map[string]bool
+	// shown and hidden hold the Type/id of the items, and of the resources that
+	// nothing may refer to. Those also have their identifiers in hiddenNumbers.
+	shown, hidden map[string]bool
+	hiddenNumbers map[[2]string]bool
 }
 
 // item is one resource of a view.
@@ -58,6 +66,8 @@ type item struct {
 	json   func() ([]byte, error)
 	labels []fhir.Coding
 	drug   *fhir.Medication
+	// unnamed is set where an import must not say where it is from.
+	unnamed bool
 }
 
 func (it *item) reference() string { return it.Type + "/" + it.ID }
@@ -68,6 +78,8 @@ const importTag = "urn:smartapp:import"
 // source is the URI of where the resource came from.
 func (it *item) source() string {
 	switch {
+	case it.Import != nil && it.unnamed && it.Meta.Source != "":
+		return importTag + ":" + it.Import.ID + ":" + digest([]byte(it.Import.ID+it.Meta.Source))
 	case it.Meta.Source != "":
 		return it.Meta.Source
 	case it.Import != nil:
@@ -89,22 +101,26 @@ func (h Holding) ExportView(viewer chart.Viewer, now time.Time) *View {
 }
 
 func (h Holding) view(viewer chart.Viewer, governed bool, now time.Time) *View {
-	v := &View{Holding: h, viewer: viewer, governed: governed, now: now, hidden: map[string]bool{}}
-	if viewer != chart.ForClinician || governed && h.Record.Sharing.Note != "" {
+	v := &View{Holding: h, viewer: viewer, governed: governed, now: now, shown: map[string]bool{}, hidden: map[string]bool{}, hiddenNumbers: map[[2]string]bool{}}
+	if viewer != chart.ForClinician || governed && (h.Policy.unread || len(h.Policy.rules) > 0) {
 		v.screen = chart.NewScreen(h.Record, now, viewer, governed)
 	}
 	pointedAt := map[*fhir.Resource]bool{}
 	// Medications come after the entries that point at them.
 	for _, w := range h.Record.Wholes() {
-		it := &item{Type: w.Type, ID: w.ID, Resource: w.Resource, json: w.JSON, labels: w.Labels(), drug: w.Drug()}
+		it := &item{Type: w.Type, ID: w.ID, Resource: w.Resource, json: w.JSON, labels: w.Labels(), drug: w.Drug(), unnamed: viewer == chart.ForProxy}
 		switch {
 		case w.Type == patientType:
 		case v.hides(w.Resource), w.Type == medicationType && !pointedAt[w.Resource]:
 			v.hidden[it.reference()] = true
+			for _, number := range it.Identifier {
+				v.hiddenNumbers[[2]string{number.System, number.Value}] = number.Value != ""
+			}
 			continue
 		case viewer == chart.ForProxy && !isPulled(w.Type):
 			continue // a claim or a care plan can retell any entry, and has no place on a proxy's chart
 		}
+		v.shown[it.reference()] = true
 		if v.items = append(v.items, it); it.drug != nil {
 			pointedAt[&it.drug.Resource] = true
 		}
