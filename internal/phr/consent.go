@@ -120,6 +120,10 @@ func (cr *consentReader) read(provision object, untyped outcomes, depth int) (*r
 
 // take reads one member of a provision.
 func (r *rule) take(name string, raw jsontext.Value) (err error) {
+	// A permit for no classes must not pass for a permit of them all.
+	if (name == "class" || name == "securityLabel") && len(each(raw)) == 0 {
+		return fmt.Errorf("a provision's %s is an empty list", name)
+	}
 	switch name {
 	case "id", "extension", "provision":
 	case "type":

@@ -201,6 +201,7 @@ func TestProvisions(t *testing.T) {
 func TestAConsentThatCannotBeFollowedIsRefused(t *testing.T) {
 	for body, words := range map[string]string{
 		string(consent(`{"type":"refuse"}`)):                                                    "neither",
+		string(consent(`{"type":"deny","provision":[{"type":"permit","class":[]}]}`)):           "empty",
 		string(consent(`{"type":"deny","clas":[]}`)):                                            "clas",
 		string(consent(`{"class":[{"code":"Labs"}]}`)):                                          "not a resource type",
 		string(consent(strings.Repeat(`{"provision":[`, 12) + "{}" + strings.Repeat("]}", 12))): "levels",
