@@ -131,3 +131,11 @@ func TestEveryListedParameterIsTaken(t *testing.T) {
 		}
 	}
 }
+
+func TestImportedTypesTakeTheListedParameters(t *testing.T) {
+	request := func(id, status string) string {
+		return entry("ServiceRequest", id, `"status":"`+status+`","authoredOn":"2026-03-04","code":{"coding":[{"code":"mri"}]}`)
+	}
+	v := hold(importInto(t, fixture.Record(t), fixture.Bundle(request("open", "active"), request("done", "completed")))).View(chart.ForPatient, today)
+	equal(t, "requests", search(t, v, "ServiceRequest?status=http://hl7.org/fhir/request-status|active&code=mri&date=2026-03").ids(), "open")
+}

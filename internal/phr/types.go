@@ -91,8 +91,25 @@ var ownParameters = map[string]parameters{
 	"DocumentReference": {
 		"date": date("date"), "category": token("category"), "type": token("type"), "status": code("status", "document-reference-status"),
 	},
-	"CarePlan":                 {"date": date("period"), "category": token("category"), "status": code("status", "request-status")},
-	"MedicationAdministration": {"date": effective, "code": token("medicationCodeableConcept")},
+	"CarePlan": {"date": date("period"), "category": token("category"), "status": code("status", "request-status")},
+	"MedicationAdministration": {
+		"date": effective, "code": token("medicationCodeableConcept"),
+		"status": {tokenParameter, []string{"status"}, "http://terminology.hl7.org/CodeSystem/medication-admin-status"},
+	},
+	"ServiceRequest":        {"date": date("authoredOn"), "category": token("category"), "code": token("code"), "status": code("status", "request-status")},
+	"Appointment":           {"date": date("start"), "status": code("status", "appointmentstatus")},
+	"CareTeam":              {"date": date("period"), "category": token("category"), "status": code("status", "care-team-status")},
+	"Communication":         {"category": token("category"), "status": code("status", "event-status")},
+	"FamilyMemberHistory":   {"date": date("date"), "code": token("condition.code"), "status": code("status", "history-status")},
+	"Goal":                  {"category": token("category")},
+	"Device":                {"status": code("status", "device-status")},
+	"Claim":                 {"status": code("status", "fm-status")},
+	"Coverage":              {"status": code("status", "fm-status")},
+	"ExplanationOfBenefit":  {"status": code("status", "explanationofbenefit-status")},
+	"ImagingStudy":          {"status": code("status", "imagingstudy-status")},
+	"Media":                 {"status": code("status", "event-status")},
+	"QuestionnaireResponse": {"status": code("status", "questionnaire-answers-status")},
+	"Specimen":              {"status": code("status", "specimen-status")},
 }
 
 var commonParameters = parameters{
