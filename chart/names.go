@@ -245,8 +245,14 @@ func (b *builder) newTerm(c fhir.CodeableConcept, kinds []terms.Kind) Term {
 		t.Name = loincMarks.ReplaceAllString(t.Name, "")
 	}
 	t.Lay = t.Name
-	for _, name := range append([]string{t.Label}, t.Aliases...) {
-		t.Concepts = append(t.Concepts, b.vocabulary.Identify(name, kinds...)...)
+	ofLabel := b.vocabulary.Identify(t.Label, kinds...)
+	t.Concepts = slices.Clone(ofLabel)
+	for _, alias := range t.Aliases {
+		if alias == t.Label {
+			t.Concepts = append(t.Concepts, ofLabel...)
+		} else {
+			t.Concepts = append(t.Concepts, b.vocabulary.Identify(alias, kinds...)...)
+		}
 	}
 	return t
 }

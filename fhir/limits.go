@@ -71,6 +71,9 @@ func (b *budget) spendFile() error {
 	return nil
 }
 
+// maxChunk bounds the room that the last read of a stream leaves unused.
+const maxChunk = 128 << 10
+
 // readAll reads r to its end, or until the budget is spent. Knowing the size
 // saves copying; it is 0 when unknown.
 func (b *budget) readAll(r io.Reader, size int64) ([]byte, error) {
@@ -83,7 +86,7 @@ func (b *budget) readAll(r io.Reader, size int64) ([]byte, error) {
 		return data, b.spendBytes(len(data))
 	}
 	var chunks [][]byte
-	for next := max(size, 0) + bytes.MinRead; ; next = min(2*next, 4<<20) {
+	for next := max(size, 0) + bytes.MinRead; ; next = min(2*next, maxChunk) {
 		chunk := make([]byte, next)
 		n, err := fill(r, chunk)
 		if err := b.spendBytes(n); err != nil {
