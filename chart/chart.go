@@ -80,7 +80,7 @@ func build(record *fhir.Record, asOf time.Time) *builder {
 	b.addMedicines(record.Medicines, record.Dispenses)
 	b.addConditions(record.Conditions)
 	b.addObservations(record.Observations)
-	b.addReports(record.Reports)
+	b.addReports(record.Reports, record.Observations)
 	b.addImmunizations(record.Immunizations)
 	b.addProcedures(record.Procedures)
 	b.addEncounters(record.Encounters)

@@ -43,8 +43,9 @@ func (b *builder) addEvents(events []event) {
 	b.Facts = append(b.Facts, same.folded()...)
 }
 
-func (b *builder) addReports(reports []*fhir.DiagnosticReport) {
+func (b *builder) addReports(reports []*fhir.DiagnosticReport, results []*fhir.Observation) {
 	var events []event
+	restricted := restrictedResults(results)
 	for _, r := range reports {
 		start := cmp.Or(r.EffectiveDateTime, r.EffectivePeriod.Start, r.Issued)
 		f := newFact(Report, fhir.Reports, &r.Resource, b.named("report", r.Code, terms.Test, terms.Procedure), start, "")
@@ -55,6 +56,10 @@ func (b *builder) addReports(reports []*fhir.DiagnosticReport) {
 		}
 		if text := clean(r.Conclusion); text != "" {
 			f.Entries[0].Value = &Value{Text: text, Answer: &Term{Label: text, Name: text, Lay: text}}
+		}
+		if r.Conclusion != "" || len(r.PresentedForm) > 0 {
+			// These retell the results, so they are as restricted as any of them.
+			f.labels = sorted(append(f.labels, restricted.of(&r.Resource, r.Result)...))
 		}
 		events = append(events, event{f, r.Status, r.Code, &r.Resource})
 	}

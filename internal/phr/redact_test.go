@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/internal/fixture"
 )
 
@@ -75,4 +76,22 @@ func TestAWithheldImportDoesNotHideTheEHRsCondition(t *testing.T) {
 	r := importInto(t, fixture.Record(t, condition("own", "Asthma", "")), fixture.Bundle(condition("outside", "Asthma", labelled("X"))))
 	h := hold(r, consent(`{"type":"permit","provision":[{"type":"deny","securityLabel":[{"code":"X"}]}]}`))
 	equal(t, "conditions", names(chartOf(h, chart.ForProxy).Of(chart.Condition)), "asthma active 1/1[]")
+}
+
+func TestAConclusionIsAsRestrictedAsItsResults(t *testing.T) {
+	report := func(id, more string) string {
+		return entry("DiagnosticReport", id, more+`"status":"final","code":{"text":"Report `+id+`"},"result":[{"reference":"Observation/panel"}]`)
+	}
+	own := []string{
+		entry("Observation", "panel", `"status":"final","code":{"text":"Panel"},"hasMember":[{"reference":"Observation/o"}]`),
+		report("worded", `"conclusion":"Malignant cells",`), report("bare", ""),
+	}
+	result := entry("Observation", "o", labelled("NOPAT")+`"status":"final","code":{"text":"Biopsy"},"valueString":"positive"`)
+	seen := func(r *fhir.Record) string {
+		return everything(t, hold(r), chart.ForPatient) + text(t, chartOf(hold(r), chart.ForPatient)) + text(t, chartOf(hold(r), chart.ForModel))
+	}
+	shown := seen(fixture.Record(t, append(own, result)...))
+	has(t, shown, "Report bare")
+	lacks(t, shown, "malignant")
+	has(t, seen(importInto(t, fixture.Record(t, own...), fixture.Bundle(result))), "malignant")
 }
