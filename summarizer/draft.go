@@ -59,7 +59,7 @@ func (j *job) modelDraft(ctx context.Context) (draft, error) {
 		d, err := j.write(ctx, prompt, checker)
 		d.Request, d.Written = j.id, now()
 		if d.failure != "" {
-			j.logFailure(d.failure)
+			j.logFailure(ctx, d.failure)
 		}
 		if err == nil && len(d.kept) > 0 && (d.failure == "" || d.final) {
 			j.keep(ctx, key, d)
@@ -75,12 +75,12 @@ func (j *job) modelDraft(ctx context.Context) (draft, error) {
 	return own, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: own.verdicts, ReusedFrom: d.Request})
 }
 
-func (j *job) logFailure(failure model.Failure) {
+func (j *job) logFailure(ctx context.Context, failure model.Failure) {
 	logger := j.config.Logger.With("request", j.id, "cause", failure)
 	if advice := failure.Advice(); advice != "" {
 		logger = logger.With("advice", advice)
 	}
-	logger.Warn("the model failed")
+	logger.WarnContext(ctx, "the model failed")
 }
 
 // write asks the model, and asks once more if any sentence fails. The second

@@ -52,7 +52,7 @@ func (j *job) recall(ctx context.Context, key string, checker *guardrails.Checke
 	var stored draft
 	value, found, err := j.config.Store.Get(bounded, storeKind, key)
 	if err != nil && ctx.Err() == nil {
-		j.config.Logger.Warn("a stored summary could not be read", "request", j.id, "error", err)
+		j.config.Logger.WarnContext(ctx, "a stored summary could not be read", "request", j.id, "error", err)
 	}
 	if err != nil || !found || json.Unmarshal(value, &stored) != nil {
 		return draft{}, false
@@ -77,6 +77,6 @@ func (j *job) keep(ctx context.Context, key string, d draft) {
 		err = j.config.Store.Put(ctx, storeKind, key, value, time.Now().Add(j.config.ReuseFor))
 	}
 	if err != nil {
-		j.config.Logger.Warn("a summary could not be stored for reuse", "request", j.id, "error", err)
+		j.config.Logger.WarnContext(ctx, "a summary could not be stored for reuse", "request", j.id, "error", err)
 	}
 }

@@ -49,7 +49,7 @@ func (p *Pages) recordAccess(v visit, outcome string, about audit.Event, entry a
 func (p *Pages) recordRefusal(c *gin.Context, actor string, entry accessEntry) {
 	if p.refusals.Allow() {
 		if err := record(c, p, audit.Event{Action: trail.Access, Actor: actor, Outcome: trail.Refused}, entry.from(c)); err != nil {
-			p.config.Logger.Error("a refusal could not be audited", "error", err)
+			p.config.Logger.ErrorContext(c.Request.Context(), "a refusal could not be audited", "error", err)
 		}
 	}
 }

@@ -65,7 +65,7 @@ func (p *Pages) explain(c *gin.Context, err error) *refusal {
 	if c.Request.Context().Err() != nil {
 		return refuse(http.StatusRequestTimeout, "Cancelled", "The request was cancelled.")
 	}
-	p.config.Logger.Error("request failed", "route", c.FullPath(), "error", err)
+	p.config.Logger.ErrorContext(c.Request.Context(), "request failed", "route", c.FullPath(), "error", err)
 	if fault, ok := errors.AsType[*audit.TamperError](err); ok {
 		r := refuse(http.StatusConflict, "The log was altered", "This was not done, because "+fault.Error()+
 			". While the log takes no entries, content can be read only with the command smartapp audit export.")

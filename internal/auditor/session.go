@@ -153,7 +153,7 @@ func (p *Pages) signOut(c *gin.Context) error {
 	}
 	if s := (session{}); found && json.Unmarshal(value, &s) == nil {
 		if err := record(c, p, audit.Event{Action: trail.Access, Actor: actorOf(s.Who), Outcome: trail.SignedOut}, accessEntry{}.from(c)); err != nil {
-			p.config.Logger.Error("an auditor's sign-out could not be audited", "error", err)
+			p.config.Logger.ErrorContext(c.Request.Context(), "an auditor's sign-out could not be audited", "error", err)
 		}
 	}
 	return render(c, http.StatusOK, "message.html", &refusal{

@@ -105,7 +105,7 @@ func (p *Pages) completeSignIn(c *gin.Context) error {
 	// A log whose head was altered takes no entries, and that is when an auditor most needs to see its state.
 	err = record(c, p, audit.Event{Action: trail.Access, Actor: actorOf(who), Outcome: trail.SignedIn}, entry.from(c))
 	if errors.As(err, new(*audit.TamperError)) {
-		p.config.Logger.Error("an auditor's sign-in could not be audited", "error", err)
+		p.config.Logger.ErrorContext(c.Request.Context(), "an auditor's sign-in could not be audited", "error", err)
 	} else if err != nil {
 		return err
 	}
@@ -136,7 +136,7 @@ func (p *Pages) refusedSignIn(c *gin.Context, err error) error {
 	if !ok {
 		return err
 	}
-	p.config.Logger.Warn("an auditor's sign-in failed", "code", cause.Code, "error", cause.Error())
+	p.config.Logger.WarnContext(c.Request.Context(), "an auditor's sign-in failed", "code", cause.Code, "error", cause.Error())
 	p.recordRefusal(c, "unknown", accessEntry{Refusal: cause.Code})
 	return &refusal{Status: cause.Status, Title: "The sign-in did not work", Detail: cause.Message, Link: signInLink("Sign in again", home)}
 }

@@ -41,7 +41,7 @@ func (s *Server) explain(c *gin.Context, err error) *problem {
 		return p
 	}
 	if refusal, ok := errors.AsType[*launch.Error](err); ok {
-		s.config.Logger.Warn("launch refused", "code", refusal.Code, "error", refusal.Error())
+		s.config.Logger.WarnContext(c.Request.Context(), "launch refused", "code", refusal.Code, "error", refusal.Error())
 		p := refuse(refusal.Status, refusal.Message)
 		p.link = s.wayOn(refusal)
 		return p
@@ -49,7 +49,7 @@ func (s *Server) explain(c *gin.Context, err error) *problem {
 	if errors.Is(err, context.Canceled) && c.Request.Context().Err() != nil {
 		return refuse(http.StatusRequestTimeout, "The request was cancelled.")
 	}
-	s.config.Logger.Error("request failed", "route", c.FullPath(), "error", err)
+	s.config.Logger.ErrorContext(c.Request.Context(), "request failed", "route", c.FullPath(), "error", err)
 	var fault string
 	switch {
 	case errors.Is(err, audit.ErrUnavailable):

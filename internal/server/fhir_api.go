@@ -150,7 +150,7 @@ func (s *Server) export(c *gin.Context, l *launch.Launch) error {
 	if export.Write(c.Writer) != nil {
 		// With no further write, the client sees a broken download and not a short record.
 		_ = http.NewResponseController(c.Writer).SetWriteDeadline(time.Now())
-		s.config.Logger.Warn("an export was cut off")
+		s.config.Logger.WarnContext(c.Request.Context(), "an export was cut off")
 	}
 	return nil
 }

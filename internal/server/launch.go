@@ -19,7 +19,7 @@ func (s *Server) completeLaunch(c *gin.Context) error {
 	}
 	s.enter(c, l)
 	if !auth.MayRead(l.Scope, "Patient") {
-		s.config.Logger.Warn("the EHR's grant has no right to read Patient; check the app's registration and scope version", "issuer", l.Issuer)
+		s.config.Logger.WarnContext(c.Request.Context(), "the EHR's grant has no right to read Patient; check the app's registration and scope version", "issuer", l.Issuer)
 	}
 	entry := launchEntry{Issuer: l.Issuer, Role: l.Role, Scope: l.Scope, Standalone: l.Standalone, Client: c.RemoteIP()}
 	// Without its cookie the launch opens nothing, so the log comes first.
@@ -38,7 +38,7 @@ func (s *Server) refusedLaunch(c *gin.Context, err error) error {
 	if refusal, ok := errors.AsType[*launch.Error](err); ok && s.refusals.Allow() {
 		event := audit.Event{Action: audit.Launch, Actor: "unknown", Outcome: "refused"}
 		if err := record(c.Request.Context(), s, event, launchEntry{Refusal: refusal.Code, Client: c.RemoteIP()}); err != nil {
-			s.config.Logger.Error("a refused launch could not be audited", "error", err)
+			s.config.Logger.ErrorContext(c.Request.Context(), "a refused launch could not be audited", "error", err)
 		}
 	}
 	return err

@@ -2,71 +2,13 @@ package server
 
 import (
 	"database/sql"
-	"io"
-	"net"
 	"net/http"
-	"net/url"
 	"path/filepath"
-	"sync"
 	"testing"
 
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/testenv"
 )
-
-// link carries connections to Postgres, and can be cut.
-type link struct {
-	mu    sync.Mutex
-	down  bool
-	conns []net.Conn
-}
-
-func newLink(t *testing.T, databaseURL string) (l *link, through string) {
-	address, err := url.Parse(databaseURL)
-	must(t, err)
-	listener, err := new(net.ListenConfig).Listen(t.Context(), "tcp", "127.0.0.1:0")
-	must(t, err)
-	l = &link{}
-	t.Cleanup(func() {
-		_ = listener.Close()
-		l.set(true)
-	})
-	go func(target string) {
-		for {
-			near, err := listener.Accept()
-			if err != nil {
-				return
-			}
-			l.carry(near, target)
-		}
-	}(address.Host)
-	address.Host = listener.Addr().String()
-	return l, address.String()
-}
-
-func (l *link) carry(near net.Conn, target string) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	if !l.down {
-		if far, err := net.Dial("tcp", target); err == nil {
-			l.conns = append(l.conns, near, far)
-			go func() { _, _ = io.Copy(near, far) }()
-			go func() { _, _ = io.Copy(far, near) }()
-			return
-		}
-	}
-	_ = near.Close()
-}
-
-func (l *link) set(down bool) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	l.down = down
-	for _, conn := range l.conns {
-		_ = conn.Close()
-	}
-	l.conns = nil
-}
 
 func warfarinModel(t *testing.T) *fixture.Model {
 	return fixture.NewModel(t, fixture.Says(fixture.Line{Text: "Takes warfarin 5 mg.", Cites: []string{"warfarin"}}))
@@ -102,11 +44,11 @@ func withholdsThenRecovers(s *site, model *fixture.Model, outage func(on bool)) 
 }
 
 func TestNothingIsShownOrSentWhileTheDatabaseIsCut(t *testing.T) {
-	database, through := newLink(t, testenv.Postgres(t))
+	database := testenv.NewProxy(t, testenv.Postgres(t))
 	model := warfarinModel(t)
-	s := newSite(t, setup{model: model, databaseURL: through})
+	s := newSite(t, setup{model: model, databaseURL: database.URL})
 	withholdsThenRecovers(s, model, func(on bool) {
-		database.set(on)
+		map[bool]func(){true: database.Cut, false: database.Mend}[on]()
 		s.newUser().get(s.url + "/healthz").want(http.StatusOK)
 		s.newUser().get(s.url + "/readyz").want(map[bool]int{true: http.StatusServiceUnavailable, false: http.StatusOK}[on])
 	})

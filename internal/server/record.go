@@ -94,7 +94,7 @@ func (s *Server) keep(ctx context.Context, l *launch.Launch, p pulled) error {
 // forgetRecord keeps the cached record from outlasting the right to read it.
 func (s *Server) forgetRecord(ctx context.Context, l *launch.Launch) {
 	if _, _, err := s.config.DB.Take(context.WithoutCancel(ctx), cachedRecord, l.ID); err != nil {
-		s.config.Logger.Warn("a cached record is left to expire", "error", err)
+		s.config.Logger.WarnContext(ctx, "a cached record is left to expire", "error", err)
 	}
 }
 

@@ -32,11 +32,11 @@ func (s *Server) signOut(c *gin.Context, l *launch.Launch) error {
 		return err
 	}
 	if !revoked {
-		s.config.Logger.Warn("the EHR did not revoke a refresh token at sign-out", "issuer", l.Issuer)
+		s.config.Logger.WarnContext(c.Request.Context(), "the EHR did not revoke a refresh token at sign-out", "issuer", l.Issuer)
 	}
 	s.forgetRecord(ctx, l)
 	if err := record(ctx, s, launchEvent(l, audit.Launch, "signed-out"), launchEntry{Issuer: l.Issuer, Role: l.Role, Client: c.RemoteIP()}); err != nil {
-		s.config.Logger.Error("a sign-out could not be audited", "error", err)
+		s.config.Logger.ErrorContext(c.Request.Context(), "a sign-out could not be audited", "error", err)
 	}
 	return render(c, http.StatusOK, "notice.html", notice{
 		Title: "You have signed out", Message: "This app no longer has access to the record. You may still be signed in to the EHR or portal itself.",

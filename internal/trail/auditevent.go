@@ -106,6 +106,10 @@ func patternOf(e audit.Entry) pattern {
 		return pattern{kind: coding{dicom, "110110"}, subtype: coding{lifecycle, "access"}, action: "R"}
 	case e.Action == "read":
 		return pattern{kind: coding{hl7 + "audit-event-type", "rest"}, action: "R"}
+	case e.Action == "service":
+		return pattern{kind: coding{dicom, "110100"}, action: "E"}
+	case e.Action == "erasure":
+		return pattern{kind: coding{dicom, "110100"}, subtype: coding{lifecycle, "destroy"}, action: "D"}
 	case e.Action == "import":
 		return pattern{kind: coding{dicom, "110107"}, action: "U"}
 	}
