@@ -65,10 +65,12 @@ func (s auditStorage) Scan(ctx context.Context, last int64, visit func(audit.Row
 
 func (s auditStorage) scanPage(ctx context.Context, from, last int64, visit func(audit.Row) error) error {
 	// A subquery, because a join may be planned to reread all content for each page.
+	// The upper bound stays outside: in a table with no statistics yet, as after a
+	// restore, Postgres takes a range to be small and sorts all of it for each page.
 	return s.queryRows(ctx, `
 		SELECT `+entryColumns+`, (SELECT content FROM audit_contents WHERE seq = page.seq)
-		FROM (SELECT * FROM audit_entries WHERE seq BETWEEN $1 AND $2 ORDER BY seq LIMIT $3) AS page
-		ORDER BY seq`, []any{from, last, scanPage}, visit)
+		FROM (SELECT * FROM audit_entries WHERE seq >= $1 ORDER BY seq LIMIT $3) AS page
+		WHERE seq <= $2 ORDER BY seq`, []any{from, last, scanPage}, visit)
 }
 
 // queryRows runs a query for the entry's columns and then its content.
