@@ -149,6 +149,9 @@ func (t *trial) assertsNow() bool {
 	var before cues
 	for _, it := range only(t.items, isCue) {
 		holds := it.cues.has(cueTaking) || it.cues == cueAllergy
+		if it.cues == cueStart && before.has(cueVerb) && !before.has(cuePast|cueHistory) {
+			return true // "has been started"
+		}
 		if holds && !(before|it.cues).has(cuePast|cueHistory|cueEnded) || it.cues == cueNow && !t.cues.has(cueEnded) {
 			return true
 		}

@@ -102,6 +102,14 @@ const uploadWait = 30 * time.Second
 
 var errTooLarge = refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("The body is larger than %d MiB.", fhir.MaxBytes>>20))
 
+// sizedBody tells fhir.Read how much room to make, so that the record is not held twice.
+type sizedBody struct {
+	io.Reader
+	size int
+}
+
+func (b sizedBody) Len() int { return b.size }
+
 // upload gives read the request's body, once there is room for it.
 func (s *Server) upload(c *gin.Context, read func(io.Reader) error) error {
 	if c.Request.ContentLength > fhir.MaxBytes {
@@ -110,7 +118,7 @@ func (s *Server) upload(c *gin.Context, read func(io.Reader) error) error {
 	select {
 	case s.uploads <- struct{}{}:
 		defer func() { <-s.uploads }()
-		return read(http.MaxBytesReader(c.Writer, c.Request.Body, fhir.MaxBytes+1))
+		return read(sizedBody{http.MaxBytesReader(c.Writer, c.Request.Body, fhir.MaxBytes+1), int(max(0, c.Request.ContentLength))})
 	case <-time.After(uploadWait):
 		c.Header("Retry-After", "5")
 		return refuse(http.StatusServiceUnavailable, "Too many records are being read at once. Try again shortly.")
