@@ -38,6 +38,7 @@ linters:
           list-mode: lax
           deny: *others
           allow:
+            - github.com/smartapp/smartapp/internal/prose
             - github.com/smartapp/smartapp/internal/origin
         terms:
           files: ["${base-path}/terms/*.go", "!$test"]
@@ -48,6 +49,7 @@ linters:
           list-mode: lax
           deny: *others
           allow:
+            - github.com/smartapp/smartapp/internal/prose
             - github.com/smartapp/smartapp/fhir
             - github.com/smartapp/smartapp/terms
         insights:
@@ -55,6 +57,7 @@ linters:
           list-mode: lax
           deny: *others
           allow:
+            - github.com/smartapp/smartapp/internal/prose
             - github.com/smartapp/smartapp/chart
             - github.com/smartapp/smartapp/fhir
             - github.com/smartapp/smartapp/terms
@@ -79,6 +82,7 @@ linters:
           list-mode: lax
           deny: *others
           allow:
+            - github.com/smartapp/smartapp/internal/prose
             - github.com/smartapp/smartapp/audit
             - github.com/smartapp/smartapp/chart
             - github.com/smartapp/smartapp/fhir

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // admit reports whether a resource's fact belongs on the chart as it is. If
@@ -61,7 +62,7 @@ func (b *builder) addGaps(gaps []fhir.Gap) {
 			if cause, _, ok := strings.Cut(text, ", so the "); ok && len(empty) == len(gap.Sections) {
 				text = cause + "."
 			}
-			text = capitalise(joinAnd(empty)) + " could not be read. " + text
+			text = prose.Capitalise(prose.JoinAnd(empty)) + " could not be read. " + text
 		}
 		b.Facts = append(b.Facts, warning(text))
 	}

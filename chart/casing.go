@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -32,7 +33,7 @@ func (b *builder) inSentence(text string) string {
 		switch lower := strings.ToLower(word); {
 		case len(word) == 1, strings.ContainsAny(word, "0123456789'’"):
 			return word
-		case word == capitalise(lower), word == strings.ToUpper(word) && (len(word) > 5 || shouted && len(word) > 3), lower == "tab":
+		case word == prose.Capitalise(lower), word == strings.ToUpper(word) && (len(word) > 5 || shouted && len(word) > 3), lower == "tab":
 			return lower
 		}
 		return word
@@ -57,13 +58,4 @@ func listedAs(text string, c *terms.Concept) (string, bool) {
 		}
 	}
 	return "", false
-}
-
-func capitalise(text string) string {
-	for i := range text {
-		if i > 0 {
-			return strings.ToUpper(text[:i]) + text[i:]
-		}
-	}
-	return strings.ToUpper(text)
 }

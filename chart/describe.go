@@ -7,13 +7,14 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // describe writes a fact's line: its name, then notes.
 func (c *Chart) describe(f *Fact) string {
 	switch f.Kind {
 	case Person:
-		return capitalise(f.Name) + c.Patient.death()
+		return prose.Capitalise(f.Name) + c.Patient.death()
 	case Allergy:
 		return withNotes("Allergy: "+f.Name, f.Notes())
 	}
@@ -47,7 +48,7 @@ func heading(name string) string {
 	if first, _, _ := strings.Cut(name, " "); first != strings.ToLower(first) {
 		return name
 	}
-	return capitalise(name)
+	return prose.Capitalise(name)
 }
 
 // Standing words the fact's state where it is anything but plainly current or done.
@@ -111,7 +112,7 @@ func (f *Fact) notes(name func(Term) string, date func(fhir.Date) string) []stri
 	if slices.ContainsFunc(reasons, isProse) {
 		notes = append(notes, "reason: “"+strings.Join(reasons, "”, “")+"”")
 	} else if len(reasons) > 0 {
-		notes = append(notes, "for "+joinAnd(reasons))
+		notes = append(notes, "for "+prose.JoinAnd(reasons))
 	}
 	notes = append(notes, f.datedNotes(date)...)
 	if f.Use != nil && f.Use.openAtDeath {
@@ -143,7 +144,7 @@ func (f *Fact) datedNotes(date func(fhir.Date) string) []string {
 		notes = append(notes, note)
 	}
 	if notes = slices.Compact(notes); len(notes) > 1 {
-		notes[1] = cmp.Or(when(f.Entries[1].Start.Time().Before(f.Entries[0].Start.Time()), "earlier "), "also ") + notes[1]
+		notes[1] = cmp.Or(prose.When(f.Entries[1].Start.Time().Before(f.Entries[0].Start.Time()), "earlier "), "also ") + notes[1]
 	}
 	if len(f.Entries) > len(notes) {
 		notes = append(notes, fmt.Sprintf("%d entries in all", len(f.Entries)))

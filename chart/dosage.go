@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -96,13 +97,13 @@ func regimen(dosages []fhir.Dosage, product string) (coded, directions string) {
 		if text+extra != "" && asDirected.MatchString(often) || lacks(rarer, extra, often) && len(intervalsIn(often)) > 0 {
 			often = ""
 		}
-		step := strings.Join(union(nil, dose, route(d.Route), side(d.Site), rate(d), often, when(len(dosages) > 1, stepDates(d))), " ")
+		step := strings.Join(union(nil, dose, route(d.Route), side(d.Site), rate(d), often, prose.When(len(dosages) > 1, stepDates(d))), " ")
 		if text != "" {
 			adds = adds || saysMore(text, step, product)
 			disagrees = disagrees || otherSchedule(text, often) || otherDose(text, dose, product)
 		}
 		if saysMore(extra, step+" "+text, product) {
-			adds, text = true, joinSentences(union(nil, when(disagrees || saysMore(text, step+" "+extra, product), text), extra))
+			adds, text = true, joinSentences(union(nil, prose.When(disagrees || saysMore(text, step+" "+extra, product), text), extra))
 		}
 		steps, texts = append(steps, step), append(texts, cmp.Or(text, step))
 	}
@@ -110,7 +111,7 @@ func regimen(dosages []fhir.Dosage, product string) (coded, directions string) {
 	if len(union(nil, texts...)) == 1 && len(union(nil, steps...)) > 1 {
 		texts = texts[:1]
 	}
-	return when(!disagrees, joinSteps(dosages, steps)), when(adds || disagrees, joinSteps(dosages, texts))
+	return prose.When(!disagrees, joinSteps(dosages, steps)), prose.When(adds || disagrees, joinSteps(dosages, texts))
 }
 
 // joinSteps says "then" only where the record orders the steps.
@@ -145,7 +146,7 @@ func joinSteps(dosages []fhir.Dosage, steps []string) string {
 // stepDates tells the steps of a taper apart in time.
 func stepDates(d fhir.Dosage) string {
 	end := d.Timing.Repeat.BoundsPeriod.End
-	return when(end.Day() != "", "until "+DateText(end))
+	return prose.When(end.Day() != "", "until "+DateText(end))
 }
 
 func rate(d fhir.Dosage) string {
@@ -165,7 +166,7 @@ var sideWord = regexp.MustCompile(`\b(left|right|both)\b`)
 // side gives a site only where it has one, since the route covers the rest.
 func side(site fhir.CodeableConcept) string {
 	name := strings.ToLower(label(site))
-	return when(sideWord.MatchString(name), "(site: "+name+")")
+	return prose.When(sideWord.MatchString(name), "(site: "+name+")")
 }
 
 func doseQuantity(d fhir.Dosage) fhir.Quantity {

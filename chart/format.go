@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -123,7 +124,7 @@ var (
 func layWording(text string) string {
 	// A patient could take a bare "2" for tablets, millilitres or units.
 	text = bareDose.ReplaceAllStringFunc(text, func(dose string) string {
-		return cmp.Or(when(bareDose.FindStringSubmatch(dose)[1] == "1", "1 dose"), "an amount that the record leaves unclear")
+		return cmp.Or(prose.When(bareDose.FindStringSubmatch(dose)[1] == "1", "1 dose"), "an amount that the record leaves unclear")
 	})
 	return clinicalDate.ReplaceAllStringFunc(layUnits(text), func(date string) string {
 		day, err := time.Parse("02-Jan-2006", date)
@@ -152,27 +153,13 @@ func rangeText(r fhir.Range, text func(fhir.Quantity) string) string {
 	return text(r.Low) + " to " + text(r.High)
 }
 
-func joinAnd(items []string) string {
-	if len(items) < 2 {
-		return strings.Join(items, "")
-	}
-	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
-}
-
 func joinSentences(items []string) string {
 	var text strings.Builder
 	for i, item := range items {
 		text.WriteString(item)
 		if i < len(items)-1 {
-			text.WriteString(when(!strings.ContainsAny(item[len(item)-1:], ".!?"), ".") + " ")
+			text.WriteString(prose.When(!strings.ContainsAny(item[len(item)-1:], ".!?"), ".") + " ")
 		}
 	}
 	return text.String()
-}
-
-func when(condition bool, text string) string {
-	if condition {
-		return text
-	}
-	return ""
 }

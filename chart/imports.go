@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // Import names the imported record that the entry came from. It is empty for the EHR's own.
@@ -162,7 +163,7 @@ func (b *builder) addImportWarnings() {
 		if rest {
 			names = append(names, "some results or history")
 		}
-		w := warning("From an imported record, not the provider's own: " + joinAnd(names) + ".")
+		w := warning("From an imported record, not the provider's own: " + prose.JoinAnd(names) + ".")
 		w.Sources, w.labels = sorted(append(w.Sources, sources...)), byLabels[key][0].labels
 		b.Facts = append(b.Facts, w)
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -15,7 +16,7 @@ func newCandidate(f *Fact) *candidate {
 	c.copies = &[]*candidate{c}
 	for _, id := range f.raw.Identifier {
 		for _, issuer := range union(nil, id.System, id.Assigner.Reference, id.Assigner.Display) {
-			c.identifiers = union(c.identifiers, when(id.Value != "", issuer+"|"+id.Value))
+			c.identifiers = union(c.identifiers, prose.When(id.Value != "", issuer+"|"+id.Value))
 		}
 	}
 	for _, category := range f.raw.categories {

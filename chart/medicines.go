@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // Use is how a medicine is taken, by its latest entry.
@@ -107,7 +108,7 @@ func (b *builder) medicine(m *fhir.MedicationUse) *Fact {
 	f.Entries[0].Recorded = ordered && (m.ReportedBoolean || m.ReportedReference != nil)
 	f.raw = &original{
 		likeness: medicineLikeness, Resource: &m.Resource, code: product, categories: m.Category, orders: []*fhir.MedicationUse{m},
-		variant: cmp.Or(when(!f.Use.current, string(f.State)), when(f.State == Planned, f.Use.standing)),
+		variant: cmp.Or(prose.When(!f.Use.current, string(f.State)), prose.When(f.State == Planned, f.Use.standing)),
 	}
 
 	modifiers := slices.DeleteFunc(slices.Clone(m.ModifierExtension), isStop)

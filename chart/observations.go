@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -122,7 +123,7 @@ func (b *builder) pairPressures(readings []*Fact) []*Fact {
 	pressure := b.term(fhir.CodeableConcept{Text: "Blood pressure"}, terms.Test)
 	for _, key := range []func(Entry) string{
 		func(e Entry) string { return e.Source },
-		func(e Entry) string { return when(e.Start != "", string(e.Start+"/"+e.End)+e.Import()) },
+		func(e Entry) string { return prose.When(e.Start != "", string(e.Start+"/"+e.End)+e.Import()) },
 	} {
 		together := groups{}
 		for _, f := range readings {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // wording chooses between "2 times every day" and "twice daily".
@@ -62,7 +63,7 @@ func frequencies(dosages []fhir.Dosage) (short, text string) {
 		return "Every " + exact(r.Period) + " " + periodUnits[r.PeriodUnit] + "s", text
 	}
 	if made := schedule(d, inLists); text == "" && made != "as needed" && made != "as directed" {
-		text = capitalise(made)
+		text = prose.Capitalise(made)
 	}
 	return short, text
 }
@@ -79,7 +80,7 @@ func schedule(d fhir.Dosage, style wording) string {
 		parts = append(parts, "(schedule unclear)")
 	}
 	if len(r.DayOfWeek) > 0 {
-		parts = append(parts, "on "+joinAnd(translate(r.DayOfWeek, weekdays)))
+		parts = append(parts, "on "+prose.JoinAnd(translate(r.DayOfWeek, weekdays)))
 	}
 	if len(r.When) > 0 {
 		parts = append(parts, eventText(r))
@@ -89,7 +90,7 @@ func schedule(d fhir.Dosage, style wording) string {
 		for _, t := range r.TimeOfDay {
 			times = append(times, clean(t[:min(len(t), len("08:00"))]))
 		}
-		parts = append(parts, "at "+joinAnd(times))
+		parts = append(parts, "at "+prose.JoinAnd(times))
 	}
 	if asNeeded(d) {
 		parts = append(parts, "as needed")
@@ -107,7 +108,7 @@ func unclear(r fhir.Repeat) bool {
 }
 
 func eventText(r fhir.Repeat) string {
-	times := joinAnd(translate(r.When, eventTimes))
+	times := prose.JoinAnd(translate(r.When, eventTimes))
 	switch {
 	case r.Offset == 0:
 		return times
@@ -160,7 +161,7 @@ func interval(r fhir.Repeat, style wording) string {
 		switch {
 		case unit == "day" && len(r.DayOfWeek) > 0 && once:
 			// "Every day on Mondays" could be read as daily.
-			return when(len(r.TimeOfDay) < 2 && len(r.When) < 2, "once")
+			return prose.When(len(r.TimeOfDay) < 2 && len(r.When) < 2, "once")
 		case unit == "day" && len(r.DayOfWeek) > 0:
 			return often
 		case once && (len(r.DayOfWeek) > 1 || len(r.TimeOfDay) > 1 || len(r.When) > 1):

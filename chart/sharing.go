@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // withheld is the label of what the patient's Consent keeps from models and
@@ -41,7 +42,7 @@ func (out *insightsJSON) omitWithheld(c *Chart) {
 }
 
 // ClosedToModels says why nothing of the chart may go to a model, and is empty if something may.
-func (c *Chart) ClosedToModels() string { return when(c.sharing.Closed, c.sharing.Note) }
+func (c *Chart) ClosedToModels() string { return prose.When(c.sharing.Closed, c.sharing.Note) }
 
 // tellsOfWithheld reports whether a fact would say what a withheld section lacks,
 // or would call that section unread.

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // pkb reports whether url is the given path under Patients Know Best's base.
@@ -30,7 +31,7 @@ func statedOrigin(r *fhir.Resource) string {
 func origin(r *fhir.Resource) string {
 	stated := statedOrigin(r)
 	if r.Import != nil {
-		return clean(when(stated != "", stated+", ") + "imported from " + r.Import.Name)
+		return clean(prose.When(stated != "", stated+", ") + "imported from " + r.Import.Name)
 	}
 	return clean(cmp.Or(stated, r.Origin))
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -30,7 +31,9 @@ type Value struct {
 }
 
 // LayText is Text for a patient.
-func (v *Value) LayText() string { return cmp.Or(when(v.Answer != nil, v.Text), layUnits(v.Text)) }
+func (v *Value) LayText() string {
+	return cmp.Or(prose.When(v.Answer != nil, v.Text), layUnits(v.Text))
+}
 
 // LayRange is Range for a patient.
 func (v *Value) LayRange() string { return layUnits(v.Range) }
@@ -83,7 +86,7 @@ func (b *builder) value(r fhir.Result, measure Term) *Value {
 	case r.ValueDateTime.Day() != "":
 		v.Text = DateText(r.ValueDateTime)
 	case r.ValueBoolean != nil:
-		answer.Text = cmp.Or(when(*r.ValueBoolean, "yes"), "no")
+		answer.Text = cmp.Or(prose.When(*r.ValueBoolean, "yes"), "no")
 	case r.ValuePeriod.Start+r.ValuePeriod.End != "":
 		v.Text = DateText(r.ValuePeriod.Start) + " to " + DateText(r.ValuePeriod.End)
 	case r.ValueSampledData != nil:
@@ -205,7 +208,7 @@ func standardUnit(f *Fact, v *Value) *terms.Unit {
 func (f *Fact) standard() string {
 	v := f.Latest().Value
 	text, ok := v.in(standardUnit(f, v), f.Term)
-	return when(ok, text)
+	return prose.When(ok, text)
 }
 
 // unreadable are the units in which nobody quotes a vital sign.

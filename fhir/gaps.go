@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // sectionSet has one bit for each of Sections.
@@ -99,13 +101,5 @@ func consequence(sections sectionSet) string {
 	for _, section := range sections.list() {
 		names = append(names, string(section))
 	}
-	return ", so the " + joinAnd(names) + " may be incomplete"
-}
-
-func joinAnd(words []string) string {
-	last := len(words) - 1
-	if last == 0 {
-		return words[0]
-	}
-	return strings.Join(words[:last], ", ") + " and " + words[last]
+	return ", so the " + prose.JoinAnd(names) + " may be incomplete"
 }

@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // division is a parameter that some servers insist on for a resource type.
@@ -198,4 +200,4 @@ func (c *collector) addParts(resourceType string, parts []part) *failure {
 	return nil
 }
 
-func inWords(codes []string) string { return strings.ReplaceAll(joinAnd(codes), "-", " ") }
+func inWords(codes []string) string { return strings.ReplaceAll(prose.JoinAnd(codes), "-", " ") }

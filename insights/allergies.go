@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -112,7 +113,7 @@ func (r reaction) fact(d *drug, allergy *chart.Fact) *chart.Fact {
 	if slices.Contains(allergy.Details, "intolerance") {
 		noun, r.severity = "intolerance", chart.Moderate
 	}
-	recorded := "an " + when(allergy.Unconfirmed, "unconfirmed ") + noun + " to " + allergy.Name
+	recorded := "an " + prose.When(allergy.Unconfirmed, "unconfirmed ") + noun + " to " + allergy.Name
 	mechanism, link := "the medicine holds the allergen", ""
 	switch {
 	case r.class != nil:
@@ -120,9 +121,9 @@ func (r reaction) fact(d *drug, allergy *chart.Fact) *chart.Fact {
 	case r.ingredient != r.allergen && r.allergen.Kind == terms.Class:
 		mechanism, link = "the medicine is in the "+r.allergen.Name+" class", ", a class that includes it"
 	}
-	severity := cmp.Or(when(r.severity == chart.High, "Allergy conflict"), "Possible allergy conflict")
+	severity := cmp.Or(prose.When(r.severity == chart.High, "Allergy conflict"), "Possible allergy conflict")
 	return clash(chart.AllergyConflict, chart.Clash{Severity: r.severity, Ingredients: [2]*terms.Concept{r.ingredient, r.allergen}, Mechanism: mechanism},
 		fmt.Sprintf("%s: %s is listed as current despite %s%s.", severity, d.called(r.ingredient, d.Name), recorded, link),
-		fmt.Sprintf("The record lists %s as a current medicine and also lists %s%s.", d.called(r.ingredient, d.Lay), recorded, when(link != "", ", which is related to it")),
+		fmt.Sprintf("The record lists %s as a current medicine and also lists %s%s.", d.called(r.ingredient, d.Lay), recorded, prose.When(link != "", ", which is related to it")),
 		d.Fact, allergy)
 }

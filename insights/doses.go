@@ -10,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -100,8 +101,8 @@ func (p party) against(limit float64, entries []party) capped {
 	case most <= limit && significant(total, 9) > limit:
 		return doubt("the daily dose is not clear from the record, which lists it more than once", others...)
 	}
-	dose := when(least < most || p.Use.Dosing.AsNeeded, "up to ") + chart.NumberText(most) + " mg"
-	side := cmp.Or(when(most > limit, "above"), "within")
+	dose := prose.When(least < most || p.Use.Dosing.AsNeeded, "up to ") + chart.NumberText(most) + " mg"
+	side := cmp.Or(prose.When(most > limit, "above"), "within")
 	c := capped{chart.Low, most,
 		fmt.Sprintf("%s %s/day is %s the limit of %s/day for this pair", p.name, dose, side, allowed),
 		fmt.Sprintf("the recorded dose of %s, %s a day, is %s the limit of %s a day for this pair", p.name, dose, side, allowed), nil}

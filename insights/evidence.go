@@ -6,6 +6,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -37,7 +38,7 @@ func phrases(texts ...string) []phrase {
 	for i, text := range texts {
 		for word := range strings.FieldsSeq(text) {
 			stem, open := strings.CutSuffix(word, "*")
-			all[i] = append(all[i], terms.Key(stem)+when(open, "*"))
+			all[i] = append(all[i], terms.Key(stem)+prose.When(open, "*"))
 		}
 	}
 	return all

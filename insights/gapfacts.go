@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // gap words a rule that is not met. last is its best evidence, if there is any, and
@@ -27,8 +28,8 @@ func (f *gapFinder) gap(rule gapRule, who group, last *cover, series bool, about
 	gap := &chart.Fact{Kind: chart.CareGap, Term: name, Insight: &chart.Insight{About: about, Due: due}}
 	switch late := counted(due.DaysOverdue, "day"); {
 	case !due.Overdue:
-		gap.Text = fmt.Sprintf("No record found of %s, which applies to %s%s.", name.Name, due.Why, when(seen != nil, "; "+clinical+" does not count"))
-		gap.LayText = fmt.Sprintf("No record was found of %s, which is usual for %s%s.", name.Lay, due.Why, when(seen != nil, "; the "+lay+" does not count as this"))
+		gap.Text = fmt.Sprintf("No record found of %s, which applies to %s%s.", name.Name, due.Why, prose.When(seen != nil, "; "+clinical+" does not count"))
+		gap.LayText = fmt.Sprintf("No record was found of %s, which is usual for %s%s.", name.Lay, due.Why, prose.When(seen != nil, "; the "+lay+" does not count as this"))
 	case series:
 		gap.Text = fmt.Sprintf("%s, which applies to %s, is %s overdue on this record: no dose completes the series after %s.", capitalise(name.Name), due.Why, late, clinical)
 		gap.LayText = fmt.Sprintf("No record was found of the dose that completes %s, which is usual for %s, after the %s.", name.Lay, due.Why, lay)
@@ -53,7 +54,7 @@ func span(days int) string {
 	if days%365 == 0 {
 		return counted(days/365, "year")
 	}
-	return cmp.Or(when(days >= 31, counted(days*12/365, "month")), counted(days, "day"))
+	return cmp.Or(prose.When(days >= 31, counted(days*12/365, "month")), counted(days, "day"))
 }
 
 // String says whom a rule is for: "women aged 40 to 74".
@@ -69,5 +70,5 @@ func (g group) String() string {
 	case g.From > 0:
 		who += " aged " + from + " or over"
 	}
-	return who + when(g.With != "", " with "+g.With)
+	return who + prose.When(g.With != "", " with "+g.With)
 }

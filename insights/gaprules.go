@@ -14,6 +14,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/internal/sheet"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -87,7 +88,7 @@ func readGapRules(f sheet.File) (*gapRules, error) {
 	var rules gapRules
 	err = json.Unmarshal([]byte(text), &rules, json.RejectUnknownMembers(true))
 	if wrong, ok := errors.AsType[*json.SemanticError](err); ok {
-		cause := cmp.Or(when(errors.Is(err, json.ErrUnknownName), "is not a field of the format"), "has a value of the wrong type")
+		cause := cmp.Or(prose.When(errors.Is(err, json.ErrUnknownName), "is not a field of the format"), "has a value of the wrong type")
 		return nil, f.ErrorAt(lineAt(offsetOf(text, wrong.JSONPointer)), "%q %s", wrong.JSONPointer.LastToken(), cause)
 	}
 	if malformed, ok := errors.AsType[*jsontext.SyntacticError](err); ok {

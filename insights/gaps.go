@@ -8,6 +8,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // gapFinder holds the rules against one chart.
@@ -213,6 +214,6 @@ func (f *gapFinder) unreadNote() []*chart.Fact {
 	}
 	evidence := []fhir.Section{fhir.Procedures, fhir.Immunizations, fhir.Observations}
 	wholly := len(f.gaps) == 0 && !slices.ContainsFunc(evidence, func(s fhir.Section) bool { return f.chart.Complete(s) || !isBlank(f.chart, s) })
-	text := fmt.Sprintf("%s could not be checked, since the %s could not be read in full.", cmp.Or(when(wholly, "Preventive care"), "Some preventive care"), joinAnd(names))
+	text := fmt.Sprintf("%s could not be checked, since the %s could not be read in full.", cmp.Or(prose.When(wholly, "Preventive care"), "Some preventive care"), prose.JoinAnd(names))
 	return []*chart.Fact{unchecked(chart.Skipped{Checks: gapCheck, Wholly: wholly, Unread: unread}, text, "")}
 }

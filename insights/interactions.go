@@ -10,6 +10,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -200,7 +201,7 @@ func (h hit) fact(c *chart.Chart, current []*drug) *chart.Fact {
 		for _, f := range row.factors(c, where(current, func(d *drug) bool { return d != a.drug && d != b.drug && d.site == systemic })) {
 			phrases, about = append(phrases, f.text), append(about, f.facts...)
 		}
-		text += when(len(phrases) > 0, "; added risk from "+joinAnd(phrases))
+		text += prose.When(len(phrases) > 0, "; added risk from "+prose.JoinAnd(phrases))
 	}
 	return clash(chart.Interaction, chart.Clash{
 		Severity: h.severity, Ingredients: [2]*terms.Concept{a.ingredient, b.ingredient}, Level: row.level, Mechanism: row.mechanism,

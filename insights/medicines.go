@@ -7,6 +7,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -71,7 +72,7 @@ func unidentified(drugs []*drug) []*chart.Fact {
 			}
 			notes = append(notes, unchecked(interactionCheck,
 				"Not fully identified, so interactions may be missed: "+strings.Join(slices.Compact(names), "; ")+".",
-				"This app does not know every ingredient of "+joinAnd(slices.Compact(lay))+", so it may miss an interaction.", some...))
+				"This app does not know every ingredient of "+prose.JoinAnd(slices.Compact(lay))+", so it may miss an interaction.", some...))
 		}
 	}
 	return notes

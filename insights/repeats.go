@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -86,7 +87,7 @@ func (d *drug) differsInDose(other *drug) bool {
 
 // withDosage tells two entries of one drug apart.
 func withDosage(d *drug, name, regimen string) string {
-	if dosage := cmp.Or(regimen, when(d.Use.Directions != "", "“"+d.Use.Directions+"”")); dosage != "" {
+	if dosage := cmp.Or(regimen, prose.When(d.Use.Directions != "", "“"+d.Use.Directions+"”")); dosage != "" {
 		return name + " (" + dosage + ")"
 	}
 	return name
@@ -108,7 +109,7 @@ func repeated(a, b *drug, shared []*terms.Concept) *chart.Fact {
 	for _, c := range shared {
 		names = append(names, c.Name)
 	}
-	ingredients := joinAnd(names)
+	ingredients := prose.JoinAnd(names)
 	text := fmt.Sprintf("Repeated ingredient: %s is in both %s and %s.", ingredients, a.Name, b.Name)
 	lay := fmt.Sprintf("Two medicines listed as current, %s and %s, both contain %s.", a.Lay, b.Lay, ingredients)
 	if a.Name == b.Name {

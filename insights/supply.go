@@ -8,6 +8,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 const (
@@ -96,12 +97,12 @@ func supplyFact(medicine *chart.Fact, s *chart.Stock) *chart.Fact {
 	f := &chart.Fact{Kind: chart.Supply, Term: nameOf(medicine), Insight: &chart.Insight{About: []*chart.Fact{medicine}, Stock: s}}
 	f.Sources = append(slices.Clone(medicine.Sources), s.From.Source)
 	from, layFrom := "the order of ", "the prescription of "
-	repeats := when(s.From.Repeats > 0, " with "+counted(s.From.Repeats, "refill"))
+	repeats := prose.When(s.From.Repeats > 0, " with "+counted(s.From.Repeats, "refill"))
 	if s.From.Dispensed {
 		from, layFrom = "the dispense of ", "the pharmacy fill of "
 	}
 	from, layFrom = from+chart.DateText(s.From.Date)+repeats, layFrom+chart.LayDateText(s.From.Date)+repeats
-	left := cmp.Or(when(s.DaysLeft == 0, "today"), "in "+counted(s.DaysLeft, "day"))
+	left := cmp.Or(prose.When(s.DaysLeft == 0, "today"), "in "+counted(s.DaysLeft, "day"))
 	until, layUntil := chart.DateText(s.RunsOut), chart.LayDateText(s.RunsOut)
 	switch s.Level {
 	case chart.SupplyOut:

@@ -9,6 +9,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -210,7 +211,9 @@ func (s *series) words(fit *chart.Fit, m measure) (text, lay string) {
 	first, last, latest := fitted[0], fitted[len(fitted)-1], fit.Points[len(fit.Points)-1]
 	readings := counted(len(fitted), "reading")
 	scale, unit := s.asShown()
-	amount := func(n float64) string { return chart.NumberText(n*scale) + when(unit != "" && unit != "%", " ") + unit }
+	amount := func(n float64) string {
+		return chart.NumberText(n*scale) + prose.When(unit != "" && unit != "%", " ") + unit
+	}
 	ends := func(date func(fhir.Date) string) string {
 		if !fit.Clear {
 			return fmt.Sprintf("from %s to %s", date(first.Date), date(last.Date))
@@ -218,7 +221,7 @@ func (s *series) words(fit *chart.Fit, m measure) (text, lay string) {
 		return fmt.Sprintf("from %s on %s to %s on %s", amount(first.Value), date(first.Date), amount(last.Value), date(last.Date))
 	}
 	tail := func(date func(fhir.Date) string, how string) string {
-		return when(latest.Outlier, fmt.Sprintf("; the latest, %s on %s, %s", amount(latest.Value), date(latest.Date), how)) + "."
+		return prose.When(latest.Outlier, fmt.Sprintf("; the latest, %s on %s, %s", amount(latest.Value), date(latest.Date), how)) + "."
 	}
 	textTail, layTail := tail(chart.DateText, "is an outlier and was not fitted"), tail(chart.LayDateText, "is far from the others")
 	if !fit.Clear {
@@ -227,10 +230,10 @@ func (s *series) words(fit *chart.Fit, m measure) (text, lay string) {
 	}
 	// A change in a percentage is in points, not per cent of the value.
 	change := strings.Replace(amount(significant(math.Abs(fit.Rate)*scale, 2)/scale), "%", " percentage points", 1) + " a " + m.per.name
-	verb, layVerb := cmp.Or(when(fit.Increasing, "rose"), "fell"), cmp.Or(when(fit.Increasing, "went up"), "went down")
+	verb, layVerb := cmp.Or(prose.When(fit.Increasing, "rose"), "fell"), cmp.Or(prose.When(fit.Increasing, "went up"), "went down")
 	text = fmt.Sprintf("%s %s at about %s over %s, %s%s", s.Name, verb, change, readings, ends(chart.DateText), textTail)
-	lay = fmt.Sprintf("%s %s%s, by about %s, %s%s", capitalise(s.Lay), layVerb, when(fit.Concerning, " quickly"), change, ends(chart.LayDateText), layTail)
-	return cmp.Or(when(fit.Concerning, "Concerning trend: "+text), capitalise(text)), layUnits.Replace(lay)
+	lay = fmt.Sprintf("%s %s%s, by about %s, %s%s", capitalise(s.Lay), layVerb, prose.When(fit.Concerning, " quickly"), change, ends(chart.LayDateText), layTail)
+	return cmp.Or(prose.When(fit.Concerning, "Concerning trend: "+text), capitalise(text)), layUnits.Replace(lay)
 }
 
 var layUnits = strings.NewReplacer(" bpm", " beats per minute", " x10^9/L", " billion per liter", " x10^12/L", " trillion per liter")

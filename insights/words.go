@@ -4,38 +4,22 @@ import (
 	"slices"
 	"strings"
 	"time"
-	"unicode"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 func capitalise(text string) string {
 	// Names such as eGFR keep their case.
-	if first, _, _ := strings.Cut(text, " "); first != strings.ToLower(first) || text == "" {
+	if first, _, _ := strings.Cut(text, " "); first != strings.ToLower(first) {
 		return text
 	}
-	runes := []rune(text)
-	runes[0] = unicode.ToUpper(runes[0])
-	return string(runes)
-}
-
-func joinAnd(items []string) string {
-	if len(items) < 2 {
-		return strings.Join(items, "")
-	}
-	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
-}
-
-func when(condition bool, text string) string {
-	if condition {
-		return text
-	}
-	return ""
+	return prose.Capitalise(text)
 }
 
 func counted(n int, noun string) string {
-	return chart.NumberText(float64(n)) + " " + noun + when(n != 1, "s")
+	return chart.NumberText(float64(n)) + " " + noun + prose.When(n != 1, "s")
 }
 
 // on gives a date its preposition: "on 06-Aug-2026", but "in 2026".

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/prompts"
 )
 
@@ -87,7 +87,7 @@ func idsOf(facts []*chart.Fact) []string {
 
 // quote adds each fact's own line, word for word. Facts with one line share a sentence.
 func (w *rulesWriter) quote(facts []*chart.Fact) {
-	line := func(f *chart.Fact) string { return cmp.Or(when(w.lay(), f.LayText), f.Text) }
+	line := func(f *chart.Fact) string { return cmp.Or(prose.When(w.lay(), f.LayText), f.Text) }
 	for _, same := range groupBy(facts, line) {
 		text := strings.TrimSuffix(line(same[0]), ".") + "."
 		w.sentences = append(w.sentences, Sentence{Text: text, Facts: idsOf(same), Writer: ByRules, Paragraph: w.paragraph})
@@ -111,7 +111,7 @@ func (w *rulesWriter) list(lead string, facts []*chart.Fact, phrase func(*chart.
 		for _, f := range some {
 			phrases = append(phrases, phrase(f))
 		}
-		text := joinAnd(phrases)
+		text := prose.JoinAnd(phrases)
 		// After "aspirin and metformin 500 mg daily", a reader could take both to be
 		// daily. A name with a comma in it could be read as two.
 		if some[0].Use != nil || slices.ContainsFunc(some, func(f *chart.Fact) bool { return strings.Contains(w.name(f.Term), ",") }) {
@@ -176,9 +176,9 @@ func (w *rulesWriter) person(f *chart.Fact) {
 	case p.Deceased && (w.lay() || w.adding):
 		w.say("The patient "+death+".", f)
 	case p.Deceased:
-		w.say(capitalise(f.Name)+" who "+death+".", f)
+		w.say(prose.Capitalise(f.Name)+" who "+death+".", f)
 	case !w.lay() && f.Name != "patient":
-		w.say(capitalise(f.Name)+".", f)
+		w.say(prose.Capitalise(f.Name)+".", f)
 	}
 }
 
@@ -210,24 +210,4 @@ func aside(notes ...string) string {
 		return ""
 	}
 	return " (" + strings.Join(notes, "; ") + ")"
-}
-
-func when(condition bool, text string) string {
-	if condition {
-		return text
-	}
-	return ""
-}
-
-func joinAnd(items []string) string {
-	if len(items) < 2 {
-		return strings.Join(items, "")
-	}
-	return strings.Join(items[:len(items)-1], ", ") + " and " + items[len(items)-1]
-}
-
-func capitalise(text string) string {
-	runes := []rune(text)
-	runes[0] = unicode.ToUpper(runes[0])
-	return string(runes)
 }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/prompts"
 )
 
@@ -17,7 +18,7 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 	reactions := func(f *chart.Fact) []string {
 		var names []string
 		for _, r := range f.Reactions {
-			names = append(names, when(r.Severity == "severe", "severe ")+w.name(r.Term))
+			names = append(names, prose.When(r.Severity == "severe", "severe ")+w.name(r.Term))
 		}
 		return names
 	}
@@ -36,7 +37,7 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 			if plural.MatchString(f.Lay) {
 				caused = ", which have caused "
 			}
-			w.say(w.address(lead)+f.Lay+when(len(f.Reactions) > 0, caused+joinAnd(reactions(f)))+aside(w.ifNew(f))+".", f)
+			w.say(w.address(lead)+f.Lay+prose.When(len(f.Reactions) > 0, caused+prose.JoinAnd(reactions(f)))+aside(w.ifNew(f))+".", f)
 		}
 	} else {
 		lead := "Allergies:"
@@ -45,7 +46,7 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 		}
 		w.list(lead, current, func(f *chart.Fact) string {
 			notes := slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return d != "high criticality" && d != "intolerance" })
-			return f.Name + aside(slices.Concat([]string{when(f.Unconfirmed, "unconfirmed")}, notes, []string{strings.Join(reactions(f), ", "), w.ifNew(f)})...)
+			return f.Name + aside(slices.Concat([]string{prose.When(f.Unconfirmed, "unconfirmed")}, notes, []string{strings.Join(reactions(f), ", "), w.ifNew(f)})...)
 		})
 	}
 	w.list(w.pick("Allergy history:", "Your allergy history includes"), where(facts, func(f *chart.Fact) bool { return !f.Current() }), w.withStanding)
@@ -53,11 +54,11 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 
 // ifNew dates an allergy that a summary of changes has to mark.
 func (w *rulesWriter) ifNew(f *chart.Fact) string {
-	return when(w.since.Before(f.Latest().Start), "recorded "+w.date(f.Latest().Start))
+	return prose.When(w.since.Before(f.Latest().Start), "recorded "+w.date(f.Latest().Start))
 }
 
 func (w *rulesWriter) withStanding(f *chart.Fact) string {
-	return w.name(f.Term) + aside(f.Standing(), when(f.Unconfirmed, "unconfirmed"))
+	return w.name(f.Term) + aside(f.Standing(), prose.When(f.Unconfirmed, "unconfirmed"))
 }
 
 // briefProblems is how many problems a brief summary names. The lists hold the rest.
@@ -66,12 +67,12 @@ const briefProblems = perList
 func (w *rulesWriter) problems(facts []*chart.Fact) {
 	facts = where(facts, func(f *chart.Fact) bool { return f.Current() && len(f.Name) <= longestPhrase })
 	phrase := func(f *chart.Fact) string {
-		notes := []string{when(f.Unconfirmed, "unconfirmed")}
+		notes := []string{prose.When(f.Unconfirmed, "unconfirmed")}
 		if !w.lay() {
 			notes = append(notes, slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return strings.Contains(f.Name, d) })...)
 		}
 		if e := f.Latest(); w.Type != prompts.Brief && e.Start != "" {
-			notes = append(notes, cmp.Or(when(e.Recorded, "recorded "), w.pick("onset ", "began "))+w.date(e.Start))
+			notes = append(notes, cmp.Or(prose.When(e.Recorded, "recorded "), w.pick("onset ", "began "))+w.date(e.Start))
 		}
 		return w.name(f.Term) + aside(notes...)
 	}
@@ -115,11 +116,11 @@ func (w *rulesWriter) history(facts []*chart.Fact) {
 	}
 	dated := func(f *chart.Fact) string {
 		e := f.Latest()
-		date := when(e.Start != "", when(f.Use != nil && f.Use.Ordered, written(f)+" ")+w.date(e.Start))
+		date := prose.When(e.Start != "", prose.When(f.Use != nil && f.Use.Ordered, written(f)+" ")+w.date(e.Start))
 		if f.State == chart.Ended && e.End != "" {
 			date = "until " + w.date(e.End)
 		}
-		return w.name(f.Term) + aside(slices.Concat([]string{when(f.State != chart.Ended, f.Standing()), when(f.Unconfirmed, "unconfirmed")}, f.Details, []string{date})...)
+		return w.name(f.Term) + aside(slices.Concat([]string{prose.When(f.State != chart.Ended, f.Standing()), prose.When(f.Unconfirmed, "unconfirmed")}, f.Details, []string{date})...)
 	}
 	for _, list := range []struct {
 		clinical, lay string
@@ -136,7 +137,7 @@ func (w *rulesWriter) history(facts []*chart.Fact) {
 	}
 	w.list(w.pick("Social findings include", "Your record also lists"), some(func(f *chart.Fact) bool { return f.Kind == chart.Social && len(f.Name) <= longestPhrase/2 }), func(f *chart.Fact) string {
 		if v := f.Latest().Value; v != nil {
-			return w.name(f.Term) + " " + w.value(v) + aside(when(f.Latest().Start != "", w.date(f.Latest().Start)))
+			return w.name(f.Term) + " " + w.value(v) + aside(prose.When(f.Latest().Start != "", w.date(f.Latest().Start)))
 		}
 		return w.withStanding(f)
 	})

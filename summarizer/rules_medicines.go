@@ -7,6 +7,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/prompts"
 )
 
@@ -23,7 +24,9 @@ func Stale(f *chart.Fact, asOf fhir.Date) bool {
 }
 
 // written is what happened on the day of a request.
-func written(f *chart.Fact) string { return cmp.Or(when(f.Latest().Recorded, "recorded"), "ordered") }
+func written(f *chart.Fact) string {
+	return cmp.Or(prose.When(f.Latest().Recorded, "recorded"), "ordered")
+}
 
 func (w *rulesWriter) isStale(f *chart.Fact) bool { return Stale(f, w.Chart.AsOf) }
 
@@ -57,18 +60,18 @@ func (w *rulesWriter) product(f *chart.Fact) (text, regimen string) {
 
 func (w *rulesWriter) medicine(f *chart.Fact) string {
 	text, regimen := w.product(f)
-	notes := []string{regimen, when(f.Use.Directions != "", "directions: “"+f.Use.Directions+"”")}
+	notes := []string{regimen, prose.When(f.Use.Directions != "", "directions: “"+f.Use.Directions+"”")}
 	if f.State == chart.Planned {
 		notes = append(notes, f.Standing())
 	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" || !f.Use.Ordered && olderThan(start, w.Chart.AsOf, 2*365) && !w.isStale(f) {
 		// A statement has no renewals to show that it still holds, so an old one gives its date.
-		notes = append(notes, cmp.Or(when(f.Use.Ordered, written(f)+" "), "from ")+w.date(start))
+		notes = append(notes, cmp.Or(prose.When(f.Use.Ordered, written(f)+" "), "from ")+w.date(start))
 	}
 	var reasons []string
 	for _, r := range f.Reasons {
 		reasons = append(reasons, w.name(r))
 	}
-	switch reason := "for " + joinAnd(reasons); {
+	switch reason := "for " + prose.JoinAnd(reasons); {
 	case len(reasons) == 0:
 	case w.lay() && f.State == chart.Active && !w.isStale(f) && !w.Chart.Patient.Deceased:
 		return text + aside(notes...) + " " + reason
@@ -85,7 +88,7 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 	active := inState(chart.Active)
 	partial := len(active) < len(where(w.Chart.Of(chart.Medicine), func(f *chart.Fact) bool { return f.State == chart.Active }))
 	if w.Chart.Patient.Deceased {
-		w.listMedicines("Medicines "+when(partial, "also ")+"listed as active at the time of death:", "as active at the time of death", active)
+		w.listMedicines("Medicines "+prose.When(partial, "also ")+"listed as active at the time of death:", "as active at the time of death", active)
 		active = nil
 	}
 	fresh := where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
@@ -97,18 +100,18 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 				w.say(w.address("Your record lists ")+w.medicine(f)+".", f)
 				continue
 			}
-			w.say(w.address("You "+when(partial, "also ")+"take ")+w.medicine(f)+".", f)
+			w.say(w.address("You "+prose.When(partial, "also ")+"take ")+w.medicine(f)+".", f)
 		}
 	} else {
-		w.list(cmp.Or(when(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
+		w.list(cmp.Or(prose.When(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
 	}
 	year := func(f *chart.Fact) string {
-		return cmp.Or(when(f.Latest().Recorded, "recorded in "), when(f.Use.Ordered, "last ordered in "), "from ") + string(f.Latest().Start[:len("2006")])
+		return cmp.Or(prose.When(f.Latest().Recorded, "recorded in "), prose.When(f.Use.Ordered, "last ordered in "), "from ") + string(f.Latest().Start[:len("2006")])
 	}
 	for i, group := range groupBy(where(active, w.isStale), year) {
 		also := i > 0 || partial || len(fresh) > 0
 		standing := "as active, " + year(group[0])
-		w.listMedicines(cmp.Or(when(also, "Also"), "Medicines")+" listed "+standing+":", standing, group)
+		w.listMedicines(cmp.Or(prose.When(also, "Also"), "Medicines")+" listed "+standing+":", standing, group)
 	}
 	w.listMedicines("Medicines listed with status unknown:", "with no status", inState(chart.Unknown))
 	w.list("Planned medicines:", inState(chart.Planned), w.medicine)

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/prompts"
 )
 
@@ -49,16 +50,16 @@ func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
 	flagged := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.StandsOut() }))
 	critical := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.Critical() }))
 	facts = facts[:min(len(facts), max(most, critical, min(flagged, 2*most)))]
-	leadsTo := cmp.Or(when(flagged > len(facts), " include"), ":")
+	leadsTo := cmp.Or(prose.When(flagged > len(facts), " include"), ":")
 	day := func(f *chart.Fact) string { return string(f.Latest().Start.Day()) }
 	days := groupBy(facts, day)
 	slices.SortStableFunc(days, func(a, b []*chart.Fact) int { return strings.Compare(day(b[0]), day(a[0])) })
 	for _, group := range days {
 		date := group[0].Latest().Start
 		if !w.lay() {
-			w.list(capitalise(heading)+when(date != "", " "+w.on(date))+leadsTo, group, func(f *chart.Fact) string {
+			w.list(prose.Capitalise(heading)+prose.When(date != "", " "+w.on(date))+leadsTo, group, func(f *chart.Fact) string {
 				v := f.Latest().Value
-				return f.Name + " " + w.value(v) + aside(when(v.Flagged(), v.Flag), when(v.Preliminary, "preliminary"), w.earlier(f))
+				return f.Name + " " + w.value(v) + aside(prose.When(v.Flagged(), v.Flag), prose.When(v.Preliminary, "preliminary"), w.earlier(f))
 			})
 			continue
 		}
@@ -71,9 +72,9 @@ func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
 			var phrases []string
 			for _, f := range some {
 				v := f.Latest().Value
-				phrases = append(phrases, w.address("your ")+f.Lay+when(v.Answer != nil, " result")+" was "+w.value(v)+aside(layFlags[v.Flag], when(v.Preliminary, "preliminary"), w.earlier(f)))
+				phrases = append(phrases, w.address("your ")+f.Lay+prose.When(v.Answer != nil, " result")+" was "+w.value(v)+aside(layFlags[v.Flag], prose.When(v.Preliminary, "preliminary"), w.earlier(f)))
 			}
-			w.say(capitalise(when(date != "", w.on(date)+", ")+joinAnd(phrases))+".", some...)
+			w.say(prose.Capitalise(prose.When(date != "", w.on(date)+", ")+prose.JoinAnd(phrases))+".", some...)
 		}
 	}
 }

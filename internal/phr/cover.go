@@ -10,6 +10,7 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 type composition struct {
@@ -88,15 +89,13 @@ func (x *Export) cover() jsontext.Value {
 	for _, name := range fhir.Sections() {
 		// A long list would make the cover too large for a reader to take as one resource.
 		if entries := listed[name]; len(entries) > 0 && len(entries) <= maxListed {
-			c.Section = append(c.Section, section{Title: capitalise(string(name)), Code: concept(loinc, sectionCodes[name]), Entry: entries})
+			c.Section = append(c.Section, section{Title: prose.Capitalise(string(name)), Code: concept(loinc, sectionCodes[name]), Entry: entries})
 		}
 	}
 	return encode(c)
 }
 
 const maxListed = 5000
-
-func capitalise(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
 // noneKnown carries over each document's statement that a list is empty, which no entry holds.
 func (x *Export) noneKnown() []jsontext.Value {
@@ -120,7 +119,7 @@ func (x *Export) noneKnown() []jsontext.Value {
 			at[key], documents = len(documents), append(documents, c)
 		}
 		documents[at[key]].Section = append(documents[at[key]].Section, section{
-			Title: cmp.Or(none.Title, capitalise(string(none.Section))), Code: concept(loinc, sectionCodes[none.Section]), Text: paragraphs("None known."),
+			Title: cmp.Or(none.Title, prose.Capitalise(string(none.Section))), Code: concept(loinc, sectionCodes[none.Section]), Text: paragraphs("None known."),
 			EmptyReason: concept("http://terminology.hl7.org/CodeSystem/list-empty-reason", "nilknown"),
 		})
 	}

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 const allWithheld = "The patient's sharing preferences could not be read, so the record is withheld from AI models and from anyone who acts for the patient."
@@ -68,10 +69,10 @@ func (p Policy) Govern(r *fhir.Record) {
 func (p Policy) note(wholly, partly []string) string {
 	var parts []string
 	if len(wholly) > 0 {
-		parts = append(parts, "the "+joinAnd(wholly))
+		parts = append(parts, "the "+prose.JoinAnd(wholly))
 	}
 	if len(partly) > 0 {
-		parts = append(parts, "some or all of the "+joinAnd(partly))
+		parts = append(parts, "some or all of the "+prose.JoinAnd(partly))
 	}
 	switch {
 	case p.unread:
@@ -82,11 +83,4 @@ func (p Policy) note(wholly, partly []string) string {
 		return "Some entries may be withheld by the patient's sharing preferences."
 	}
 	return "Withheld by the patient's sharing preferences: " + strings.Join(parts, "; ") + "."
-}
-
-func joinAnd(words []string) string {
-	if last := len(words) - 1; last > 0 {
-		return strings.Join(words[:last], ", ") + " and " + words[last]
-	}
-	return strings.Join(words, "")
 }
