@@ -78,9 +78,12 @@ func headConcepts(label string, kind terms.Kind) []*terms.Concept {
 }
 
 func conceptsIn(label string, wanted func(*terms.Concept) bool) (found []*terms.Concept) {
+	if isHedged(label) {
+		return nil
+	}
 	for _, name := range only(flatten(tag(label, &recordNames{})), isName) {
 		for _, c := range name.concepts {
-			if wanted(c) && !isHedged(label) {
+			if wanted(c) {
 				found = append(found, c)
 			}
 		}

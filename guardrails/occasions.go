@@ -113,8 +113,8 @@ func (c *Checker) datesOf(v *Verdict, cl *claim, isStretch bool, allowed func(*f
 		return item{class: isConnector}
 	}
 	// Other facts than the first may bear it out too.
-	for named, i := c.named(cl.head), 0; i < len(named); i++ {
-		f := named[i]
+	named := c.named(cl.head)
+	for _, f := range named {
 		if !c.newTrial(cl, f, named, v.day).run() {
 			continue
 		}

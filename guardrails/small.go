@@ -10,15 +10,15 @@ import (
 // settleSmallWords gives each preposition the meaning that its neighbours call
 // for. One that has no work to do becomes a connector.
 func settleSmallWords(items []item) []item {
-	changes := cuesOf(flatten(items)).has(directions | cueTo | cueEndDate | cueHighest | cueLowest)
-	hasValue := slices.ContainsFunc(flatten(items), func(it item) bool { return it.class == isAmount || it.class == isFlag || it.isAnswer() })
+	all := flatten(items)
+	changes := cuesOf(all).has(directions | cueTo | cueEndDate | cueHighest | cueLowest)
+	hasValue := slices.ContainsFunc(all, func(it item) bool { return it.class == isAmount || it.class == isFlag || it.isAnswer() })
 	var previous item
 	inReason := false
 	for i := range items {
 		it := &items[i]
 		it.inner = settleSmallWords(it.inner)
 		next := itemAt(items, significant(items, i+1))
-		isValue := next.class == isAmount || next.class == isDate || next.class == isFlag
 		matters := true
 		switch strings.ToLower(it.text) {
 		case "on":
@@ -34,11 +34,11 @@ func settleSmallWords(items []item) []item {
 		case "for":
 			matters = leadsToReason(items[i+1:]) && !isPolar(previous) && previous.cues != cueResult
 		case "to":
-			matters = isValue || next.cues.has(cueHighest|cueLowest)
+			matters = next.class == isAmount || next.class == isDate || next.class == isFlag || next.cues.has(cueHighest|cueLowest)
 		case "by":
 			matters = next.class == isAmount
 		case "from":
-			if matters = !isValue || next.class != isDate || changes; next.class == isName || next.class == isWord {
+			if matters = next.class != isDate || changes; next.class == isName || next.class == isWord {
 				it.cues = cueLink
 			}
 		case "or":
@@ -143,13 +143,14 @@ func isBareAge(items []item, i int) bool {
 // introducesTreatment tells "on 5 mg of warfarin" and "on dialysis" from "on 3 May" and "on a blood test".
 func introducesTreatment(rest []item) bool {
 	next := itemAt(rest, slices.IndexFunc(rest, func(it item) bool { return it.class != isConnector && it.class != isAmount && it.class != isDosing }))
-	return next.cues.has(cueMedicine) || isDrug(next) && !isKind(next, terms.Test) || isKind(next, terms.Class, terms.Procedure) && !isKind(next, terms.Test)
+	return next.cues.has(cueMedicine) || (isDrug(next) || isKind(next, terms.Class, terms.Procedure)) && !isKind(next, terms.Test)
 }
 
 // leadsToReason tells "for gout" from "for you", "for 7 days" and "the directions for warfarin".
 func leadsToReason(rest []item) bool {
-	next := itemAt(rest, significant(rest, 0))
-	if name := itemAt(rest, significant(rest, 0)+1); next.cues.has(states) && name.class == isName {
+	at := significant(rest, 0)
+	next := itemAt(rest, at)
+	if name := itemAt(rest, at+1); next.cues.has(states) && name.class == isName {
 		next = name
 	}
 	return next.class == isWord || next.class == isCue || next.class == isFlag || next.class == isName && !isKind(next, terms.Ingredient)
