@@ -20,7 +20,7 @@ const (
 )
 
 // SearchSettings fit a pull to one EHR. The zero value finds its own way with
-// most servers. docs/pull.md describes each field.
+// most servers.
 type SearchSettings struct {
 	// Parameters are added to every request, as athenahealth's ah-practice must be.
 	Parameters url.Values

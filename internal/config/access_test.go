@@ -3,7 +3,6 @@ package config
 import (
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -23,11 +22,7 @@ func access(t *testing.T, content string) (Access, error) {
 }
 
 func TestTheManualsAuditorsAndKeysLoad(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/auditing.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	got, err := access(t, regexp.MustCompile("(?s)```toml\r?\n(.*?)```").FindStringSubmatch(string(manual))[1])
+	got, err := access(t, manualsExample(t, "auditor-guide.md")+manualsExample(t, "api.md"))
 	if err != nil || got.Auditors.ClientSecret != "hush" || len(got.Keys) != 2 || !got.Keys[0].Has(apikey.Auditor) || got.Keys[1].Digest != apikey.New("", longKey).Digest {
 		t.Errorf("got %+v, %v", got, err)
 	}

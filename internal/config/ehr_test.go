@@ -25,12 +25,17 @@ func allowed(t *testing.T, content string) ([]ehr.Settings, error) {
 	return EHRs{Config: filepath.Join(dir, "ehrs.toml")}.Allowed()
 }
 
-func TestTheManualsExampleLoadsHoweverItIsSaved(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/ehr.md")
+// manualsExample is the first TOML block on a page of the manual.
+func manualsExample(t *testing.T, page string) string {
+	manual, err := os.ReadFile(filepath.Join("..", "..", "docs", page))
 	if err != nil {
 		t.Fatal(err)
 	}
-	example := regexp.MustCompile("(?s)```toml\r?\n(.*?)```").FindStringSubmatch(string(manual))[1]
+	return regexp.MustCompile("(?s)```toml\r?\n(.*?)```").FindStringSubmatch(string(manual))[1]
+}
+
+func TestTheManualsExampleLoadsHoweverItIsSaved(t *testing.T) {
+	example := manualsExample(t, "connecting-an-ehr.md")
 	want, err := allowed(t, example)
 	if err != nil || len(want) != 3 || want[1].ClientSecret != "hush" || want[0].Headers["Epic-Client-Id"] != want[0].ClientID {
 		t.Fatalf("got %+v, %v", want, err)

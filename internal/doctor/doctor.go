@@ -75,7 +75,7 @@ func Run(ctx context.Context, out io.Writer, service config.Service, ehrs config
 	}
 	allowed, err := ehrs.Allowed()
 	if err != nil {
-		settings.fail(err, "docs/ehr.md describes each EHR setting. No EHR is checked until these are mended.")
+		settings.fail(err, "docs/connecting-an-ehr.md describes each EHR setting. No EHR is checked until these are mended.")
 	} else if len(allowed) == 0 {
 		settings.warn("No EHR is set, so only the API is served.", "Register the app, then set SMARTAPP_EHR_ISSUER and SMARTAPP_EHR_CLIENT_ID, or SMARTAPP_CONFIG.")
 		settings.register = newRegistration(publicURL)

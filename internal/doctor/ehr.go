@@ -22,7 +22,7 @@ func checkEHR(ctx context.Context, settings ehr.Settings, publicURL string) sect
 	// Inspection signs nothing and sends no redirect URI, so a bad public URL need not stop it.
 	client, err := auth.NewClient(settings.Client(auth.NewKeys(nil)), "https://app.invalid/callback")
 	if err != nil {
-		s.fail(err, "docs/ehr.md describes each EHR setting.")
+		s.fail(err, "docs/connecting-an-ehr.md describes each EHR setting.")
 		return s
 	}
 	request := launch.Access()

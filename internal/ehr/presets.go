@@ -8,7 +8,7 @@ import (
 	"slices"
 )
 
-// presets hold what each vendor is reported to need. docs/ehr.md gives the reasons.
+// presets hold what each vendor is reported to need. docs/connecting-an-ehr.md gives the reasons.
 // None marks a type absent, since its entries would then go unread with no warning.
 var presets = map[string]func(clientID string) Settings{
 	"epic": func(clientID string) Settings {
