@@ -26,6 +26,7 @@ linters:
           deny: &others [{pkg: github.com/smartapp/smartapp/, desc: see the import table in docs/architecture.md}]
           allow:
             - github.com/smartapp/smartapp/internal/origin
+            - github.com/smartapp/smartapp/internal/retry
         launch:
           files: ["${base-path}/launch/*.go", "!$test"]
           list-mode: lax
@@ -40,6 +41,8 @@ linters:
           allow:
             - github.com/smartapp/smartapp/internal/prose
             - github.com/smartapp/smartapp/internal/origin
+            - github.com/smartapp/smartapp/internal/lists
+            - github.com/smartapp/smartapp/internal/retry
         terms:
           files: ["${base-path}/terms/*.go", "!$test"]
           list-mode: lax
@@ -52,6 +55,7 @@ linters:
             - github.com/smartapp/smartapp/internal/prose
             - github.com/smartapp/smartapp/fhir
             - github.com/smartapp/smartapp/terms
+            - github.com/smartapp/smartapp/internal/lists
         insights:
           files: ["${base-path}/insights/*.go", "!$test"]
           list-mode: lax
@@ -62,6 +66,7 @@ linters:
             - github.com/smartapp/smartapp/fhir
             - github.com/smartapp/smartapp/terms
             - github.com/smartapp/smartapp/internal/sheet
+            - github.com/smartapp/smartapp/internal/lists
         prompts:
           files: ["${base-path}/prompts/*.go", "!$test"]
           list-mode: lax
@@ -69,6 +74,7 @@ linters:
           allow:
             - github.com/smartapp/smartapp/chart
             - github.com/smartapp/smartapp/fhir
+            - github.com/smartapp/smartapp/internal/lists
         guardrails:
           files: ["${base-path}/guardrails/*.go", "!$test"]
           list-mode: lax
@@ -77,6 +83,8 @@ linters:
             - github.com/smartapp/smartapp/chart
             - github.com/smartapp/smartapp/fhir
             - github.com/smartapp/smartapp/terms
+            - github.com/smartapp/smartapp/internal/lists
+            - github.com/smartapp/smartapp/internal/prose
         summarizer:
           files: ["${base-path}/summarizer/*.go", "!$test"]
           list-mode: lax
@@ -89,6 +97,7 @@ linters:
             - github.com/smartapp/smartapp/guardrails
             - github.com/smartapp/smartapp/prompts
             - github.com/smartapp/smartapp/internal/model
+            - github.com/smartapp/smartapp/internal/lists
         audit:
           files: ["${base-path}/audit/*.go", "!$test"]
           list-mode: lax

@@ -8,11 +8,11 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/smartapp/smartapp/internal/origin"
+	"github.com/smartapp/smartapp/internal/retry"
 )
 
 const (
@@ -132,8 +132,9 @@ func (c *Client) addHeaders(req *http.Request) {
 }
 
 const (
-	maxSends     = 3
-	maxRetryWait = 3 * time.Second
+	maxSends         = 3
+	defaultRetryWait = time.Second
+	maxRetryWait     = 3 * time.Second
 )
 
 // sendPatiently repeats a request after a 429, the one answer which shows that
@@ -148,25 +149,16 @@ func sendPatiently(ctx context.Context, build func() (*http.Request, error)) (*h
 		if err != nil || resp.StatusCode != http.StatusTooManyRequests || sends == maxSends {
 			return resp, err
 		}
-		wait := retryAfter(resp.Header.Get("Retry-After"))
+		wait, asked := retry.After(resp.Header, time.Now())
+		if !asked {
+			wait = defaultRetryWait
+		}
 		if wait > maxRetryWait {
 			return resp, nil
 		}
 		_ = resp.Body.Close()
-		select {
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		case <-time.After(wait):
+		if err := retry.Sleep(ctx, wait); err != nil {
+			return nil, err
 		}
 	}
-}
-
-func retryAfter(header string) time.Duration {
-	if seconds, err := strconv.ParseUint(header, 10, 32); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if date, err := http.ParseTime(header); err == nil {
-		return time.Until(date)
-	}
-	return time.Second
 }

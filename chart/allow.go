@@ -3,6 +3,8 @@ package chart
 import (
 	"slices"
 	"strings"
+
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // Allowable reports whether an operator may let a model see the entries under
@@ -19,9 +21,10 @@ func (c *Chart) ModelView(allowed []string) *Chart {
 	opened.Facts = nil
 	for _, f := range c.Facts {
 		shown := *f
-		shown.labels = slices.DeleteFunc(slices.Clone(f.labels), func(label string) bool {
+		shown.labels = lists.Without(f.labels, func(label string) bool {
 			return slices.Contains(allowed, label) && Allowable(label)
 		})
+
 		opened.Facts = append(opened.Facts, &shown)
 	}
 	repoint(opened.Facts, c.Facts)

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -71,7 +72,7 @@ func build(record *fhir.Record, asOf time.Time) *builder {
 		b.hidden[section] = b.sharing.Removed
 	}
 	b.unsaid = b.findUnsaid(record.Conditions)
-	b.ownUnsaid = b.findUnsaid(slices.DeleteFunc(slices.Clone(record.Conditions), func(c *fhir.Condition) bool { return c.Import != nil }))
+	b.ownUnsaid = b.findUnsaid(lists.Without(record.Conditions, func(c *fhir.Condition) bool { return c.Import != nil }))
 	b.addPatient(&record.Patient)
 	for _, namesake := range record.Namesakes {
 		b.Patient.Identifying = union(b.Patient.Identifying, identifying(namesake)...)

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -119,7 +120,7 @@ var (
 // isSocial wants all that is named to be social, so that no disease is filed away with it.
 func isSocial(f *Fact, c *fhir.Condition) bool {
 	if len(f.Concepts) > 0 {
-		return !slices.ContainsFunc(f.Concepts, func(concept *terms.Concept) bool { return !concept.Tagged("social") })
+		return lists.All(f.Concepts, func(concept *terms.Concept) bool { return concept.Tagged("social") })
 	}
 	return strings.HasPrefix(strings.ToLower(f.Label), "family history of ") ||
 		slices.ContainsFunc(c.Category, func(category fhir.CodeableConcept) bool { return hasCode(category, "sdoh", "social-history") }) ||

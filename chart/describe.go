@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -39,17 +38,10 @@ func withNotes(head string, notes []string) string {
 }
 
 // Heading is the fact's name as it starts a line. Names such as eGFR keep their case.
-func (f *Fact) Heading() string { return heading(f.Name) }
+func (f *Fact) Heading() string { return prose.Heading(f.Name) }
 
 // LayHeading is Heading for a patient.
-func (f *Fact) LayHeading() string { return heading(f.Lay) }
-
-func heading(name string) string {
-	if first, _, _ := strings.Cut(name, " "); first != strings.ToLower(first) {
-		return name
-	}
-	return prose.Capitalise(name)
-}
+func (f *Fact) LayHeading() string { return prose.Heading(f.Lay) }
 
 // Standing words the fact's state where it is anything but plainly current or done.
 func (f *Fact) Standing() string {
@@ -144,7 +136,7 @@ func (f *Fact) datedNotes(date func(fhir.Date) string) []string {
 		notes = append(notes, note)
 	}
 	if notes = slices.Compact(notes); len(notes) > 1 {
-		notes[1] = cmp.Or(prose.When(f.Entries[1].Start.Time().Before(f.Entries[0].Start.Time()), "earlier "), "also ") + notes[1]
+		notes[1] = prose.Either(f.Entries[1].Start.Time().Before(f.Entries[0].Start.Time()), "earlier ", "also ") + notes[1]
 	}
 	if len(f.Entries) > len(notes) {
 		notes = append(notes, fmt.Sprintf("%d entries in all", len(f.Entries)))

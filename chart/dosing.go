@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -100,7 +101,7 @@ func oncePerDay(event string) bool {
 func dosesPerDay(d fhir.Dosage) (fewest, most float64) {
 	r := d.Timing.Repeat
 	listed := len(r.TimeOfDay)
-	if !slices.ContainsFunc(r.When, func(event string) bool { return !oncePerDay(event) }) {
+	if lists.All(r.When, oncePerDay) {
 		listed = max(listed, len(r.When))
 	}
 	period := cmp.Or(r.Period, 1) * unitHours[r.PeriodUnit] / 24

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // newFact starts the fact of a single resource. Invalid dates become absent ones.
@@ -67,7 +68,7 @@ func fold(members []*Fact) *Fact {
 			aliases = append(aliases, m.Label)
 		}
 	}
-	f.Unconfirmed = !slices.ContainsFunc(own, func(m *Fact) bool { return !m.Unconfirmed })
+	f.Unconfirmed = lists.All(own, func(m *Fact) bool { return m.Unconfirmed })
 	switch f.Kind {
 	case Allergy:
 		f.Details = union(nil, details...)

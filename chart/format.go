@@ -124,7 +124,7 @@ var (
 func layWording(text string) string {
 	// A patient could take a bare "2" for tablets, millilitres or units.
 	text = bareDose.ReplaceAllStringFunc(text, func(dose string) string {
-		return cmp.Or(prose.When(bareDose.FindStringSubmatch(dose)[1] == "1", "1 dose"), "an amount that the record leaves unclear")
+		return prose.Either(bareDose.FindStringSubmatch(dose)[1] == "1", "1 dose", "an amount that the record leaves unclear")
 	})
 	return clinicalDate.ReplaceAllStringFunc(layUnits(text), func(date string) string {
 		day, err := time.Parse("02-Jan-2006", date)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 )
 
@@ -37,7 +38,7 @@ func ownMembers(members []*Fact) []*Fact {
 	if !slices.ContainsFunc(members, (*Fact).OnlyImported) {
 		return members
 	}
-	if own := slices.DeleteFunc(slices.Clone(members), (*Fact).OnlyImported); len(own) > 0 {
+	if own := lists.Without(members, (*Fact).OnlyImported); len(own) > 0 {
 		return own
 	}
 	return members

@@ -1,7 +1,6 @@
 package chart
 
 import (
-	"cmp"
 	"encoding/json"
 	"slices"
 
@@ -108,7 +107,7 @@ func (c *Chart) MarshalJSON() ([]byte, error) {
 	for _, f := range c.Of(Medicine) {
 		u, e := f.Use, f.Latest()
 		m := medicineJSON{
-			Name: f.Label, Status: u.Status, Standing: cmp.Or(prose.When(u.openAtDeath, openAtDeath), u.standing), Start: e.Start, End: e.End,
+			Name: f.Label, Status: u.Status, Standing: prose.Either(u.openAtDeath, openAtDeath, u.standing), Start: e.Start, End: e.End,
 			Dose: u.Dose, Frequency: u.Frequency, FrequencyText: u.FrequencyText, Instructions: u.Instructions,
 			Regimen: u.Regimen, Directions: u.Directions, Codes: u.Codes, Origin: e.Origin, sourceJSON: sourceOf(f),
 		}

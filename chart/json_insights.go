@@ -116,19 +116,19 @@ func (c *Chart) insightsJSON() insightsJSON {
 		case in.Fit != nil:
 			t := in.Fit
 			out.Trends = append(out.Trends, trendJSON{
-				f.Name, cmp.Or(prose.When(t.Increasing, "increasing"), "decreasing"), t.Rate, t.RateUnit, t.R2, t.P, t.Clear, t.Concerning,
+				f.Name, prose.Either(t.Increasing, "increasing", "decreasing"), t.Rate, t.RateUnit, t.R2, t.P, t.Clear, t.Concerning,
 				t.Days, t.Unit, t.Points, [2]float64{t.First, t.Last}, sourceOf(f),
 			})
 		case in.Due != nil:
 			d := in.Due
 			out.CareGaps = append(out.CareGaps, careGapJSON{
-				d.Rule, f.Name, cmp.Or(prose.When(d.Overdue, "overdue"), "no-record"), cmp.Or(prose.When(d.Urgent, "high"), "medium"), d.DaysOverdue,
+				d.Rule, f.Name, prose.Either(d.Overdue, "overdue", "no-record"), prose.Either(d.Urgent, "high", "medium"), d.DaysOverdue,
 				d.Why, d.LastSeen, d.LastDate, d.Reference, d.Quiet, sourceOf(f),
 			})
 		case in.Stock != nil:
 			s := in.Stock
 			out.Supply = append(out.Supply, supplyJSON{
-				f.Label, s.RunsOut, s.DaysLeft, s.Level, cmp.Or(prose.When(s.From.Dispensed, "dispense"), "order"), prose.When(s.Level == SupplyOut, "no refill on record"), sourceOf(f),
+				f.Label, s.RunsOut, s.DaysLeft, s.Level, prose.Either(s.From.Dispensed, "dispense", "order"), prose.When(s.Level == SupplyOut, "no refill on record"), sourceOf(f),
 			})
 		case in.Skipped != nil:
 			out.Unchecked = append(out.Unchecked, uncheckedJSON{in.Skipped.Checks, f.Text, sourceOf(f)})

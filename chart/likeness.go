@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -25,10 +26,6 @@ func newCandidate(f *Fact) *candidate {
 	return c
 }
 
-func shareAny(a, b []string) bool {
-	return slices.ContainsFunc(a, func(item string) bool { return slices.Contains(b, item) })
-}
-
 // isDuplicate scores two entries. Where their types' rules differ, the stricter holds.
 func isDuplicate(a, b *candidate) (score int, ok bool) {
 	if a.Entries[0].Origin == b.Entries[0].Origin || a.raw.ResourceType != b.raw.ResourceType {
@@ -36,7 +33,7 @@ func isDuplicate(a, b *candidate) (score int, ok bool) {
 	}
 	oneCode := sameCode(a, b)
 	// One prescription number can cover several drugs.
-	if shareAny(a.identifiers, b.identifiers) && (oneCode || a.isBlank() || b.isBlank()) {
+	if lists.Overlap(a.identifiers, b.identifiers) && (oneCode || a.isBlank() || b.isBlank()) {
 		return fullScore, true
 	}
 	for _, part := range []struct {
@@ -46,7 +43,7 @@ func isDuplicate(a, b *candidate) (score int, ok bool) {
 		{oneCode, codeScore},
 		{nearInTime(a, b), dateScore},
 		{sameValue(a.Fact, b.Fact), valueScore},
-		{len(a.contexts)+len(b.contexts) == 0 || shareAny(a.contexts, b.contexts), contextScore},
+		{len(a.contexts)+len(b.contexts) == 0 || lists.Overlap(a.contexts, b.contexts), contextScore},
 	} {
 		if part.holds {
 			score += part.score
@@ -59,7 +56,7 @@ func (c *candidate) isBlank() bool { return len(c.codes) == 0 && strings.HasPref
 
 // sameCode goes by name only where the two have no code system in common.
 func sameCode(a, b *candidate) bool {
-	if shareAny(a.codes, b.codes) {
+	if lists.Overlap(a.codes, b.codes) {
 		return true
 	}
 	if a.isBlank() || a.sameness() != b.sameness() {

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 )
 
@@ -108,10 +109,10 @@ func (b *builder) medicine(m *fhir.MedicationUse) *Fact {
 	f.Entries[0].Recorded = ordered && (m.ReportedBoolean || m.ReportedReference != nil)
 	f.raw = &original{
 		likeness: medicineLikeness, Resource: &m.Resource, code: product, categories: m.Category, orders: []*fhir.MedicationUse{m},
-		variant: cmp.Or(prose.When(!f.Use.current, string(f.State)), prose.When(f.State == Planned, f.Use.standing)),
+		variant: prose.Either(!f.Use.current, string(f.State), prose.When(f.State == Planned, f.Use.standing)),
 	}
 
-	modifiers := slices.DeleteFunc(slices.Clone(m.ModifierExtension), isStop)
+	modifiers := lists.Without(m.ModifierExtension, isStop)
 	for _, d := range dosages {
 		modifiers = append(modifiers, d.ModifierExtension...)
 	}

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -36,7 +37,7 @@ func (b *builder) addObservations(observations []*fhir.Observation) {
 	}
 	for _, f := range same.folded() {
 		// An order with no result must not hide the last real one.
-		if valued := slices.DeleteFunc(slices.Clone(f.Entries), func(e Entry) bool { return e.Value == nil }); len(valued) > 0 {
+		if valued := lists.Without(f.Entries, func(e Entry) bool { return e.Value == nil }); len(valued) > 0 {
 			f.Entries = valued
 		}
 		f.showInOneUnit()

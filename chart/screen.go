@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -56,7 +57,7 @@ func NewScreen(record *fhir.Record, asOf time.Time, viewer Viewer, governed bool
 }
 
 func (s *Screen) hides(labels []string) bool {
-	return s.viewer != ForClinician && s.viewer.hides(slices.DeleteFunc(slices.Clone(labels), func(label string) bool { return label == withheld }))
+	return s.viewer != ForClinician && s.viewer.hides(lists.Without(labels, func(label string) bool { return label == withheld }))
 }
 
 // Hides reports whether labels keep a resource from the viewer.

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 )
 
@@ -48,7 +49,7 @@ func (c *Chart) ClosedToModels() string { return prose.When(c.sharing.Closed, c.
 // or would call that section unread.
 func (c *Chart) tellsOfWithheld(f *Fact) bool {
 	among := func(sections ...fhir.Section) bool {
-		return slices.ContainsFunc(sections, func(s fhir.Section) bool { return slices.Contains(c.sharing.Sections, s) })
+		return lists.Overlap(sections, c.sharing.Sections)
 	}
 	switch {
 	case f.Kind == NoneKnown, f.Kind == NotRecorded:
@@ -74,14 +75,14 @@ func (c *Chart) shownTo(viewer Viewer, f *Fact) *Fact {
 	shown := *f
 	isWithheld := func(reason Term) bool { return reason.withheld }
 	if viewer != ForPatient && slices.ContainsFunc(f.Reasons, isWithheld) {
-		shown.Reasons = slices.DeleteFunc(slices.Clone(f.Reasons), isWithheld)
+		shown.Reasons = lists.Without(f.Reasons, isWithheld)
 		shown.Text = c.describe(&shown)
 	}
 	veiled := func(source string) bool { return viewer.hides(c.veiled[source]) }
 	if len(c.veiled) == 0 || !slices.ContainsFunc(f.Sources, veiled) {
 		return &shown
 	}
-	shown.Sources, shown.Entries = slices.DeleteFunc(slices.Clone(f.Sources), veiled), slices.Clone(f.Entries)
+	shown.Sources, shown.Entries = lists.Without(f.Sources, veiled), slices.Clone(f.Entries)
 	for i := range shown.Entries {
 		last := &shown.Entries[i]
 		for _, copied := range last.WithCopies()[1:] {

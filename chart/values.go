@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -32,7 +33,7 @@ type Value struct {
 
 // LayText is Text for a patient.
 func (v *Value) LayText() string {
-	return cmp.Or(prose.When(v.Answer != nil, v.Text), layUnits(v.Text))
+	return prose.Either(v.Answer != nil, v.Text, layUnits(v.Text))
 }
 
 // LayRange is Range for a patient.
@@ -86,7 +87,7 @@ func (b *builder) value(r fhir.Result, measure Term) *Value {
 	case r.ValueDateTime.Day() != "":
 		v.Text = DateText(r.ValueDateTime)
 	case r.ValueBoolean != nil:
-		answer.Text = cmp.Or(prose.When(*r.ValueBoolean, "yes"), "no")
+		answer.Text = prose.Either(*r.ValueBoolean, "yes", "no")
 	case r.ValuePeriod.Start+r.ValuePeriod.End != "":
 		v.Text = DateText(r.ValuePeriod.Start) + " to " + DateText(r.ValuePeriod.End)
 	case r.ValueSampledData != nil:
@@ -135,9 +136,10 @@ func statedFlag(r fhir.Result) string {
 
 // flag takes the laboratory's own mark, else holds the value against its one normal range.
 func flag(r fhir.Result, q fhir.Quantity, measure Term) (mark, normalRange string) {
-	normal := slices.DeleteFunc(slices.Clone(r.ReferenceRange), func(rr fhir.ReferenceRange) bool {
+	normal := lists.Without(r.ReferenceRange, func(rr fhir.ReferenceRange) bool {
 		return code(rr.Type) != "" && code(rr.Type) != "normal"
 	})
+
 	if len(normal) != 1 {
 		return statedFlag(r), ""
 	}

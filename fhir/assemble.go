@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // assembly turns everything that was collected into one patient's record.
@@ -116,7 +118,7 @@ func (a *assembly) patient() Patient {
 	patients := a.persons[a.chosen.person]
 	e := fullest(patients)
 	a.finish(e)
-	if !slices.ContainsFunc(patients, func(e *entry) bool { return !e.replaced() }) {
+	if lists.All(patients, (*entry).replaced) {
 		a.gaps.add(replacedPatient, allSections)
 	}
 	patient := *e.value.(*Patient)

@@ -8,6 +8,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // CheckSamePerson returns why other cannot be taken to be the same person, or nil.
@@ -88,7 +90,7 @@ func compareNames(ours, theirs []HumanName) (m nameMatch) {
 // partOfName lets "Rivera" stand for "Rivera Soto", and "OBrien" for "O Brien".
 func partOfName(short, long []string) bool {
 	return strings.Join(short, "") == strings.Join(long, "") ||
-		len(short) > 0 && !slices.ContainsFunc(short, func(word string) bool { return !slices.Contains(long, word) })
+		len(short) > 0 && lists.All(short, func(word string) bool { return slices.Contains(long, word) })
 }
 
 // words splits a name that is only text at its comma, or else before its last word.

@@ -8,6 +8,8 @@ import (
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // Import is an outside record that was joined to the EHR's.
@@ -171,7 +173,7 @@ func (j *joining) addGaps(imported *Record) {
 			sections |= setOf(section)
 		}
 		j.record.Gaps = append(j.record.Gaps, Gap{
-			Sections: slices.DeleteFunc(slices.Clone(gap.Sections), func(s Section) bool { return filled[s] }),
+			Sections: lists.Without(gap.Sections, func(s Section) bool { return filled[s] }),
 			Reason:   "An imported record says that it lacks some entries" + consequence(sections) + ".",
 		})
 	}

@@ -1,6 +1,10 @@
 package fhir
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/smartapp/smartapp/internal/lists"
+)
 
 // inheritLabels gives a report's or a panel's security labels to its results, and
 // on to theirs. Hiding the report would mean nothing if they still showed.
@@ -18,7 +22,7 @@ func (a *assembly) inheritLabels(kept []*entry) {
 		for _, reference := range references {
 			// Where a reference could mean several entries, it labels them all.
 			set := results.find(from, "Observation", reference.Reference)
-			added := slices.DeleteFunc(slices.Clone(labels), func(label Coding) bool { return slices.Contains(passed[set], label) })
+			added := lists.Without(labels, func(label Coding) bool { return slices.Contains(passed[set], label) })
 			if set == nil || len(added) == 0 {
 				continue
 			}
@@ -28,7 +32,7 @@ func (a *assembly) inheritLabels(kept []*entry) {
 					continue
 				}
 				result := target.keptAs.value.(*Observation)
-				fresh := slices.DeleteFunc(slices.Clone(added), func(label Coding) bool { return slices.Contains(result.InheritedLabels, label) })
+				fresh := lists.Without(added, func(label Coding) bool { return slices.Contains(result.InheritedLabels, label) })
 				result.InheritedLabels = append(result.InheritedLabels, fresh...)
 				pass(target.keptAs, result.HasMember, fresh)
 			}

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/smartapp/smartapp/internal/retry"
 )
 
 // Server is one EHR's FHIR server. Keep one for each EHR and use it for every
@@ -130,17 +132,8 @@ func (p *pace) wait(ctx context.Context) error {
 		if pause == 0 {
 			return nil
 		}
-		if err := sleep(ctx, pause); err != nil {
+		if err := retry.Sleep(ctx, pause); err != nil {
 			return err
 		}
-	}
-}
-
-func sleep(ctx context.Context, pause time.Duration) error {
-	select {
-	case <-time.After(pause):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
 	}
 }

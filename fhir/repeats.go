@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // revision is what a resource's meta says about its age.
@@ -136,7 +138,7 @@ func newest(versions []*entry) []*entry {
 			continue
 		}
 		latest := slices.MaxFunc(versions, func(a, b *entry) int { return cmp.Compare(age[a], age[b]) })
-		versions = slices.DeleteFunc(slices.Clone(versions), func(e *entry) bool { return age[e] < age[latest] })
+		versions = lists.Without(versions, func(e *entry) bool { return age[e] < age[latest] })
 	}
 	return versions
 }

@@ -13,6 +13,7 @@ import (
 	"golang.org/x/sync/semaphore"
 
 	"github.com/smartapp/smartapp/internal/origin"
+	"github.com/smartapp/smartapp/internal/retry"
 )
 
 var (
@@ -55,7 +56,7 @@ func (p *puller) get(ctx context.Context, address *url.URL) (answer, *failure) {
 		}
 		// The server's word holds for all its requests. The jitter parts those that failed together.
 		p.pace.holdFor(failed.retryAfter)
-		if attempt == maxAttempts || sleep(ctx, pause+rand.N(pause/2+1)) != nil { //nolint:gosec // not a secret
+		if attempt == maxAttempts || retry.Sleep(ctx, pause+rand.N(pause/2+1)) != nil { //nolint:gosec // not a secret
 			return got, failed
 		}
 		pause *= 4

@@ -6,9 +6,10 @@ import (
 	"io"
 	"net"
 	"net/http"
-	"strconv"
 	"strings"
 	"time"
+
+	"github.com/smartapp/smartapp/internal/retry"
 )
 
 // failure is why a request gave nothing. Its words are ours, never the server's.
@@ -55,7 +56,8 @@ func statusFailure(response *http.Response) *failure {
 	if response.StatusCode == http.StatusForbidden && blamesTheQuery(body) {
 		why = notOffered
 	}
-	return &failure{why: why, status: response.StatusCode, retryAfter: retryAfter(response.Header)}
+	wait, _ := retry.After(response.Header, time.Now())
+	return &failure{why: why, status: response.StatusCode, retryAfter: wait}
 }
 
 func statusCause(status int) cause {
@@ -88,16 +90,4 @@ func transportFailure(err error) *failure {
 		why = timedOut
 	}
 	return &failure{why: why, err: err}
-}
-
-func retryAfter(header http.Header) time.Duration {
-	value := header.Get("Retry-After")
-	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
-		return time.Duration(seconds) * time.Second
-	}
-	if when, err := http.ParseTime(value); err == nil {
-		return time.Until(when)
-	}
-	milliseconds, _ := strconv.ParseUint(header.Get("X-Ms-Retry-After-Ms"), 10, 32) // Azure's
-	return time.Duration(milliseconds) * time.Millisecond
 }

@@ -7,13 +7,14 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/origin"
 )
 
 var tooManyPages = cause{one: "The EHR has more than " + strconv.Itoa(maxPages) + " pages of results, and the rest were not read"}
 
 func joinQuery(parts ...string) string {
-	return strings.Join(slices.DeleteFunc(slices.Clone(parts), func(part string) bool { return part == "" }), "&")
+	return strings.Join(lists.Without(parts, func(part string) bool { return part == "" }), "&")
 }
 
 // search adds every page of one search to c. It returns a failure of the first

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 )
 
@@ -159,7 +160,7 @@ func (d division) valuesIn(query string) []string {
 func (d division) isUnknown(part part) bool {
 	values := d.valuesIn(part.query)
 	return part.refused != nil && part.refused.why == notOffered && len(values) > 0 &&
-		!slices.ContainsFunc(values, func(value string) bool { return slices.Contains(d.needed, value) })
+		!lists.Overlap(values, d.needed)
 }
 
 var narrowedSearch = cause{one: "The app is set to read only some entries from this EHR"}

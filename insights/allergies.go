@@ -1,12 +1,12 @@
 package insights
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -39,7 +39,7 @@ const maxAllergies = 200
 
 // allergyConflicts counts creams and drops too, since an allergy does not need a dose.
 func allergyConflicts(c *chart.Chart, drugs []*drug) (found, notes []*chart.Fact) {
-	allergies := where(c.Of(chart.Allergy), (*chart.Fact).Current)
+	allergies := lists.Where(c.Of(chart.Allergy), (*chart.Fact).Current)
 	if len(drugs) == 0 {
 		return nil, nil
 	}
@@ -72,7 +72,7 @@ func allergensOf(allergy *chart.Fact) []*terms.Concept {
 		}
 	}
 	// Unlike a medicine's, an allergy's class says more than its member does.
-	classes := where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Class })
+	classes := lists.Where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Class })
 	return slices.Concat(ingredientsOf(t), classes)
 }
 
@@ -101,7 +101,7 @@ func worstReaction(d *drug, allergy *chart.Fact, allergens []*terms.Concept) (re
 		return reaction{severity: chart.Moderate}, len(allergens) == 0 && slices.ContainsFunc(d.ingredients, holds)
 	}
 	sameName := len(key) >= 4 && !strings.HasPrefix(key, "unnamed ") && !slices.Contains(vagueAllergens, key) && strings.Contains(d.words, " "+key+" ")
-	sameCode := slices.ContainsFunc(allergy.Codes, func(code string) bool { return slices.Contains(d.Codes, code) })
+	sameCode := lists.Overlap(allergy.Codes, d.Codes)
 	return reaction{severity: chart.High}, sameName || sameCode
 }
 
@@ -121,7 +121,7 @@ func (r reaction) fact(d *drug, allergy *chart.Fact) *chart.Fact {
 	case r.ingredient != r.allergen && r.allergen.Kind == terms.Class:
 		mechanism, link = "the medicine is in the "+r.allergen.Name+" class", ", a class that includes it"
 	}
-	severity := cmp.Or(prose.When(r.severity == chart.High, "Allergy conflict"), "Possible allergy conflict")
+	severity := prose.Either(r.severity == chart.High, "Allergy conflict", "Possible allergy conflict")
 	return clash(chart.AllergyConflict, chart.Clash{Severity: r.severity, Ingredients: [2]*terms.Concept{r.ingredient, r.allergen}, Mechanism: mechanism},
 		fmt.Sprintf("%s: %s is listed as current despite %s%s.", severity, d.called(r.ingredient, d.Name), recorded, link),
 		fmt.Sprintf("The record lists %s as a current medicine and also lists %s%s.", d.called(r.ingredient, d.Lay), recorded, prose.When(link != "", ", which is related to it")),

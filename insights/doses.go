@@ -1,7 +1,6 @@
 package insights
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -102,7 +101,7 @@ func (p party) against(limit float64, entries []party) capped {
 		return doubt("the daily dose is not clear from the record, which lists it more than once", others...)
 	}
 	dose := prose.When(least < most || p.Use.Dosing.AsNeeded, "up to ") + chart.NumberText(most) + " mg"
-	side := cmp.Or(prose.When(most > limit, "above"), "within")
+	side := prose.Either(most > limit, "above", "within")
 	c := capped{chart.Low, most,
 		fmt.Sprintf("%s %s/day is %s the limit of %s/day for this pair", p.name, dose, side, allowed),
 		fmt.Sprintf("the recorded dose of %s, %s a day, is %s the limit of %s a day for this pair", p.name, dose, side, allowed), nil}

@@ -7,6 +7,7 @@ import (
 	"sync"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -25,7 +26,7 @@ type drug struct {
 
 func newDrug(f *chart.Fact) *drug {
 	d := &drug{Fact: f, ingredients: ingredientsOf(f.Term), words: " " + terms.Key(f.Label+" "+strings.Join(f.Aliases, " ")) + " "}
-	d.identified, d.site = len(where(d.ingredients, isIngredient)) >= fewestIngredients(f), d.findSite()
+	d.identified, d.site = len(lists.Where(d.ingredients, isIngredient)) >= fewestIngredients(f), d.findSite()
 	return d
 }
 
@@ -41,7 +42,7 @@ var (
 // fewestIngredients is how many drugs a medicine's name shows that it holds, known or not.
 func fewestIngredients(f *chart.Fact) int {
 	label := strings.ToLower(f.Label)
-	count := max(1, len(where(strings.Split(f.Name, " / "), namedAmount.MatchString)))
+	count := max(1, len(lists.Where(strings.Split(f.Name, " / "), namedAmount.MatchString)))
 	known := func(word string) bool { return terms.Builtin().Exact(word, terms.Ingredient) != nil }
 	pairsWithUnknown := slices.ContainsFunc(joined.FindAllStringSubmatch(label, -1), func(pair []string) bool { return known(pair[1]) != known(pair[2]) })
 	if pairsWithUnknown || lineExtension.MatchString(label) {
@@ -91,14 +92,14 @@ var withCodeine = regexp.MustCompile(`(?i)\btylenol ?(#|no\.?) ?[1-4]\b`)
 // name is what people read and prescribe by.
 func ingredientsOf(t chart.Term) []*terms.Concept {
 	var named []*terms.Concept
-	for _, c := range where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Ingredient || c.Kind == terms.Class }) {
+	for _, c := range lists.Where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Ingredient || c.Kind == terms.Class }) {
 		named = append(named, partsOf(c)...)
 	}
 	if withCodeine.MatchString(t.Label) {
 		named = append(named, drugConcept("codeine"))
 	}
 	byCode := coded(t)
-	agrees := slices.ContainsFunc(byCode, func(c *terms.Concept) bool { return slices.Contains(named, c) })
+	agrees := lists.Overlap(byCode, named)
 	if agrees || !slices.ContainsFunc(named, isIngredient) {
 		named = append(named, byCode...)
 	}
@@ -108,18 +109,18 @@ func ingredientsOf(t chart.Term) []*terms.Concept {
 	slices.SortFunc(named, func(a, b *terms.Concept) int { return strings.Compare(a.Name, b.Name) })
 	found := slices.Compact(named)
 	// A class says nothing beside one of its own members.
-	return where(found, func(c *terms.Concept) bool {
+	return lists.Where(found, func(c *terms.Concept) bool {
 		return !slices.ContainsFunc(found, func(other *terms.Concept) bool { return other != c && other.Is(c) })
 	})
 }
 
 func isIngredient(c *terms.Concept) bool { return c.Kind == terms.Ingredient }
 
-var allIngredients = sync.OnceValue(func() []*terms.Concept { return where(terms.Builtin().Concepts(), isIngredient) })
+var allIngredients = sync.OnceValue(func() []*terms.Concept { return lists.Where(terms.Builtin().Concepts(), isIngredient) })
 
 // partsOf splits a combination's brand into its ingredients.
 func partsOf(c *terms.Concept) []*terms.Concept {
-	if parts := where(allIngredients(), func(part *terms.Concept) bool { return part != c && c.Is(part) }); len(parts) > 0 {
+	if parts := lists.Where(allIngredients(), func(part *terms.Concept) bool { return part != c && c.Is(part) }); len(parts) > 0 {
 		return parts
 	}
 	return []*terms.Concept{c}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -84,7 +85,7 @@ func (s *set) stands(f *chart.Fact) bool {
 	case chart.Encounter:
 		return f.State == chart.Active
 	case chart.Vital, chart.Result, chart.Report, chart.Procedure, chart.Immunization:
-		return f.State == chart.Active && !slices.ContainsFunc(f.Details, func(d string) bool { return slices.Contains(unfinished, d) })
+		return f.State == chart.Active && !lists.Overlap(f.Details, unfinished)
 	}
 	return false
 }

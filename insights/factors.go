@@ -5,6 +5,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -25,7 +26,7 @@ func taking(others []*drug, classes ...string) []factor {
 	for _, name := range classes {
 		class := drugConcept(name)
 		if i := slices.IndexFunc(others, func(d *drug) bool { return d.is(class) }); i >= 0 {
-			ingredient := where(others[i].ingredients, func(c *terms.Concept) bool { return c.Is(class) })[0]
+			ingredient := lists.Where(others[i].ingredients, func(c *terms.Concept) bool { return c.Is(class) })[0]
 			found = append(found, factor{ingredient.Name, []*chart.Fact{others[i].Fact}})
 		}
 	}
@@ -43,7 +44,7 @@ func bleedingFactors(c *chart.Chart, others []*drug) []factor {
 		found = append(found, factor{"gastrointestinal bleeding on record", []*chart.Fact{past[0].fact}})
 	}
 	found = append(found, taking(others, "corticosteroid", "mineralocorticoid receptor antagonist", "NSAID")...)
-	allKnown := c.Complete(fhir.Medicines) && !slices.ContainsFunc(others, func(d *drug) bool { return !d.identified })
+	allKnown := c.Complete(fhir.Medicines) && lists.All(others, func(d *drug) bool { return d.identified })
 	if allKnown && len(taking(others, "proton pump inhibitor", "misoprostol")) == 0 {
 		found = append(found, factor{text: "no proton pump inhibitor or misoprostol on record"})
 	}

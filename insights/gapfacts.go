@@ -31,10 +31,10 @@ func (f *gapFinder) gap(rule gapRule, who group, last *cover, series bool, about
 		gap.Text = fmt.Sprintf("No record found of %s, which applies to %s%s.", name.Name, due.Why, prose.When(seen != nil, "; "+clinical+" does not count"))
 		gap.LayText = fmt.Sprintf("No record was found of %s, which is usual for %s%s.", name.Lay, due.Why, prose.When(seen != nil, "; the "+lay+" does not count as this"))
 	case series:
-		gap.Text = fmt.Sprintf("%s, which applies to %s, is %s overdue on this record: no dose completes the series after %s.", capitalise(name.Name), due.Why, late, clinical)
+		gap.Text = fmt.Sprintf("%s, which applies to %s, is %s overdue on this record: no dose completes the series after %s.", prose.Heading(name.Name), due.Why, late, clinical)
 		gap.LayText = fmt.Sprintf("No record was found of the dose that completes %s, which is usual for %s, after the %s.", name.Lay, due.Why, lay)
 	default:
-		gap.Text = fmt.Sprintf("%s, which applies to %s, is %s overdue on this record: the last found is %s.", capitalise(name.Name), due.Why, late, clinical)
+		gap.Text = fmt.Sprintf("%s, which applies to %s, is %s overdue on this record: the last found is %s.", prose.Heading(name.Name), due.Why, late, clinical)
 		gap.LayText = fmt.Sprintf("No recent record was found of %s, which is usual for %s; the last one, %s, was more than %s ago.", name.Lay, due.Why, lay, span(last.interval))
 	}
 	return gap
@@ -54,7 +54,7 @@ func span(days int) string {
 	if days%365 == 0 {
 		return counted(days/365, "year")
 	}
-	return cmp.Or(prose.When(days >= 31, counted(days*12/365, "month")), counted(days, "day"))
+	return prose.Either(days >= 31, counted(days*12/365, "month"), counted(days, "day"))
 }
 
 // String says whom a rule is for: "women aged 40 to 74".

@@ -88,7 +88,7 @@ func readGapRules(f sheet.File) (*gapRules, error) {
 	var rules gapRules
 	err = json.Unmarshal([]byte(text), &rules, json.RejectUnknownMembers(true))
 	if wrong, ok := errors.AsType[*json.SemanticError](err); ok {
-		cause := cmp.Or(prose.When(errors.Is(err, json.ErrUnknownName), "is not a field of the format"), "has a value of the wrong type")
+		cause := prose.Either(errors.Is(err, json.ErrUnknownName), "is not a field of the format", "has a value of the wrong type")
 		return nil, f.ErrorAt(lineAt(offsetOf(text, wrong.JSONPointer)), "%q %s", wrong.JSONPointer.LastToken(), cause)
 	}
 	if malformed, ok := errors.AsType[*jsontext.SyntacticError](err); ok {

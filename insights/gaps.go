@@ -1,13 +1,13 @@
 package insights
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 )
 
@@ -104,7 +104,7 @@ func (f *gapFinder) apply(rule gapRule) {
 }
 
 func (f *gapFinder) note(rule gapRule, reason string, about ...*chart.Fact) {
-	f.notes = append(f.notes, unchecked(chart.Skipped{Checks: gapCheck}, capitalise(rule.Name)+" could not be checked, since "+reason+".", "", about...))
+	f.notes = append(f.notes, unchecked(chart.Skipped{Checks: gapCheck}, prose.Heading(rule.Name)+" could not be checked, since "+reason+".", "", about...))
 }
 
 // groupFor returns the first group that the patient is in, or else one that they may
@@ -195,7 +195,7 @@ func (f *gapFinder) blockedByUnread(rule gapRule) bool {
 
 func (f *gapFinder) leaveOpen(names []string) (open bool) {
 	for _, name := range names {
-		for _, section := range where(f.Sets[name].In, func(s fhir.Section) bool { return !f.chart.Complete(s) }) {
+		for _, section := range lists.Where(f.Sets[name].In, func(s fhir.Section) bool { return !f.chart.Complete(s) }) {
 			f.unread, open = append(f.unread, section), true
 		}
 	}
@@ -204,7 +204,7 @@ func (f *gapFinder) leaveOpen(names []string) (open bool) {
 
 // unreadNote names no rule, since which ones apply can tell of a restricted condition.
 func (f *gapFinder) unreadNote() []*chart.Fact {
-	unread := where(fhir.Sections(), func(s fhir.Section) bool { return slices.Contains(f.unread, s) })
+	unread := lists.Where(fhir.Sections(), func(s fhir.Section) bool { return slices.Contains(f.unread, s) })
 	if len(unread) == 0 {
 		return nil
 	}
@@ -214,6 +214,6 @@ func (f *gapFinder) unreadNote() []*chart.Fact {
 	}
 	evidence := []fhir.Section{fhir.Procedures, fhir.Immunizations, fhir.Observations}
 	wholly := len(f.gaps) == 0 && !slices.ContainsFunc(evidence, func(s fhir.Section) bool { return f.chart.Complete(s) || !isBlank(f.chart, s) })
-	text := fmt.Sprintf("%s could not be checked, since the %s could not be read in full.", cmp.Or(prose.When(wholly, "Preventive care"), "Some preventive care"), prose.JoinAnd(names))
+	text := fmt.Sprintf("%s could not be checked, since the %s could not be read in full.", prose.Either(wholly, "Preventive care", "Some preventive care"), prose.JoinAnd(names))
 	return []*chart.Fact{unchecked(chart.Skipped{Checks: gapCheck, Wholly: wholly, Unread: unread}, text, "")}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -175,8 +176,8 @@ func (p party) words(name string, date func(fhir.Date) string) string {
 func (h hit) fact(c *chart.Chart, current []*drug) *chart.Fact {
 	row, a, b := h.row, h.first, h.second
 	about := []*chart.Fact{a.Fact, b.Fact}
-	text := fmt.Sprintf("%s-severity interaction between %s and %s", capitalise(string(h.severity)), a.words(a.Name, chart.DateText), b.words(b.Name, chart.DateText))
-	lay := fmt.Sprintf("%s and %s ", capitalise(a.words(a.Lay, chart.LayDateText)), b.words(b.Lay, chart.LayDateText))
+	text := fmt.Sprintf("%s-severity interaction between %s and %s", prose.Heading(string(h.severity)), a.words(a.Name, chart.DateText), b.words(b.Name, chart.DateText))
+	lay := fmt.Sprintf("%s and %s ", prose.Heading(a.words(a.Lay, chart.LayDateText)), b.words(b.Lay, chart.LayDateText))
 	if row.harm == "" {
 		lay += "are known to interact"
 	} else {
@@ -198,7 +199,7 @@ func (h hit) fact(c *chart.Chart, current []*drug) *chart.Fact {
 	}
 	if row.factors != nil {
 		var phrases []string
-		for _, f := range row.factors(c, where(current, func(d *drug) bool { return d != a.drug && d != b.drug && d.site == systemic })) {
+		for _, f := range row.factors(c, lists.Where(current, func(d *drug) bool { return d != a.drug && d != b.drug && d.site == systemic })) {
 			phrases, about = append(phrases, f.text), append(about, f.facts...)
 		}
 		text += prose.When(len(phrases) > 0, "; added risk from "+prose.JoinAnd(phrases))

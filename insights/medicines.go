@@ -7,6 +7,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -19,7 +20,7 @@ var interactionCheck = chart.Skipped{Checks: []chart.Check{chart.CheckInteractio
 // medicineFindings sets the current medicines against each other and against the allergies.
 func (r *Rules) medicineFindings(c *chart.Chart) []*chart.Fact {
 	notes := unread(c, chart.CheckInteractions, "Interactions", fhir.Medicines)
-	current := where(c.Of(chart.Medicine), (*chart.Fact).Current)
+	current := lists.Where(c.Of(chart.Medicine), (*chart.Fact).Current)
 	if len(current) > maxMedicines {
 		text := fmt.Sprintf("Only the %d newest current medicines were checked for interactions.", maxMedicines)
 		current, notes = current[:maxMedicines], append(notes, unchecked(interactionCheck, text, "", current...))
@@ -43,7 +44,7 @@ func (r *Rules) medicineFindings(c *chart.Chart) []*chart.Fact {
 func miscoded(drugs []*drug) []*chart.Fact {
 	var notes []*chart.Fact
 	for _, d := range drugs {
-		if other := where(coded(d.Term), func(c *terms.Concept) bool { return !slices.Contains(d.ingredients, c) }); len(other) > 0 {
+		if other := lists.Where(coded(d.Term), func(c *terms.Concept) bool { return !slices.Contains(d.ingredients, c) }); len(other) > 0 {
 			text := fmt.Sprintf("The entry for %s has the RxNorm code of %s, and was checked by its name only.", d.Name, other[0].Name)
 			lay := fmt.Sprintf("The entry for %s has the code of another medicine, and was checked by its name only.", d.Lay)
 			notes = append(notes, unchecked(interactionCheck, text, lay, d.Fact))
@@ -56,7 +57,7 @@ func miscoded(drugs []*drug) []*chart.Fact {
 // one gets a note of its own, so that hiding it hides no other.
 func unidentified(drugs []*drug) []*chart.Fact {
 	batches := [][]*chart.Fact{nil}
-	for _, d := range where(drugs, func(d *drug) bool { return !d.identified }) {
+	for _, d := range lists.Where(drugs, func(d *drug) bool { return !d.identified }) {
 		if d.Sensitive() {
 			batches = append(batches, []*chart.Fact{d.Fact})
 		} else {

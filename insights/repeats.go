@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -21,7 +22,7 @@ func repeats(drugs []*drug) []*chart.Fact {
 	said := map[string]*chart.Fact{}
 	for i, a := range drugs {
 		for _, b := range drugs[i+1:] {
-			shared := where(a.ingredients, func(c *terms.Concept) bool {
+			shared := lists.Where(a.ingredients, func(c *terms.Concept) bool {
 				return c.Kind == terms.Ingredient && slices.Contains(b.ingredients, c) && !slices.Contains(carriers, c.Name)
 			})
 			switch {
@@ -35,7 +36,7 @@ func repeats(drugs []*drug) []*chart.Fact {
 					said[f.Text], found = f, append(found, f)
 				} else {
 					in := same.Insight
-					in.About = append(in.About, where(f.Insight.About, func(m *chart.Fact) bool { return !slices.Contains(in.About, m) })...)
+					in.About = append(in.About, lists.Where(f.Insight.About, func(m *chart.Fact) bool { return !slices.Contains(in.About, m) })...)
 				}
 			}
 		}
@@ -47,7 +48,7 @@ func (d *drug) isSameMedicine(other *drug) bool {
 	if len(d.ingredients) > 0 {
 		return slices.Equal(d.ingredients, other.ingredients) && d.ingredients[0].Kind == terms.Ingredient || d.Name == other.Name
 	}
-	return d.Name == other.Name && d.Name != "unnamed medicine" || slices.ContainsFunc(d.Codes, func(code string) bool { return slices.Contains(other.Codes, code) })
+	return d.Name == other.Name && d.Name != "unnamed medicine" || lists.Overlap(d.Codes, other.Codes)
 }
 
 func (d *drug) origins() []string {

@@ -1,13 +1,13 @@
 package insights
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 )
 
@@ -23,7 +23,7 @@ func supplies(c *chart.Chart) []*chart.Fact {
 	allRead := c.Complete(fhir.Medicines) && !c.DispensesUnread()
 	var found []*chart.Fact
 	var regular bool
-	for _, f := range where(c.Of(chart.Medicine), (*chart.Fact).Current) {
+	for _, f := range lists.Where(c.Of(chart.Medicine), (*chart.Fact).Current) {
 		regular = regular || !f.Use.Dosing.AsNeeded
 		if stock := forecast(c, f); stock != nil && (allRead || stock.Level != chart.SupplyOut) {
 			found = append(found, supplyFact(f, stock))
@@ -102,7 +102,7 @@ func supplyFact(medicine *chart.Fact, s *chart.Stock) *chart.Fact {
 		from, layFrom = "the dispense of ", "the pharmacy fill of "
 	}
 	from, layFrom = from+chart.DateText(s.From.Date)+repeats, layFrom+chart.LayDateText(s.From.Date)+repeats
-	left := cmp.Or(prose.When(s.DaysLeft == 0, "today"), "in "+counted(s.DaysLeft, "day"))
+	left := prose.Either(s.DaysLeft == 0, "today", "in "+counted(s.DaysLeft, "day"))
 	until, layUntil := chart.DateText(s.RunsOut), chart.LayDateText(s.RunsOut)
 	switch s.Level {
 	case chart.SupplyOut:

@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/sheet"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -149,7 +150,7 @@ func readMembers(cell string) ([]member, error) {
 		}
 		members = append(members, m)
 	}
-	if !slices.ContainsFunc(members, func(m member) bool { return !m.excluded }) {
+	if lists.All(members, func(m member) bool { return m.excluded }) {
 		return nil, fmt.Errorf("%q names no drug", cell)
 	}
 	return members, nil

@@ -9,6 +9,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -170,7 +171,7 @@ func convert(v *chart.Value, to *terms.Unit, analyte *terms.Concept) (float64, b
 
 // trend fits the last days, if its readings span at least minSpan of them.
 func (s *series) trend(c *chart.Chart, days int, m measure, minSpan float64) *chart.Fact {
-	points := where(s.points, func(p chart.Point) bool { return dayNumber(c.AsOf)-dayNumber(p.Date) <= days })
+	points := lists.Where(s.points, func(p chart.Point) bool { return dayNumber(c.AsOf)-dayNumber(p.Date) <= days })
 	if len(points) < minDays {
 		return nil
 	}
@@ -207,7 +208,7 @@ func (s *series) asShown() (scale float64, unit string) {
 }
 
 func (s *series) words(fit *chart.Fit, m measure) (text, lay string) {
-	fitted := where(fit.Points, func(p chart.Point) bool { return !p.Outlier })
+	fitted := lists.Where(fit.Points, func(p chart.Point) bool { return !p.Outlier })
 	first, last, latest := fitted[0], fitted[len(fitted)-1], fit.Points[len(fit.Points)-1]
 	readings := counted(len(fitted), "reading")
 	scale, unit := s.asShown()
@@ -225,15 +226,15 @@ func (s *series) words(fit *chart.Fit, m measure) (text, lay string) {
 	}
 	textTail, layTail := tail(chart.DateText, "is an outlier and was not fitted"), tail(chart.LayDateText, "is far from the others")
 	if !fit.Clear {
-		return fmt.Sprintf("%s shows no clear trend over %s %s%s", capitalise(s.Name), readings, ends(chart.DateText), textTail),
-			fmt.Sprintf("%s shows no clear rise or fall %s%s", capitalise(s.Lay), ends(chart.LayDateText), layTail)
+		return fmt.Sprintf("%s shows no clear trend over %s %s%s", prose.Heading(s.Name), readings, ends(chart.DateText), textTail),
+			fmt.Sprintf("%s shows no clear rise or fall %s%s", prose.Heading(s.Lay), ends(chart.LayDateText), layTail)
 	}
 	// A change in a percentage is in points, not per cent of the value.
 	change := strings.Replace(amount(significant(math.Abs(fit.Rate)*scale, 2)/scale), "%", " percentage points", 1) + " a " + m.per.name
-	verb, layVerb := cmp.Or(prose.When(fit.Increasing, "rose"), "fell"), cmp.Or(prose.When(fit.Increasing, "went up"), "went down")
+	verb, layVerb := prose.Either(fit.Increasing, "rose", "fell"), prose.Either(fit.Increasing, "went up", "went down")
 	text = fmt.Sprintf("%s %s at about %s over %s, %s%s", s.Name, verb, change, readings, ends(chart.DateText), textTail)
-	lay = fmt.Sprintf("%s %s%s, by about %s, %s%s", capitalise(s.Lay), layVerb, prose.When(fit.Concerning, " quickly"), change, ends(chart.LayDateText), layTail)
-	return cmp.Or(prose.When(fit.Concerning, "Concerning trend: "+text), capitalise(text)), layUnits.Replace(lay)
+	lay = fmt.Sprintf("%s %s%s, by about %s, %s%s", prose.Heading(s.Lay), layVerb, prose.When(fit.Concerning, " quickly"), change, ends(chart.LayDateText), layTail)
+	return prose.Either(fit.Concerning, "Concerning trend: "+text, prose.Heading(text)), layUnits.Replace(lay)
 }
 
 var layUnits = strings.NewReplacer(" bpm", " beats per minute", " x10^9/L", " billion per liter", " x10^12/L", " trillion per liter")

@@ -1,22 +1,12 @@
 package insights
 
 import (
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/internal/prose"
 )
-
-func capitalise(text string) string {
-	// Names such as eGFR keep their case.
-	if first, _, _ := strings.Cut(text, " "); first != strings.ToLower(first) {
-		return text
-	}
-	return prose.Capitalise(text)
-}
 
 func counted(n int, noun string) string {
 	return chart.NumberText(float64(n)) + " " + noun + prose.When(n != 1, "s")
@@ -51,10 +41,6 @@ const secondsPerDay = 24 * 60 * 60
 
 func dateOf(day int) fhir.Date {
 	return fhir.Date(time.Unix(int64(day)*secondsPerDay, 0).UTC().Format(time.DateOnly))
-}
-
-func where[T any](items []T, keep func(T) bool) []T {
-	return slices.DeleteFunc(slices.Clone(items), func(item T) bool { return !keep(item) })
 }
 
 // nameOf gives an insight its subject's name, without the concepts that would let

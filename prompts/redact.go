@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 const removed = "[removed]"
@@ -37,13 +38,14 @@ func newRedactor(c *chart.Chart) redactor {
 	}
 	for _, f := range c.Facts {
 		for _, concept := range f.Concepts {
-			r.clinical = append(r.clinical, slices.DeleteFunc(slices.Clone(concept.Names), func(name string) bool { return !strings.Contains(name, " ") })...)
+			r.clinical = append(r.clinical, lists.Where(concept.Names, func(name string) bool { return strings.Contains(name, " ") })...)
 		}
 	}
 	// An initial or a short number identifies nobody, and would take doses with it.
-	items := slices.DeleteFunc(slices.Clone(c.Patient.Identifying), func(item string) bool {
+	items := lists.Without(c.Patient.Identifying, func(item string) bool {
 		return len(item) < 2 || len(item) < 5 && !strings.ContainsFunc(item, unicode.IsLetter)
 	})
+
 	slices.SortFunc(items, func(a, b string) int { return len(b) - len(a) })
 	for i, item := range items {
 		items[i] = anyAccents(item)

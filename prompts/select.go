@@ -6,6 +6,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // Select returns the facts that a type of summary is about, in the chart's
@@ -139,5 +140,5 @@ func fit(facts []*chart.Fact, tokens int) []*chart.Fact {
 			kept[f] = true
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(facts), func(f *chart.Fact) bool { return !kept[f] })
+	return lists.Where(facts, func(f *chart.Fact) bool { return kept[f] })
 }

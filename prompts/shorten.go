@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // Shorten returns the prompt with as many of its facts as fit in maxBytes, ranked
@@ -11,9 +12,10 @@ import (
 // mentioned always stay, so the result can still be longer than was asked.
 func (p Prompt) Shorten(maxBytes int) Prompt {
 	whole := p
-	optional := slices.DeleteFunc(slices.Clone(p.facts), func(f *chart.Fact) bool {
+	optional := lists.Without(p.facts, func(f *chart.Fact) bool {
 		return f.MustMention() || f.Kind == chart.Person || f.Latest().Value.Critical()
 	})
+
 	// No fact costs more tokens than bytes, so the first budget holds them all.
 	for budget := len(p.User); budget > 0 && len(p.System)+len(p.User) > maxBytes; {
 		budget -= max((len(p.System)+len(p.User)-maxBytes)/3, 16)

@@ -5,6 +5,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/prompts"
 )
 
@@ -50,9 +51,10 @@ func (s *Summary) fill(sentences []Sentence, ch *chart.Chart) {
 		}
 		s.Sentences[i].Paragraph = paragraph
 	}
-	s.Facts = slices.DeleteFunc(slices.Clone(ch.Facts), func(f *chart.Fact) bool {
+	s.Facts = lists.Without(ch.Facts, func(f *chart.Fact) bool {
 		return !slices.ContainsFunc(s.Sentences, func(sentence Sentence) bool { return slices.Contains(sentence.Facts, f.ID) })
 	})
+
 }
 
 // noteUnlisted keeps the first few insights of a kind from passing for all of them.

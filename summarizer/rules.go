@@ -1,13 +1,13 @@
 package summarizer
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/prompts"
 )
@@ -29,10 +29,10 @@ type rulesWriter struct {
 
 func (w *rulesWriter) write(facts []*chart.Fact) {
 	of := func(kind chart.Kind) []*chart.Fact {
-		return where(facts, func(f *chart.Fact) bool { return f.Kind == kind })
+		return lists.Where(facts, func(f *chart.Fact) bool { return f.Kind == kind })
 	}
 	empty := func(section fhir.Section) {
-		w.quote(where(slices.Concat(of(chart.NoneKnown), of(chart.NotRecorded)), func(f *chart.Fact) bool { return f.Section == section }))
+		w.quote(lists.Where(slices.Concat(of(chart.NoneKnown), of(chart.NotRecorded)), func(f *chart.Fact) bool { return f.Section == section }))
 	}
 	for _, f := range of(chart.Person) {
 		w.person(f)
@@ -41,7 +41,7 @@ func (w *rulesWriter) write(facts []*chart.Fact) {
 	matters := func(f *chart.Fact) bool {
 		return f.Text != chart.ViewNote && (len(w.Chart.Unread()) > 0 || len(f.Sources) > 0)
 	}
-	w.quote(where(of(chart.Warning), matters))
+	w.quote(lists.Where(of(chart.Warning), matters))
 	empty(fhir.Allergies)
 	w.allergies(of(chart.Allergy))
 	if w.since == "" {
@@ -61,7 +61,7 @@ func (w *rulesWriter) write(facts []*chart.Fact) {
 	w.history(facts)
 	w.paragraph++
 	w.quote(slices.Concat(of(chart.CareGapNote), of(chart.Unchecked)))
-	w.quote(where(of(chart.Warning), func(f *chart.Fact) bool { return !matters(f) }))
+	w.quote(lists.Where(of(chart.Warning), func(f *chart.Fact) bool { return !matters(f) }))
 }
 
 // say adds a sentence about some facts. If the guardrails cannot account for it,
@@ -87,7 +87,7 @@ func idsOf(facts []*chart.Fact) []string {
 
 // quote adds each fact's own line, word for word. Facts with one line share a sentence.
 func (w *rulesWriter) quote(facts []*chart.Fact) {
-	line := func(f *chart.Fact) string { return cmp.Or(prose.When(w.lay(), f.LayText), f.Text) }
+	line := func(f *chart.Fact) string { return prose.Either(w.lay() && f.LayText != "", f.LayText, f.Text) }
 	for _, same := range groupBy(facts, line) {
 		text := strings.TrimSuffix(line(same[0]), ".") + "."
 		w.sentences = append(w.sentences, Sentence{Text: text, Facts: idsOf(same), Writer: ByRules, Paragraph: w.paragraph})
@@ -184,10 +184,6 @@ func (w *rulesWriter) person(f *chart.Fact) {
 
 func changed(f *chart.Fact, since fhir.Date) bool {
 	return since.Before(f.Latest().Start) || since.Before(f.Latest().End)
-}
-
-func where(facts []*chart.Fact, keep func(*chart.Fact) bool) []*chart.Fact {
-	return slices.DeleteFunc(slices.Clone(facts), func(f *chart.Fact) bool { return !keep(f) })
 }
 
 // groupBy keeps the order in which each key first appears.

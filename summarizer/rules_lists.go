@@ -1,12 +1,12 @@
 package summarizer
 
 import (
-	"cmp"
 	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/prompts"
 )
@@ -14,7 +14,7 @@ import (
 var plural = regexp.MustCompile(`[^isu]s$`)
 
 func (w *rulesWriter) allergies(facts []*chart.Fact) {
-	current := where(facts, (*chart.Fact).Current)
+	current := lists.Where(facts, (*chart.Fact).Current)
 	reactions := func(f *chart.Fact) []string {
 		var names []string
 		for _, r := range f.Reactions {
@@ -41,15 +41,15 @@ func (w *rulesWriter) allergies(facts []*chart.Fact) {
 		}
 	} else {
 		lead := "Allergies:"
-		if len(current) < len(where(w.Chart.Of(chart.Allergy), (*chart.Fact).Current)) {
+		if len(current) < len(lists.Where(w.Chart.Of(chart.Allergy), (*chart.Fact).Current)) {
 			lead = "Also allergic to"
 		}
 		w.list(lead, current, func(f *chart.Fact) string {
-			notes := slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return d != "high criticality" && d != "intolerance" })
+			notes := lists.Without(f.Details, func(d string) bool { return d != "high criticality" && d != "intolerance" })
 			return f.Name + aside(slices.Concat([]string{prose.When(f.Unconfirmed, "unconfirmed")}, notes, []string{strings.Join(reactions(f), ", "), w.ifNew(f)})...)
 		})
 	}
-	w.list(w.pick("Allergy history:", "Your allergy history includes"), where(facts, func(f *chart.Fact) bool { return !f.Current() }), w.withStanding)
+	w.list(w.pick("Allergy history:", "Your allergy history includes"), lists.Where(facts, func(f *chart.Fact) bool { return !f.Current() }), w.withStanding)
 }
 
 // ifNew dates an allergy that a summary of changes has to mark.
@@ -65,23 +65,23 @@ func (w *rulesWriter) withStanding(f *chart.Fact) string {
 const briefProblems = perList
 
 func (w *rulesWriter) problems(facts []*chart.Fact) {
-	facts = where(facts, func(f *chart.Fact) bool { return f.Current() && len(f.Name) <= longestPhrase })
+	facts = lists.Where(facts, func(f *chart.Fact) bool { return f.Current() && len(f.Name) <= longestPhrase })
 	phrase := func(f *chart.Fact) string {
 		notes := []string{prose.When(f.Unconfirmed, "unconfirmed")}
 		if !w.lay() {
-			notes = append(notes, slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return strings.Contains(f.Name, d) })...)
+			notes = append(notes, lists.Without(f.Details, func(d string) bool { return strings.Contains(f.Name, d) })...)
 		}
 		if e := f.Latest(); w.Type != prompts.Brief && e.Start != "" {
-			notes = append(notes, cmp.Or(prose.When(e.Recorded, "recorded "), w.pick("onset ", "began "))+w.date(e.Start))
+			notes = append(notes, prose.Either(e.Recorded, "recorded ", w.pick("onset ", "began "))+w.date(e.Start))
 		}
 		return w.name(f.Term) + aside(notes...)
 	}
-	active := where(facts, func(f *chart.Fact) bool { return f.State == chart.Active })
+	active := lists.Where(facts, func(f *chart.Fact) bool { return f.State == chart.Active })
 	if w.Type == prompts.Brief {
 		active = active[:min(len(active), briefProblems)]
 	}
 	lead := w.pick("Active problems:", "Your record lists "+these(active, "health problem")+":")
-	if len(active) < len(where(w.Chart.Of(chart.Condition), func(f *chart.Fact) bool { return f.State == chart.Active })) || w.lay() && len(active) > perLayList {
+	if len(active) < len(lists.Where(w.Chart.Of(chart.Condition), func(f *chart.Fact) bool { return f.State == chart.Active })) || w.lay() && len(active) > perLayList {
 		lead = w.pick("Active problems include", "Your health problems include")
 	}
 	if w.Chart.Patient.Deceased {
@@ -93,7 +93,7 @@ func (w *rulesWriter) problems(facts []*chart.Fact) {
 	}
 	w.list(lead, active, phrase)
 	w.list(w.pick("Problems listed with status unknown:", "Your record lists these problems with no status:"),
-		where(facts, func(f *chart.Fact) bool { return f.State == chart.Unknown }), phrase)
+		lists.Where(facts, func(f *chart.Fact) bool { return f.State == chart.Unknown }), phrase)
 }
 
 func these(facts []*chart.Fact, noun string) string {
@@ -109,7 +109,7 @@ const historyItems = 8
 func (w *rulesWriter) history(facts []*chart.Fact) {
 	some := func(keep func(*chart.Fact) bool) []*chart.Fact {
 		var kept []*chart.Fact
-		for _, sameName := range groupBy(where(facts, keep), func(f *chart.Fact) string { return f.Name }) {
+		for _, sameName := range groupBy(lists.Where(facts, keep), func(f *chart.Fact) string { return f.Name }) {
 			kept = append(kept, sameName[0])
 		}
 		return kept[:min(len(kept), historyItems)]

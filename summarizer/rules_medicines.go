@@ -7,6 +7,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/prompts"
 )
@@ -25,7 +26,7 @@ func Stale(f *chart.Fact, asOf fhir.Date) bool {
 
 // written is what happened on the day of a request.
 func written(f *chart.Fact) string {
-	return cmp.Or(prose.When(f.Latest().Recorded, "recorded"), "ordered")
+	return prose.Either(f.Latest().Recorded, "recorded", "ordered")
 }
 
 func (w *rulesWriter) isStale(f *chart.Fact) bool { return Stale(f, w.Chart.AsOf) }
@@ -65,7 +66,7 @@ func (w *rulesWriter) medicine(f *chart.Fact) string {
 		notes = append(notes, f.Standing())
 	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" || !f.Use.Ordered && olderThan(start, w.Chart.AsOf, 2*365) && !w.isStale(f) {
 		// A statement has no renewals to show that it still holds, so an old one gives its date.
-		notes = append(notes, cmp.Or(prose.When(f.Use.Ordered, written(f)+" "), "from ")+w.date(start))
+		notes = append(notes, prose.Either(f.Use.Ordered, written(f)+" ", "from ")+w.date(start))
 	}
 	var reasons []string
 	for _, r := range f.Reasons {
@@ -83,15 +84,15 @@ func (w *rulesWriter) medicine(f *chart.Fact) string {
 
 func (w *rulesWriter) medicines(facts []*chart.Fact) {
 	inState := func(state chart.State) []*chart.Fact {
-		return where(facts, func(f *chart.Fact) bool { return f.State == state && (f.Current() || state == chart.OnHold) })
+		return lists.Where(facts, func(f *chart.Fact) bool { return f.State == state && (f.Current() || state == chart.OnHold) })
 	}
 	active := inState(chart.Active)
-	partial := len(active) < len(where(w.Chart.Of(chart.Medicine), func(f *chart.Fact) bool { return f.State == chart.Active }))
+	partial := len(active) < len(lists.Where(w.Chart.Of(chart.Medicine), func(f *chart.Fact) bool { return f.State == chart.Active }))
 	if w.Chart.Patient.Deceased {
 		w.listMedicines("Medicines "+prose.When(partial, "also ")+"listed as active at the time of death:", "as active at the time of death", active)
 		active = nil
 	}
-	fresh := where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
+	fresh := lists.Where(active, func(f *chart.Fact) bool { return !w.isStale(f) })
 	if w.lay() {
 		conflicts := w.Chart.Of(chart.DoseConflict)
 		for _, f := range fresh {
@@ -103,15 +104,15 @@ func (w *rulesWriter) medicines(facts []*chart.Fact) {
 			w.say(w.address("You "+prose.When(partial, "also ")+"take ")+w.medicine(f)+".", f)
 		}
 	} else {
-		w.list(cmp.Or(prose.When(partial, "Also takes"), "Current medicines:"), fresh, w.medicine)
+		w.list(prose.Either(partial, "Also takes", "Current medicines:"), fresh, w.medicine)
 	}
 	year := func(f *chart.Fact) string {
 		return cmp.Or(prose.When(f.Latest().Recorded, "recorded in "), prose.When(f.Use.Ordered, "last ordered in "), "from ") + string(f.Latest().Start[:len("2006")])
 	}
-	for i, group := range groupBy(where(active, w.isStale), year) {
+	for i, group := range groupBy(lists.Where(active, w.isStale), year) {
 		also := i > 0 || partial || len(fresh) > 0
 		standing := "as active, " + year(group[0])
-		w.listMedicines(cmp.Or(prose.When(also, "Also"), "Medicines")+" listed "+standing+":", standing, group)
+		w.listMedicines(prose.Either(also, "Also", "Medicines")+" listed "+standing+":", standing, group)
 	}
 	w.listMedicines("Medicines listed with status unknown:", "with no status", inState(chart.Unknown))
 	w.list("Planned medicines:", inState(chart.Planned), w.medicine)

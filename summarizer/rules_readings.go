@@ -1,11 +1,11 @@
 package summarizer
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/prompts"
 )
@@ -32,7 +32,7 @@ const longestPhrase = 120
 
 // readings gives the latest value of each measure, a sentence for each day.
 func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
-	facts = where(facts, func(f *chart.Fact) bool {
+	facts = lists.Where(facts, func(f *chart.Fact) bool {
 		return f.Latest().Value.Flagged() || len(f.Latest().Value.Text) <= longestPhrase && len(f.Name) <= longestPhrase/2
 	})
 	most := 6
@@ -42,15 +42,15 @@ func (w *rulesWriter) readings(heading string, facts []*chart.Fact) {
 	slices.SortStableFunc(facts, func(a, b *chart.Fact) int { return readingRank(a) - readingRank(b) })
 	if w.Type != prompts.Detailed {
 		// Height and the like are left to the lists, where there is anything more telling.
-		if telling := where(facts, func(f *chart.Fact) bool { return readingRank(f) <= len(usualOrder) }); len(telling) > 0 {
+		if telling := lists.Where(facts, func(f *chart.Fact) bool { return readingRank(f) <= len(usualOrder) }); len(telling) > 0 {
 			facts = telling
 		}
 	}
 	// A flagged reading is worth more room than an ordinary one.
-	flagged := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.StandsOut() }))
-	critical := len(where(facts, func(f *chart.Fact) bool { return f.Latest().Value.Critical() }))
+	flagged := len(lists.Where(facts, func(f *chart.Fact) bool { return f.Latest().Value.StandsOut() }))
+	critical := len(lists.Where(facts, func(f *chart.Fact) bool { return f.Latest().Value.Critical() }))
 	facts = facts[:min(len(facts), max(most, critical, min(flagged, 2*most)))]
-	leadsTo := cmp.Or(prose.When(flagged > len(facts), " include"), ":")
+	leadsTo := prose.Either(flagged > len(facts), " include", ":")
 	day := func(f *chart.Fact) string { return string(f.Latest().Start.Day()) }
 	days := groupBy(facts, day)
 	slices.SortStableFunc(days, func(a, b []*chart.Fact) int { return strings.Compare(day(b[0]), day(a[0])) })

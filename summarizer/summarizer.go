@@ -17,6 +17,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/model"
 	"github.com/smartapp/smartapp/prompts"
 )
@@ -148,9 +149,10 @@ type Sentence struct {
 
 // Notes are the warnings that no sentence gives.
 func (s *Summary) Notes() []string {
-	return slices.DeleteFunc(slices.Clone(s.Warnings), func(w string) bool {
+	return lists.Without(s.Warnings, func(w string) bool {
 		return slices.ContainsFunc(s.Sentences, func(sentence Sentence) bool { return sentence.Text == w })
 	})
+
 }
 
 func now() time.Time { return time.Now().UTC().Truncate(time.Second) }

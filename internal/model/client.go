@@ -17,6 +17,8 @@ import (
 	"unicode"
 
 	"golang.org/x/sync/semaphore"
+
+	"github.com/smartapp/smartapp/internal/retry"
 )
 
 const (
@@ -84,7 +86,7 @@ func New(config Config) (*Client, error) {
 	}
 	c := &Client{
 		config: config, profile: p, base: base,
-		slots: semaphore.NewWeighted(int64(cmp.Or(config.MaxCalls, defaultMaxCalls))), sleep: sleep,
+		slots: semaphore.NewWeighted(int64(cmp.Or(config.MaxCalls, defaultMaxCalls))), sleep: retry.Sleep,
 	}
 	c.lastKey.Store(&config.APIKey)
 	c.dialect.Store(new(p.firstDialect(config.Name)))

@@ -104,11 +104,6 @@ func TestRetryAfter(t *testing.T) {
 			}
 		})
 	}
-	for _, nonsense := range []string{"soon", "-1", "NaN"} {
-		if _, asked := retryAfter(http.Header{"Retry-After": {nonsense}}, time.Now()); asked {
-			t.Errorf("%q counts as a wait", nonsense)
-		}
-	}
 }
 
 func TestNoWaitOutlastsTheDeadline(t *testing.T) {

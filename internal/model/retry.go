@@ -4,8 +4,9 @@ import (
 	"context"
 	"math/rand/v2"
 	"net/http"
-	"strconv"
 	"time"
+
+	"github.com/smartapp/smartapp/internal/retry"
 )
 
 const (
@@ -27,7 +28,7 @@ func (r *retries) next(ctx context.Context, a answer, failure Failure) (time.Dur
 	if r.count >= retriesFor(a, failure) {
 		return 0, false
 	}
-	wait, asked := retryAfter(a.header, time.Now())
+	wait, asked := retry.After(a.header, time.Now())
 	if !asked {
 		// The jitter keeps readers who failed together from coming back together.
 		backoff := firstBackoff << r.count
@@ -54,30 +55,4 @@ func retriesFor(a answer, failure Failure) int {
 		}
 	}
 	return 0
-}
-
-// retryAfter reads the wait that an endpoint asks for: milliseconds, seconds or a date.
-func retryAfter(header http.Header, now time.Time) (time.Duration, bool) {
-	if wait, ok := parseWait(header.Get("Retry-After-Ms"), time.Millisecond); ok {
-		return wait, true
-	}
-	if date, err := http.ParseTime(header.Get("Retry-After")); err == nil {
-		return min(max(date.Sub(now), 0), time.Hour), true
-	}
-	return parseWait(header.Get("Retry-After"), time.Second)
-}
-
-// parseWait stops at an hour, so that no number overflows.
-func parseWait(text string, unit time.Duration) (time.Duration, bool) {
-	count, err := strconv.ParseFloat(text, 64)
-	return time.Duration(min(count*float64(unit), float64(time.Hour))), err == nil && count >= 0
-}
-
-func sleep(ctx context.Context, d time.Duration) error {
-	select {
-	case <-time.After(d):
-		return nil
-	case <-ctx.Done():
-		return ctx.Err()
-	}
 }

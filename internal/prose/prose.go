@@ -21,10 +21,26 @@ func Capitalise(text string) string {
 	return strings.ToUpper(text)
 }
 
+// Heading is Capitalise, except that a first word with capitals of its own, such as eGFR, keeps them.
+func Heading(text string) string {
+	if first, _, _ := strings.Cut(text, " "); first != strings.ToLower(first) {
+		return text
+	}
+	return Capitalise(text)
+}
+
 // When gives the text if the condition holds, and otherwise nothing.
 func When(condition bool, text string) string {
 	if condition {
 		return text
 	}
 	return ""
+}
+
+// Either gives the first text if the condition holds, and otherwise the second.
+func Either(condition bool, ifTrue, ifFalse string) string {
+	if condition {
+		return ifTrue
+	}
+	return ifFalse
 }

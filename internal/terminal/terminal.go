@@ -13,6 +13,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -110,7 +111,7 @@ func Chart(w io.Writer, ch *chart.Chart) error {
 		{"Social findings", "", is(chart.Social)},
 		{"Duplicates", "", is(chart.Duplicate)},
 	} {
-		facts := slices.DeleteFunc(slices.Clone(ch.Facts), func(f *chart.Fact) bool { return !part.keep(f) })
+		facts := lists.Where(ch.Facts, func(f *chart.Fact) bool { return part.keep(f) })
 		switch unread := !ch.Complete(part.section); {
 		case unread && len(facts) == 0:
 			p.line("\n", part.title, ": could not be read")
