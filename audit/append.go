@@ -2,6 +2,7 @@ package audit
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"sync"
@@ -38,29 +39,21 @@ func (l *Log) append(ctx context.Context, eraseThrough int64, events []Event) er
 	if len(events) == 0 {
 		return nil
 	}
-	call := &appendCall{done: make(chan error, 1), eraseThrough: eraseThrough}
+	var size int
 	for i, event := range events {
-		if call.bytes += len(event.Content); call.bytes > maxContent {
+		if size += len(event.Content); size > maxContent {
 			return fmt.Errorf("audit content is over the limit of %d MiB", maxContent>>20)
 		}
 		if err := event.validate(); err != nil {
 			return fmt.Errorf("audit event %d of %d: %w", i+1, len(events), err)
 		}
-		call.rows = append(call.rows, l.seal(event))
 	}
 
 	ctx, cancel := context.WithTimeout(ctx, writeTimeout)
 	defer cancel()
-	call.ctx = ctx
-	start := time.Now()
-	if l.queue.push(call) {
-		go l.drain()
-	}
-	var err error
-	select {
-	case err = <-call.done:
-	case <-ctx.Done():
-		err = ctx.Err()
+	start, err := time.Now(), ErrSealAgain
+	for errors.Is(err, ErrSealAgain) {
+		err = l.submit(&appendCall{ctx: ctx, bytes: size, done: make(chan error, 1), eraseThrough: eraseThrough}, events)
 	}
 	if err != nil && ctx.Err() != nil {
 		err = ctx.Err() // the commit was cancelled for that reason
@@ -72,6 +65,22 @@ func (l *Log) append(ctx context.Context, eraseThrough int64, events []Event) er
 		return fmt.Errorf("%w: %w", ErrUnavailable, err)
 	}
 	return nil
+}
+
+// submit seals the events into the call, and waits for its commit.
+func (l *Log) submit(call *appendCall, events []Event) error {
+	for _, event := range events {
+		call.rows = append(call.rows, l.seal(event))
+	}
+	if l.queue.push(call) {
+		go l.drain()
+	}
+	select {
+	case err := <-call.done:
+		return err
+	case <-call.ctx.Done():
+		return call.ctx.Err()
+	}
 }
 
 // drain commits until nobody is waiting, so an idle Log has nothing to close.

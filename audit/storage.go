@@ -1,6 +1,13 @@
 package audit
 
-import "context"
+import (
+	"context"
+	"errors"
+)
+
+// ErrSealAgain is what a [Storage]'s Append returns, having stored nothing, when the
+// [Cipher] has a newer key than the rows were sealed under. The log seals them again.
+var ErrSealAgain = errors.New("the entries were sealed under a key that has been replaced")
 
 // Storage keeps a log's rows. The log does not trust what it reads back.
 // Every method returns soon after its context ends.

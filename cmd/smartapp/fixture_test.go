@@ -49,12 +49,18 @@ func TestWriteDatabaseFixture(t *testing.T) {
 			check(t, err)
 			return string(out)
 		}
+		final := d.program
+		if *fixtureProgram == "" {
+			d.program = d.with("SMARTAPP_SECRET_KEY="+secretKey("o"), "SMARTAPP_NEW_SECRET_KEY="+secretKey("k"))
+		}
 		r, c := d.replica(*fixtureProgram), newCaller(t)
 		d.balance(r)
 		c.post(d.url+"/api/v1/summaries", numbered(5)).want(http.StatusOK)
 		if *fixtureProgram == "" {
 			output("audit", "erase", "--before", now())
 			d.storeEverything(c)
+			output("keys", "rotate-secret") // so that it holds values under two data keys
+			d.program = final
 		}
 		c.post(c.launch(d, "lindqvist", "clinician").want(http.StatusOK).url+"summaries", "").want(http.StatusOK)
 		r.stop(syscall.SIGTERM)

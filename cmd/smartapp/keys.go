@@ -12,7 +12,7 @@ import (
 type keysCommand struct {
 	Show         showKeysCommand     `cmd:"" help:"Print the public keys that sign client assertions, as a JWKS."`
 	Rotate       rotateKeysCommand   `cmd:"" help:"Publish new keys now, and sign with them from tomorrow."`
-	RotateSecret rotateSecretCommand `cmd:"" help:"Change the secret key that opens the database. Running replicas carry on."`
+	RotateSecret rotateSecretCommand `cmd:"" help:"Change the secret key, and the data key for all that is written afterwards. Give running replicas the new key first."`
 
 	Storage config.Storage `embed:"" group:"Storage"`
 }
@@ -51,21 +51,19 @@ func (c rotateKeysCommand) Run(ctx context.Context, std streams, parent *keysCom
 	return err
 }
 
-type rotateSecretCommand struct {
-	NewSecretKey string `env:"SMARTAPP_NEW_SECRET_KEY" placeholder:"BASE64" help:"The key to change to. Default, for a key in the data folder: a generated one."`
-}
+type rotateSecretCommand struct{}
 
-func (c rotateSecretCommand) Run(ctx context.Context, std streams, parent *keysCommand) error {
+func (rotateSecretCommand) Run(ctx context.Context, std streams, parent *keysCommand) error {
 	ctx, stop := untilSignal(ctx)
 	defer stop()
-	file, err := parent.Storage.RotateSecret(ctx, c.NewSecretKey, commandLineActor())
+	file, err := parent.Storage.RotateSecret(ctx, commandLineActor())
 	if err != nil {
 		return err
 	}
-	next := "Put it in SMARTAPP_SECRET_KEY on every replica before its next start."
+	next := "Put it in SMARTAPP_SECRET_KEY on every replica; one that has not been given it answers 503."
 	if file != "" {
 		next = "It is in " + file + "; back it up."
 	}
-	_, err = fmt.Fprintf(std.out, "The database now opens with the new secret key alone. %s\nBackups made before now still need the old key.\n", next)
+	_, err = fmt.Fprintf(std.out, "The database now opens with the new secret key alone, and has a new data key. %s\nBackups made before now still need the old key.\n", next)
 	return err
 }

@@ -50,6 +50,7 @@ func TestBadSettingsAreNamedAndSecretsAreNot(t *testing.T) {
 	model := "SMARTAPP_MODEL=m OPENAI_BASE_URL=" + fixture.NewModel(t, fixture.Says()).URL
 	for settings, cause := range map[string]string{
 		"SMARTAPP_SECRET_KEY=hush":                           "SMARTAPP_SECRET_KEY",
+		"SMARTAPP_NEW_SECRET_KEY=hush":                       "SMARTAPP_NEW_SECRET_KEY",
 		"SMARTAPP_SECRET_KEY_FILE=missing":                   "SMARTAPP_SECRET_KEY_FILE",
 		"SMARTAPP_DATABASE_URL_FILE=secret":                  "database URL is not valid",
 		"SMARTAPP_API_KEY_FILE=blank":                        "empty file",

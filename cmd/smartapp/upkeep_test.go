@@ -81,7 +81,8 @@ func TestRotationRestoreAndErasureLeaveTheLogVerifiable(t *testing.T) {
 	t.Parallel()
 	first, second, folder := testenv.Postgres(t), testenv.Postgres(t), t.TempDir()
 	d := deploy(t, sandbox.OAuth{}, withModel(fixture.NewModel(t, fixture.Says(hasArthritis)), "SMARTAPP_DATABASE_URL="+first, "SMARTAPP_CHECKPOINT_DIR="+folder)...)
-	r, c := d.up(1)[0], newCaller(t)
+	r, c := d.with("SMARTAPP_NEW_SECRET_KEY="+secretKey("n")).replica(""), newCaller(t)
+	d.balance(r)
 	own := d.storeEverything(c)
 	keys := c.get(d.url + "/.well-known/jwks.json").body
 	stillThere := func() (summary string) {
@@ -137,6 +138,30 @@ func TestRotationRestoreAndErasureLeaveTheLogVerifiable(t *testing.T) {
 	})
 }
 
+func TestReplicasFollowARotationOrStopServing(t *testing.T) {
+	t.Parallel()
+	p := newProgram(t, onPostgres(t), "SMARTAPP_API_KEY="+apiKey)
+	old, next := "SMARTAPP_SECRET_KEY="+secretKey("k"), "SMARTAPP_NEW_SECRET_KEY="+secretKey("n")
+	told, untold := p.with(old, next).replica(""), p.with(old).replica("")
+	withFile, c := p.with("SMARTAPP_SECRET_KEY_FILE="+p.write("key", secretKey("k"))).replica(""), newCaller(t)
+	answers := func(status int, replicas ...*replica) {
+		t.Helper()
+		for _, r := range replicas {
+			c.post(r.url("/api/v1/summaries"), numbered(5)).want(status)
+			c.get(r.url("/readyz")).want(status)
+		}
+	}
+	answers(http.StatusOK, told, untold, withFile)
+	p.with(old, next).run(0, "keys", "rotate-secret")
+	answers(http.StatusOK, told)
+	answers(http.StatusServiceUnavailable, untold, withFile)
+	has(t, untold.log(), "the secret key was rotated")
+
+	p.write("key", secretKey("n"))
+	answers(http.StatusOK, withFile, p.with(old, next).replica(""))
+	has(t, p.with("SMARTAPP_SECRET_KEY="+secretKey("n")).run(0, "audit", "verify").out, "verifies")
+}
+
 func TestAKeyInTheDataFolderIsRotatedInPlace(t *testing.T) {
 	t.Parallel()
 	p := newProgram(t)
@@ -145,7 +170,9 @@ func TestAKeyInTheDataFolderIsRotatedInPlace(t *testing.T) {
 	path := filepath.Join(p.dataDir(), "secret.key")
 	old, err := os.ReadFile(path)
 	check(t, err)
+	ready := p.replica("").url("/readyz")
 	has(t, p.run(0, "keys", "rotate-secret").out, path)
+	newCaller(t).get(ready).want(http.StatusOK)
 	has(t, p.with("SMARTAPP_SECRET_KEY="+string(old)).run(2, "audit", "verify").err, "does not match")
 
 	// As if the last step had not happened.

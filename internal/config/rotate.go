@@ -4,67 +4,76 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"path/filepath"
+	"os"
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/secret"
-	"github.com/smartapp/smartapp/internal/store"
 )
 
-// RotateSecret makes the database open with newKey alone. With no newKey, a key
-// that is kept in the data folder is replaced by a generated one, and its file
-// is returned. A rotation that was cut short is finished by running it again.
-func (s Storage) RotateSecret(ctx context.Context, newKey, actor string) (file string, err error) {
-	db, openErr := s.OpenExisting(ctx)
-	if openErr == nil {
-		defer db.Close()
-	} else if !errors.Is(openErr, store.ErrWrongKey) {
-		return "", openErr
-	}
-	if err := errors.Join(s.resolve(), fromFile(&newKey, "SMARTAPP_NEW_SECRET_KEY")); err != nil {
+// RotateSecret makes the database open with the new secret key alone, and gives it a
+// new data key. With no new key set, one that is kept in the data folder is replaced by
+// a generated one, and its file is returned. A rotation that was cut short is finished
+// by running it again.
+func (s Storage) RotateSecret(ctx context.Context, actor string) (file string, err error) {
+	if err := s.resolve(); err != nil {
 		return "", err
 	}
-	from, err := s.key(false)
+	db, err := s.openExisting(ctx)
 	if err != nil {
 		return "", err
 	}
-	to, err := s.nextKey(newKey)
+	defer db.Close()
+	to, err := s.nextKey()
 	if err != nil {
 		return "", err
-	}
-	if from.Equal(to) {
-		return "", errors.New("the new secret key is the same as the one in use")
-	}
-	if openErr != nil {
-		// An earlier run may have got as far as the database.
-		if db, err = store.Open(ctx, store.Options{DatabaseURL: s.DatabaseURL, DataDir: s.DataDir, Key: to}); err != nil {
-			return "", err
-		}
-		defer db.Close()
-		from = to
 	}
 	if err := db.AuditLog().Append(ctx, audit.Event{Action: "service", Actor: actor, Outcome: "key-rotation"}); err != nil {
 		return "", err
 	}
-	if err := db.Rewrap(ctx, from, to); err != nil {
+	if err := db.Rotate(ctx, to); err != nil {
 		return "", fmt.Errorf("%w; keep both keys, and run this again", err)
 	}
-	if newKey != "" {
+	if s.NewSecretKey != "" {
 		return "", nil
 	}
-	return filepath.Join(s.DataDir, keyFile), secret.Promote(s.DataDir)
+	_, file = secret.Files(s.DataDir)
+	return file, secret.Promote(s.DataDir)
 }
 
-func (s Storage) nextKey(text string) (secret.Key, error) {
-	if text == "" && s.SecretKey == "" {
+func (s Storage) nextKey() (secret.Key, error) {
+	if s.NewSecretKey == "" && s.SecretKey == "" {
 		return secret.Next(s.DataDir)
 	}
-	if text == "" {
+	if s.NewSecretKey == "" {
 		return secret.Key{}, errors.New("set SMARTAPP_NEW_SECRET_KEY; make one with `openssl rand -base64 32`")
 	}
-	key, err := secret.Parse(text)
-	if err != nil {
-		err = fmt.Errorf("SMARTAPP_NEW_SECRET_KEY: %w", err)
+	from, fromErr := s.key(false)
+	to, toErr := secret.Parse(s.NewSecretKey)
+	if from.Equal(to) {
+		return secret.Key{}, errors.New("the new secret key is the same as the one in use")
 	}
-	return key, err
+	return to, errors.Join(fromErr, toErr)
+}
+
+// successors are the keys that a rotation may have changed to: the new key, and
+// whatever the key files hold by now.
+func (s Storage) successors() (keys []secret.Key) {
+	texts, files := []string{s.NewSecretKey}, []string{os.Getenv("SMARTAPP_NEW_SECRET_KEY_FILE"), os.Getenv("SMARTAPP_SECRET_KEY_FILE")}
+	if s.SecretKey == "" {
+		next, current := secret.Files(s.DataDir)
+		files = append(files, next, current) // in this order, since the first is renamed to the second
+	}
+	for _, file := range files {
+		// A pipe has been read already, and might block.
+		if info, err := os.Stat(file); err == nil && info.Mode().IsRegular() {
+			text, _ := readText(file) // one that cannot be read gives no key
+			texts = append(texts, string(text))
+		}
+	}
+	for _, text := range texts {
+		if key, err := secret.Parse(text); err == nil {
+			keys = append(keys, key)
+		}
+	}
+	return keys
 }

@@ -51,10 +51,15 @@ func Next(dataDir string) (Key, error) { return loadOrCreate(dataDir, nextName) 
 
 // Promote puts the key of [Next] in place of the one in dataDir.
 func Promote(dataDir string) error {
-	if err := os.Rename(filepath.Join(dataDir, nextName), filepath.Join(dataDir, fileName)); err != nil {
+	if err := os.Rename(Files(dataDir)); err != nil {
 		return fmt.Errorf("put the new secret key in place: %w", err)
 	}
 	return syncDir(dataDir)
+}
+
+// Files returns where [Next] and [LoadOrCreate] keep their keys.
+func Files(dataDir string) (next, current string) {
+	return filepath.Join(dataDir, nextName), filepath.Join(dataDir, fileName)
 }
 
 func loadOrCreate(dataDir, name string) (Key, error) {

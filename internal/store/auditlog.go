@@ -1,7 +1,9 @@
 package store
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 
@@ -22,17 +24,33 @@ type extendFunc = func(audit.Head) (audit.Head, []audit.Row, error)
 type auditStorage struct{ db *DB }
 
 func (s auditStorage) Append(ctx context.Context, extend extendFunc) error {
-	return s.db.engine.appendAudit(ctx, extend)
+	err := s.db.engine.appendAudit(ctx, extend)
+	if errors.Is(err, audit.ErrSealAgain) {
+		return cmp.Or(s.db.followRotation(ctx), err)
+	}
+	return err
 }
+
+// headColumns include the newest data key's generation, which spares each append a round trip.
+const headColumns = `size, erased_through, hashes, mac, ` + newestGeneration
 
 // extendHead reads the head with a query that locks it, and extends it.
 func extendHead(ctx context.Context, tx *sqlx.Tx, query string, extend extendFunc) (audit.Head, []audit.Row, error) {
 	var head audit.Head
-	err := tx.QueryRowContext(ctx, query).Scan(&head.Size, &head.ErasedThrough, &head.Hashes, &head.MAC)
+	var newest int
+	err := tx.QueryRowContext(ctx, query).Scan(&head.Size, &head.ErasedThrough, &head.Hashes, &head.MAC, &newest)
 	if err := ignoreNoRows(err); err != nil {
 		return audit.Head{}, nil, err
 	}
-	return extend(head)
+	head, rows, err := extend(head)
+	for _, row := range rows {
+		for _, sealed := range [][]byte{row.Actor, row.Patient, row.Request, row.Content} {
+			if generation, _ := generationOf(sealed); generation != newest {
+				return audit.Head{}, nil, audit.ErrSealAgain
+			}
+		}
+	}
+	return head, rows, err
 }
 
 func (s auditStorage) Head(ctx context.Context) (head audit.Head, last int64, err error) {
@@ -42,6 +60,9 @@ func (s auditStorage) Head(ctx context.Context) (head audit.Head, last int64, er
 			FROM (SELECT max(seq) AS highest FROM audit_entries) AS entries LEFT JOIN audit_head ON true`,
 		).Scan(&head.Size, &head.ErasedThrough, &head.Hashes, &head.MAC, &last)
 	})
+	if err == nil {
+		err = s.db.followRotation(ctx) // so that every entry up to last can be opened
+	}
 	return head, last, err
 }
 

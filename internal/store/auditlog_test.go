@@ -58,9 +58,7 @@ func TestCheckpointIsAStandardSignedNote(t *testing.T) {
 			t.Error("two handles sign one tree differently")
 		}
 
-		wrapper, err := newWrappingCipher(s.Key)
-		must(t, err)
-		k, err := db.loadOrCreateKeys(t.Context(), wrapper)
+		k, err := db.loadKeys(t.Context())
 		must(t, err)
 		name, _, _ := strings.Cut(string(signed), "\n")
 		encoded, err := note.NewEd25519VerifierKey(name, []byte(k.signingKey()[32:]))

@@ -113,9 +113,3 @@ func TestSearchTellsErasedFromAlteredAndMissing(t *testing.T) {
 		}
 	})
 }
-
-func mustWrap(t *testing.T, s site) *dataCipher {
-	wrapper, err := newWrappingCipher(s.Key)
-	must(t, err)
-	return wrapper
-}

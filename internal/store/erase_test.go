@@ -120,7 +120,7 @@ func TestAnErasureDuringAReadIsNotTampering(t *testing.T) {
 				t.Fatalf("erased %+v: %v", erased, err)
 			}
 		}
-		keys, err := db.loadOrCreateKeys(t.Context(), mustWrap(t, s))
+		keys, err := db.loadKeys(t.Context())
 		must(t, err)
 		log, err := audit.New(erasedWhileRead{auditStorage{db}, erase}, db.cipher, keys.signingKey())
 		must(t, err)
@@ -137,31 +137,6 @@ func TestAnErasureDuringAReadIsNotTampering(t *testing.T) {
 			} else if e.Seq == 1 {
 				erase()
 			}
-		}
-	})
-}
-
-func TestRewrappingChangesTheKeyAndNothingElse(t *testing.T) {
-	onBoth(t, func(t *testing.T, s site) {
-		running, rotated := s.open(t), s
-		rotated.Key = testKey(t, "n")
-		fill(t, running, 2)
-		must(t, running.Put(t.Context(), "imports", "p", []byte("v"), inAnHour()))
-		signed := checkpoint(t, running)
-
-		db := s.open(t)
-		if err := db.Rewrap(t.Context(), testKey(t, "x"), rotated.Key); !errors.Is(err, ErrWrongKey) {
-			t.Errorf("rewrapping from another key gave %v", err)
-		}
-		must(t, db.Rewrap(t.Context(), s.Key, rotated.Key))
-		if _, err := Open(t.Context(), s.Options); !errors.Is(err, ErrWrongKey) {
-			t.Errorf("the old key gave %v", err)
-		}
-		fill(t, running, 1)
-		db = rotated.open(t)
-		wantItem(t, db.Get, "imports", "p", "v")
-		if got := verify(t, db, signed).Entries; got != 3 {
-			t.Errorf("the log has %d entries", got)
 		}
 	})
 }
@@ -187,7 +162,7 @@ func TestSQLiteFilesKeepNeitherErasedContentNorOldKeys(t *testing.T) {
 		t.Fatalf("only %d values are found to begin with", n)
 	}
 	wantErased(t, db, moment(), Erased{Entries: 50})
-	must(t, db.Rewrap(t.Context(), s.Key, testKey(t, "n")))
+	must(t, db.Rotate(t.Context(), testKey(t, "n")))
 	if n := onDisk(); n > 0 {
 		t.Errorf("%d values remain", n)
 	}

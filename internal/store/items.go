@@ -33,11 +33,13 @@ func (db *DB) storeItem(ctx context.Context, kind, id string, value []byte, expi
 	if len(value) > maxItem {
 		return false, fmt.Errorf("store %s: it is over the limit of %d MiB", kind, maxItem>>20)
 	}
-	digest, until := db.itemDigest(kind, id), expires.UnixMicro()
-	sealed := db.cipher.Seal(itemLabel(digest, until), value)
-
 	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
 	defer cancel()
+	if err := db.followRotation(ctx); err != nil {
+		return false, fmt.Errorf("store %s: %w", kind, unavailable{err})
+	}
+	digest, until := db.itemDigest(kind, id), expires.UnixMicro()
+	sealed := db.cipher.Seal(itemLabel(digest, until), value)
 	var rows int64
 	err = db.engine.write(ctx, func() error {
 		result, err := db.pool.ExecContext(ctx, query, append([]any{digest, kind, until, sealed, time.Now().UnixMicro()}, more...)...)
@@ -60,6 +62,12 @@ func (db *DB) Get(ctx context.Context, kind, id string) ([]byte, bool, error) {
 
 // Take is like Get, but removes the item: of all callers, at most one gets it.
 func (db *DB) Take(ctx context.Context, kind, id string) ([]byte, bool, error) {
+	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
+	defer cancel()
+	// Or it might remove an item that it then cannot open.
+	if err := db.followRotation(ctx); err != nil {
+		return nil, false, fmt.Errorf("read %s: %w", kind, unavailable{err})
+	}
 	it, err := db.fetchItem(ctx, kind, id, db.engine.write,
 		`DELETE FROM items WHERE id_digest = $1 AND expires > $2 RETURNING expires, value`)
 	return it.value, it.sealed != nil, err
@@ -79,6 +87,9 @@ func (db *DB) fetchItem(ctx context.Context, kind, id string, run func(context.C
 	})
 	if errors.Is(err, sql.ErrNoRows) {
 		return item{}, nil
+	}
+	if generation, _ := generationOf(sealed); err == nil && generation > db.cipher.generation() {
+		err = db.followRotation(ctx)
 	}
 	if err != nil {
 		return item{}, fmt.Errorf("read %s: %w", kind, unavailable{err})

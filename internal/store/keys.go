@@ -14,7 +14,6 @@ import (
 )
 
 const (
-	dataKeyName       = "data"
 	checkpointKeyName = "checkpoint"
 	keySize           = 32
 )
@@ -24,15 +23,41 @@ var ErrWrongKey = errors.New("the secret key does not match this database; use t
 
 var errKeysLost = errors.New("the database has lost its encryption keys; restore the table wrapped_keys from a backup")
 
-// keys are made once for a database. The secret key only wraps them, so
-// changing it rewrites no data.
+// keys belong to a database. The secret key only wraps them, so changing it rewrites no data.
 type keys struct {
-	data, checkpoint []byte
+	// data has a key for each generation, oldest first.
+	data       [][]byte
+	checkpoint []byte
 }
 
-func (k keys) cipher() *dataCipher { return newDataCipher(k.data) }
+func newKey() []byte {
+	key := make([]byte, keySize)
+	rand.Read(key)
+	return key
+}
+
+func dataKeyName(generation int) string {
+	if generation == 1 {
+		return "data"
+	}
+	return fmt.Sprint("data ", generation)
+}
 
 func (k keys) signingKey() ed25519.PrivateKey { return ed25519.NewKeyFromSeed(k.checkpoint) }
+
+func (k keys) store(ctx context.Context, tx *sqlx.Tx, wrapper *dataCipher) error {
+	put := func(name string, generation int, key []byte) error {
+		_, err := tx.ExecContext(ctx, `INSERT INTO wrapped_keys (name, generation, wrapped) VALUES ($1, $2, $3)
+			ON CONFLICT (name) DO UPDATE SET wrapped = excluded.wrapped`, name, generation, wrapper.Seal(name, key))
+		return err
+	}
+	for i, key := range k.data {
+		if err := put(dataKeyName(i+1), i+1, key); err != nil {
+			return err
+		}
+	}
+	return put(checkpointKeyName, 1, k.checkpoint)
+}
 
 func newWrappingCipher(key secret.Key) (*dataCipher, error) {
 	derived, err := key.Derive("smartapp key wrapping")
@@ -42,63 +67,77 @@ func newWrappingCipher(key secret.Key) (*dataCipher, error) {
 	return newDataCipher(derived), nil
 }
 
-// loadOrCreateKeys must be called with the setup lock held.
-func (db *DB) loadOrCreateKeys(ctx context.Context, wrapper *dataCipher) (keys, error) {
-	var used bool
-	err := db.engine.read(ctx, func() error {
-		return db.pool.GetContext(ctx, &used, `SELECT EXISTS (SELECT 1 FROM wrapped_keys)
-			OR EXISTS (SELECT 1 FROM audit_head) OR EXISTS (SELECT 1 FROM audit_entries)`)
-	})
-	if err != nil {
-		return keys{}, fmt.Errorf("read the database's keys: %w", err)
-	}
-	if !used {
-		if err := db.createKeys(ctx, wrapper); err != nil {
-			return keys{}, fmt.Errorf("create the database's keys: %w", err)
-		}
-	}
-	data, err := db.loadKey(ctx, wrapper, dataKeyName)
-	if err != nil {
-		return keys{}, err
-	}
-	checkpoint, err := db.loadKey(ctx, wrapper, checkpointKeyName)
-	return keys{data: data, checkpoint: checkpoint}, err
-}
+const everUsed = `SELECT EXISTS (SELECT 1 FROM wrapped_keys) OR EXISTS (SELECT 1 FROM audit_head) OR EXISTS (SELECT 1 FROM audit_entries)`
 
-// createKeys also starts the audit log, so that a missing head is always damage.
+// createKeys does nothing to a database that has been used. It also starts the audit
+// log, so that a missing head is always damage. The setup lock must be held.
 func (db *DB) createKeys(ctx context.Context, wrapper *dataCipher) error {
-	k := keys{data: make([]byte, keySize), checkpoint: make([]byte, keySize)}
-	rand.Read(k.data)
-	rand.Read(k.checkpoint)
-	head := audit.EmptyHead(k.cipher())
-	insert := func(tx *sqlx.Tx) error {
-		_, err := tx.ExecContext(ctx, `INSERT INTO wrapped_keys (name, wrapped) VALUES ($1, $2), ($3, $4)`,
-			dataKeyName, wrapper.Seal(dataKeyName, k.data),
-			checkpointKeyName, wrapper.Seal(checkpointKeyName, k.checkpoint))
-		if err != nil {
+	create := func(tx *sqlx.Tx) error {
+		var used bool
+		err := tx.GetContext(ctx, &used, everUsed)
+		if err != nil || used {
 			return err
 		}
+		k := keys{data: [][]byte{newKey()}, checkpoint: newKey()}
+		if err := k.store(ctx, tx, wrapper); err != nil {
+			return err
+		}
+		head := audit.EmptyHead(newDataCipher(k.data...))
 		_, err = tx.ExecContext(ctx, `INSERT INTO audit_head (id, size, erased_through, hashes, mac) VALUES (1, $1, $2, $3, $4)`,
 			head.Size, head.ErasedThrough, head.Hashes, head.MAC)
 		return err
 	}
-	return db.engine.write(ctx, func() error { return inTransaction(ctx, db.pool, nil, insert) })
+	if err := db.engine.write(ctx, func() error { return inTransaction(ctx, db.pool, nil, create) }); err != nil {
+		return fmt.Errorf("create the database's keys: %w", err)
+	}
+	return nil
 }
 
-func (db *DB) loadKey(ctx context.Context, wrapper *dataCipher, name string) ([]byte, error) {
-	var wrapped []byte
+type wrappedKey struct {
+	Name       string
+	Generation int
+	Wrapped    []byte
+}
+
+// loadKeys unwraps the keys with whichever secret key fits.
+func (db *DB) loadKeys(ctx context.Context) (keys, error) {
+	var rows []wrappedKey
 	err := db.engine.read(ctx, func() error {
-		return ignoreNoRows(db.pool.GetContext(ctx, &wrapped, `SELECT wrapped FROM wrapped_keys WHERE name = $1`, name))
+		rows = nil
+		return db.pool.SelectContext(ctx, &rows, `SELECT name, generation, wrapped FROM wrapped_keys`)
 	})
 	if err != nil {
-		return nil, fmt.Errorf("read the database's keys: %w", err)
+		return keys{}, fmt.Errorf("read the database's keys: %w", err)
 	}
-	if wrapped == nil {
-		return nil, errKeysLost
+	k, err := unwrap(rows, db.secret)
+	if errors.Is(err, ErrWrongKey) && db.successors != nil {
+		for _, key := range db.successors() {
+			if k, err = unwrap(rows, key); !errors.Is(err, ErrWrongKey) {
+				break
+			}
+		}
 	}
-	key, err := wrapper.Open(name, wrapped)
+	return k, err
+}
+
+func unwrap(rows []wrappedKey, key secret.Key) (keys, error) {
+	wrapper, err := newWrappingCipher(key)
 	if err != nil {
-		return nil, ErrWrongKey
+		return keys{}, err
 	}
-	return key, nil
+	named, newest := map[string][]byte{}, 1
+	for _, row := range rows {
+		if named[row.Name], err = wrapper.Open(row.Name, row.Wrapped); err != nil {
+			return keys{}, ErrWrongKey
+		}
+		newest = max(newest, row.Generation)
+	}
+	k := keys{checkpoint: named[checkpointKeyName]}
+	for named[dataKeyName(len(k.data)+1)] != nil {
+		k.data = append(k.data, named[dataKeyName(len(k.data)+1)])
+	}
+	if k.checkpoint == nil || len(k.data) != newest {
+		return keys{}, errKeysLost
+	}
+	return k, nil
 }

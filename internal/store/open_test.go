@@ -120,11 +120,9 @@ func TestNothingIsReadableAtRest(t *testing.T) {
 		if !bytes.Contains(raw, []byte("plainly visible")) {
 			t.Fatal("the dump misses the entry")
 		}
-		wrapper, err := newWrappingCipher(s.Key)
+		k, err := db.loadKeys(t.Context())
 		must(t, err)
-		k, err := db.loadOrCreateKeys(t.Context(), wrapper)
-		must(t, err)
-		for _, hidden := range [][]byte{[]byte(private), k.data, k.checkpoint} {
+		for _, hidden := range [][]byte{[]byte(private), k.data[0], k.checkpoint} {
 			if bytes.Contains(raw, hidden) || bytes.Contains(raw, []byte(hex.EncodeToString(hidden))) {
 				t.Errorf("%q can be read", hidden)
 			}

@@ -21,6 +21,7 @@ import (
 const (
 	setupLockID          = 0x736d617274617070 // "smartapp" in ASCII
 	serializationFailure = "40001"
+	undefinedTable       = "42P01"
 )
 
 var errBadURL = errors.New("the database URL is not valid: expected postgres://user:password@host:port/database, " +
@@ -59,6 +60,23 @@ func openPostgres(ctx context.Context, url string) (*sqlx.DB, engine, error) {
 	return pool, postgres{pool}, nil
 }
 
+// NeverUsed reports whether Postgres answers and has no audit log. Any fault is left for [Open] to explain.
+func NeverUsed(ctx context.Context, url string) bool {
+	pool, _, err := openPostgres(ctx, url)
+	if err != nil {
+		return false
+	}
+	defer pool.Close()
+	ctx, cancel := context.WithTimeout(ctx, itemTimeout)
+	defer cancel()
+	var used bool
+	err = pool.GetContext(ctx, &used, everUsed)
+	if refusal, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return refusal.Code == undefinedTable
+	}
+	return err == nil && !used
+}
+
 func (postgres) dialect() goose.Dialect { return goose.DialectPostgres }
 
 func (p postgres) lockSetup(ctx context.Context) (func(), error) {
@@ -95,7 +113,7 @@ func (postgres) write(ctx context.Context, work func() error) error {
 // is cut off, which would otherwise stop every replica. The second keeps the
 // commit durable on a server that is set to answer early.
 const lockPostgresHead = `
-	SELECT size, erased_through, hashes, mac
+	SELECT ` + headColumns + `
 	FROM audit_head, (SELECT
 		set_config('idle_in_transaction_session_timeout', '5s', true),
 		CASE current_setting('synchronous_commit') WHEN 'off' THEN set_config('synchronous_commit', 'on', true) END

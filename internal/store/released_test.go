@@ -8,6 +8,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -29,6 +30,7 @@ type released struct {
 var releases = []released{
 	{"schema-1", "launch record summary"},
 	{"schema-3", "client-keys consents imports launch preferences record renewal review reviewer shown-summary summary"},
+	{"schema-4", "client-keys consents imports launch preferences record renewal review reviewer shown-summary summary"},
 }
 
 func (r released) read(t *testing.T, s site, suffix string) []byte {
@@ -53,15 +55,20 @@ func (r released) restore(t *testing.T, s site) {
 	must(t, errors.Join(err, db.Close()))
 }
 
+type storedItem struct {
+	Digest, Value []byte
+	Kind          string
+	Expires       int64
+}
+
+func storedItems(t *testing.T, db *DB) (items []storedItem) {
+	must(t, db.pool.SelectContext(t.Context(), &items, `SELECT id_digest AS digest, value, kind, expires FROM items ORDER BY id_digest`))
+	return items
+}
+
 // renewItems decrypts every item and gives it a new life, since the fixture's have run out.
 func renewItems(t *testing.T, db *DB) (kinds []string) {
-	var items []struct {
-		Digest, Value []byte
-		Kind          string
-		Expires       int64
-	}
-	must(t, db.pool.SelectContext(t.Context(), &items, `SELECT id_digest AS digest, value, kind, expires FROM items`))
-	for _, it := range items {
+	for _, it := range storedItems(t, db) {
 		value, err := db.cipher.Open(itemLabel(it.Digest, it.Expires), it.Value)
 		must(t, err)
 		until := inAnHour().UnixMicro()
@@ -113,9 +120,12 @@ func (r released) opensWhole(t *testing.T, s site) {
 	// It can be kept up, too.
 	fill(t, db, 1)
 	_, err := db.Erase(t.Context(), moment(), "test")
-	must(t, errors.Join(err, db.Rewrap(t.Context(), s.Key, testKey(t, "n"))))
+	must(t, errors.Join(err, db.Rotate(t.Context(), testKey(t, "n"))))
 	s.Key = testKey(t, "n")
-	if report := verify(t, s.open(t), signed); report.Erased != entries+1 {
+	db = s.open(t)
+	fill(t, db, 1)
+	renewItems(t, db)
+	if report := verify(t, db, signed); report.Erased != entries+1 {
 		t.Errorf("the report is %+v", report)
 	}
 }
@@ -132,13 +142,8 @@ func wantPatientsData(t *testing.T, db *DB, patient string) {
 	if ledger, err := (review.Desk{Store: db}).Ledger(t.Context(), patient); ledger.Approval == nil || ledger.Approval.Name != "The reviewer" || len(ledger.Approval.Sentences) == 0 {
 		t.Errorf("the ledger is %+v: %v", ledger, err)
 	}
-	before := storedValues(t, db)
-	if _, err := auth.NewKeys(db).JWKS(t.Context()); err != nil || !slices.EqualFunc(before, storedValues(t, db), bytes.Equal) {
+	before := storedItems(t, db)
+	if _, err := auth.NewKeys(db).JWKS(t.Context()); err != nil || !reflect.DeepEqual(before, storedItems(t, db)) {
 		t.Errorf("the signing keys were made anew: %v", err)
 	}
-}
-
-func storedValues(t *testing.T, db *DB) (values [][]byte) {
-	must(t, db.pool.SelectContext(t.Context(), &values, `SELECT value FROM items ORDER BY id_digest`))
-	return values
 }

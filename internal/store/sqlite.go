@@ -37,6 +37,9 @@ type embedded struct {
 	writer chan struct{}
 }
 
+// File is where SQLite is kept in a data folder.
+func File(dir string) string { return filepath.Join(dir, databaseFile) }
+
 func openSQLite(dir string) (*sqlx.DB, engine, error) {
 	if dir == "" {
 		return nil, nil, errors.New("neither a database URL nor a data folder was given")
@@ -44,7 +47,7 @@ func openSQLite(dir string) (*sqlx.DB, engine, error) {
 	if err := os.MkdirAll(dir, 0o700); err != nil {
 		return nil, nil, fmt.Errorf("create the data folder: %w", err)
 	}
-	pool, err := openSQLiteFile(filepath.Join(dir, databaseFile), databaseOptions)
+	pool, err := openSQLiteFile(File(dir), databaseOptions)
 	if err != nil {
 		return nil, nil, fmt.Errorf("open the database: %w", err)
 	}
@@ -142,7 +145,7 @@ func (e embedded) appendAudit(ctx context.Context, extend extendFunc) error {
 	return e.write(ctx, func() error {
 		// The transaction begins by taking the database's write lock.
 		return inTransaction(ctx, e.pool, nil, func(tx *sqlx.Tx) error {
-			head, rows, err := extendHead(ctx, tx, `SELECT size, erased_through, hashes, mac FROM audit_head`, extend)
+			head, rows, err := extendHead(ctx, tx, `SELECT `+headColumns+` FROM audit_head`, extend)
 			if err != nil {
 				return err
 			}

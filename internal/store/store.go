@@ -31,8 +31,10 @@ func (u unavailable) Unwrap() []error { return []error{u.error, ErrUnavailable} 
 type Options struct {
 	// DatabaseURL is a postgres:// URL. Without it, SQLite is kept in DataDir.
 	DatabaseURL, DataDir string
-	// Key must be the one that the database was first opened with, or last rewrapped for.
+	// Key must be the one that the database was first opened with, or last rotated to.
 	Key secret.Key
+	// Successors, if set, gives the keys to try once Key has been rotated away.
+	Successors func() []secret.Key
 }
 
 // DB is an open database. It is safe for concurrent use, and several processes
@@ -42,6 +44,9 @@ type DB struct {
 	engine engine
 	cipher *dataCipher
 	log    *audit.Log
+
+	secret     secret.Key
+	successors func() []secret.Key
 }
 
 // engine is what differs between Postgres and SQLite.
@@ -64,7 +69,7 @@ func Open(ctx context.Context, opts Options) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	db := &DB{}
+	db := &DB{secret: opts.Key, successors: opts.Successors}
 	if opts.DatabaseURL != "" {
 		db.pool, db.engine, err = openPostgres(ctx, opts.DatabaseURL)
 	} else {
@@ -91,11 +96,14 @@ func (db *DB) setUp(ctx context.Context, wrapper *dataCipher) error {
 	if err := db.migrate(ctx); err != nil {
 		return err
 	}
-	keys, err := db.loadOrCreateKeys(ctx, wrapper)
+	if err := db.createKeys(ctx, wrapper); err != nil {
+		return err
+	}
+	keys, err := db.loadKeys(ctx)
 	if err != nil {
 		return err
 	}
-	db.cipher = keys.cipher()
+	db.cipher = newDataCipher(keys.data...)
 	db.log, err = audit.New(auditStorage{db}, db.cipher, keys.signingKey())
 	return err
 }
@@ -103,12 +111,12 @@ func (db *DB) setUp(ctx context.Context, wrapper *dataCipher) error {
 // AuditLog returns the database's audit log.
 func (db *DB) AuditLog() *audit.Log { return db.log }
 
-// Ping reports whether the database answers, within five seconds.
+// Ping reports whether the database answers within five seconds, and still opens with this process's keys.
 func (db *DB) Ping(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, connectTimeout)
 	defer cancel()
-	if err := db.engine.read(ctx, func() error { return db.pool.PingContext(ctx) }); err != nil {
-		return fmt.Errorf("the database does not answer: %w", unavailable{err})
+	if err := db.followRotation(ctx); err != nil {
+		return fmt.Errorf("check the database: %w", unavailable{err})
 	}
 	return nil
 }
