@@ -185,6 +185,37 @@ func TestAHungModelOrEHRTiesUpNothing(t *testing.T) {
 	has(t, c.post(d.url+"/api/v1/summaries", numbered(5)).want(http.StatusOK).body, takesWarfarin.Text)
 }
 
+func TestRequestsPastTheCapAreRefusedUntilThereIsRoom(t *testing.T) {
+	t.Parallel()
+	model, release, _ := heldModel(t)
+	d := deploy(t, sandbox.OAuth{}, withModel(model, "SMARTAPP_MAX_REQUESTS=2", "SMARTAPP_SUMMARY_REUSE=0")...)
+	d.up(1)
+	c, answers := newCaller(t), make(chan reply, 4)
+	page := c.launch(d, "rivera", "clinician").want(http.StatusOK)
+	// The API fills its room first, which leaves the EHR its own.
+	for _, ask := range []func() reply{
+		func() reply { return c.post(d.url+"/api/v1/summaries", numbered(5)) },
+		func() reply { return c.post(page.url+"summaries", "") },
+	} {
+		for range 2 {
+			calls := len(model.Calls())
+			go func() { answers <- ask() }()
+			eventually(t, "the model is asked", func() bool { return len(model.Calls()) > calls })
+		}
+		has(t, ask().want(http.StatusServiceUnavailable).header.Get("Retry-After"), "5")
+	}
+	has(t, c.launch(d, "rivera", "clinician").want(http.StatusServiceUnavailable).body, "too busy")
+	c.post(page.url+"session", "").want(http.StatusOK)
+	c.get(d.url + "/readyz").want(http.StatusOK)
+
+	close(release)
+	for range cap(answers) {
+		(<-answers).want(http.StatusOK)
+	}
+	c.get(page.url).want(http.StatusOK)
+	c.post(d.url+"/api/v1/summaries", numbered(5)).want(http.StatusOK)
+}
+
 func TestSIGTERMDrains(t *testing.T) {
 	t.Parallel()
 	model, release, _ := heldModel(t)

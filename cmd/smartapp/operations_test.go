@@ -22,7 +22,7 @@ func TestVersion(t *testing.T) {
 func TestBadOperationsSettingsAreNamed(t *testing.T) {
 	t.Parallel()
 	p := newProgram(t, "SMARTAPP_LISTEN=127.0.0.1:0")
-	bad := []string{"SMARTAPP_TRUSTED_PROXIES=proxy", "SMARTAPP_RATE_LIMIT=0", "SMARTAPP_READ_TIMEOUT=0s", "SMARTAPP_WRITE_TIMEOUT=0s",
+	bad := []string{"SMARTAPP_TRUSTED_PROXIES=proxy", "SMARTAPP_RATE_LIMIT=0", "SMARTAPP_MAX_REQUESTS=0", "SMARTAPP_READ_TIMEOUT=0s", "SMARTAPP_WRITE_TIMEOUT=0s",
 		"SMARTAPP_DRAIN_DELAY=-1s", "SMARTAPP_DRAIN_TIMEOUT=0s", "SMARTAPP_CHECKPOINT_EVERY=1ms", "SMARTAPP_CHECKPOINT_DIR=absent",
 		"SMARTAPP_AUDIT_RETENTION_DAYS=999999", "SMARTAPP_TLS_CERT=alone", "SMARTAPP_METRICS_KEY_FILE=absent"}
 	for _, command := range []string{"serve", "doctor"} {

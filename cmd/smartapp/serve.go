@@ -110,7 +110,7 @@ func serve(ctx context.Context, std streams, settings *config.Service, insights 
 
 func operations(o *config.Operations) server.Operations {
 	ops := server.Operations{
-		Version: version(), TrustedProxies: o.Proxies, RateLimit: o.RateLimit, MetricsKey: o.MetricsKey,
+		Version: version(), TrustedProxies: o.Proxies, RateLimit: o.RateLimit, MaxRequests: o.MaxRequests, MetricsKey: o.MetricsKey,
 		ReadTimeout: o.ReadTimeout, WriteTimeout: o.WriteTimeout, DrainDelay: o.DrainDelay, DrainTimeout: o.DrainTimeout,
 		CheckpointEvery: o.CheckpointEvery, CheckpointDir: o.CheckpointDir, Retention: time.Duration(o.AuditRetentionDays) * 24 * time.Hour,
 	}

@@ -20,6 +20,7 @@ type Operations struct {
 	TLSKey             string        `env:"SMARTAPP_TLS_KEY" placeholder:"FILE" help:"The certificate's PEM private key."`
 	TrustedProxies     []string      `env:"SMARTAPP_TRUSTED_PROXIES" placeholder:"CIDR" help:"Addresses or ranges whose X-Forwarded-For and X-Request-Id are believed."`
 	RateLimit          int           `env:"SMARTAPP_RATE_LIMIT" default:"500" help:"Requests a second from one client address, in bursts of ten times that."`
+	MaxRequests        int           `env:"SMARTAPP_MAX_REQUESTS" default:"500" help:"Requests that may hold a record at once, for each EHR and for the API. Further ones get a 503."`
 	ReadTimeout        time.Duration `env:"SMARTAPP_READ_TIMEOUT" default:"5m" help:"How long a client may take to send a request."`
 	WriteTimeout       time.Duration `env:"SMARTAPP_WRITE_TIMEOUT" default:"15m" help:"How long an answer may take, until its last byte."`
 	DrainDelay         time.Duration `env:"SMARTAPP_DRAIN_DELAY" default:"0s" help:"How long to go on serving after SIGTERM, while /readyz fails."`
@@ -46,6 +47,7 @@ func (o *Operations) Resolve() error {
 	}
 	o.MetricsKey = strings.TrimSpace(o.MetricsKey)
 	require(o.RateLimit >= 1 && o.RateLimit <= 1_000_000, "SMARTAPP_RATE_LIMIT must be from 1 to 1000000")
+	require(o.MaxRequests >= 1, "SMARTAPP_MAX_REQUESTS must be at least 1")
 	require(o.ReadTimeout >= time.Second, "SMARTAPP_READ_TIMEOUT must be at least a second")
 	require(o.WriteTimeout >= time.Second, "SMARTAPP_WRITE_TIMEOUT must be at least a second")
 	require(o.DrainDelay >= 0, "SMARTAPP_DRAIN_DELAY must not be negative")

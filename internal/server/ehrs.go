@@ -18,9 +18,18 @@ import (
 type connection struct {
 	ehr.Settings
 	records *fhir.Server
+	room    room
 	// ancestors may frame this EHR's launches.
 	ancestors []string
 }
+
+// pullClient keeps a pull's connections for the next. Go's default keeps two for
+// each host, so most of a pull's requests would begin with a new TLS handshake.
+var pullClient = func() *http.Client {
+	transport := http.DefaultTransport.(*http.Transport).Clone()
+	transport.MaxIdleConnsPerHost = transport.MaxIdleConns
+	return &http.Client{Transport: transport}
+}()
 
 // connect sets up the EHRs. It makes no request.
 func (s *Server) connect() (err error) {
@@ -28,7 +37,7 @@ func (s *Server) connect() (err error) {
 	s.ancestors = slices.Clone(s.config.FrameAncestors)
 	var clients []auth.EHR
 	for i, settings := range s.config.EHRs {
-		conn := &connection{Settings: settings, ancestors: slices.Concat(s.config.FrameAncestors, settings.Ancestors())}
+		conn := &connection{Settings: settings, room: newRoom(s.config.MaxRequests), ancestors: slices.Concat(s.config.FrameAncestors, settings.Ancestors())}
 		if conn.records, err = fhir.NewServer(settings.Base(), settings.SearchSettings()); err != nil {
 			return fmt.Errorf("EHR %d: %w", i+1, err)
 		}

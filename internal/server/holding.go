@@ -23,7 +23,7 @@ func (s *Server) pullConsents(ctx context.Context, l *launch.Launch) ehrConsents
 	if conn.IgnoreConsent || !l.OffersConsent && !l.ConsentUnknown {
 		return ehrConsents{}
 	}
-	resources, err := conn.records.Consents(ctx, l.PatientID, l.OffersConsent, fhir.PullOptions{Tokens: l})
+	resources, err := conn.records.Consents(ctx, l.PatientID, l.OffersConsent, fhir.PullOptions{Client: pullClient, Tokens: l})
 	if err != nil {
 		return ehrConsents{Unread: err.Error()}
 	}

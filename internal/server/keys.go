@@ -23,7 +23,7 @@ func (s *Server) admit() (err error) {
 func (s *Server) withKey(h handler) handler {
 	return func(c *gin.Context) error {
 		if key, ok := s.apiKeys.Find(c.Request); ok && key.Has(apikey.API) {
-			return h(c)
+			return s.apiRoom.serve(c, h)
 		} else if ok {
 			return refuse(http.StatusForbidden, "This API key does not have the api role.")
 		}

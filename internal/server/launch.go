@@ -44,9 +44,11 @@ func (s *Server) refusedLaunch(c *gin.Context, err error) error {
 	return err
 }
 
-// inLaunch runs h for the launch in the path, if the request holds its cookie.
+// inLaunch runs h for the launch in the path, if the request holds its cookie and its EHR has room.
 func (s *Server) inLaunch(h func(*gin.Context, *launch.Launch) error) handler {
-	return s.opening(s.launches.Open, h)
+	return s.opening(s.launches.Open, func(c *gin.Context, l *launch.Launch) error {
+		return s.ehrs[l.Issuer].room.serve(c, func(c *gin.Context) error { return h(c, l) })
+	})
 }
 
 // besideLaunch is inLaunch for a request that the user did not make, and that must not keep the launch open.

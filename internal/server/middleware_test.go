@@ -2,12 +2,9 @@ package server
 
 import (
 	"net/http"
-	"net/http/httptest"
 	"testing"
-	"time"
 
 	"github.com/gin-gonic/gin"
-	"golang.org/x/time/rate"
 )
 
 func TestCrossSiteWritesAreRefused(t *testing.T) {
@@ -48,37 +45,4 @@ func TestAPanicIsLoggedWithoutItsValue(t *testing.T) {
 	s.newUser().get(s.url+"/panic").problem(http.StatusInternalServerError, "service log")
 	has(t, s.serviceLog.String(), `"msg":"panic"`)
 	lacks(t, s.serviceLog.String(), "Rivera")
-}
-
-func TestRateLimitRefillsAndForgets(t *testing.T) {
-	limiter, now := newRateLimiter(0), time.Now()
-	allowed := func(client string) (n int) {
-		for limiter.allow(client, now) {
-			n++
-		}
-		return n
-	}
-	if a, b := allowed("a"), allowed("b"); a != 5000 || b != 5000 {
-		t.Errorf("bursts of %d and %d were allowed", a, b)
-	}
-	if now = now.Add(time.Second); allowed("a") != requestsPerSecond {
-		t.Error("a second did not restore a second's requests")
-	}
-	if limiter.allow("a", now.Add(time.Hour)); len(limiter.buckets) != 1 {
-		t.Errorf("%d addresses are remembered", len(limiter.buckets))
-	}
-}
-
-func TestTheRateLimitGoesByTheConnectionsAddress(t *testing.T) {
-	s := newSite(t, setup{})
-	s.limiter.buckets["127.0.0.1"] = rate.NewLimiter(0, 0) // spent, and never refilled
-	refused := s.newUser().send(http.MethodGet, s.url+"/launch", "", "X-Forwarded-For: 127.0.0.2")
-	refused.problem(http.StatusTooManyRequests, "Too many")
-	has(t, refused.header.Get("Retry-After"), "1")
-
-	w := httptest.NewRecorder()
-	s.ServeHTTP(w, httptest.NewRequestWithContext(t.Context(), http.MethodGet, "/readyz", nil))
-	if w.Code != http.StatusOK {
-		t.Errorf("another address got status %d", w.Code)
-	}
 }

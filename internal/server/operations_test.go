@@ -88,7 +88,7 @@ func TestOnlyATrustedProxyNamesTheClient(t *testing.T) {
 	lacks(t, s.from("10.0.0.1:1", "/", `X-Request-Id: Ana "Rivera"`).Header().Get(requestIDHeader), "Rivera")
 
 	s.limiter.buckets["2001:db8::/64"] = rate.NewLimiter(0, 0) // spent, and never refilled
-	for target, want := range map[[2]string]int{{"2001:db8::7", "/"}: 429, {"2001:db8::7", "/healthz"}: 200, {"2001:db8:1::7", "/"}: 200} {
+	for target, want := range map[[2]string]int{{"2001:db8::7", "/"}: 429, {"2001:db8::7", "/healthz"}: 200, {"2001:db8::7", "/readyz"}: 200, {"2001:db8:1::7", "/"}: 200} {
 		if got := s.from("10.0.0.1:1", target[1], "X-Forwarded-For: "+target[0]).Code; got != want {
 			t.Errorf("%v gave %d", target, got)
 		}

@@ -32,23 +32,21 @@ func (s *Server) ready(c *gin.Context) error {
 		c.Header("Retry-After", "5")
 		return refuse(http.StatusServiceUnavailable, "This replica is stopping.")
 	}
-	if err := s.config.DB.Ping(c.Request.Context()); err != nil {
-		return err
-	}
-	if _, err, _ := s.probes.Do("", func() (any, error) { return nil, s.probeLog(c.Request.Context()) }); err != nil {
+	// Probes share one check, so that no number of them can burden the database.
+	if _, err, _ := s.probes.Do("", func() (any, error) { return nil, s.probe(context.WithoutCancel(c.Request.Context())) }); err != nil {
 		return err
 	}
 	c.String(http.StatusOK, "ok\n")
 	return nil
 }
 
-// probeLog tries a real append if the last one failed. A replica that is not
+// probe tries a real append if the last one failed. A replica that is not
 // ready gets no requests, so nothing else would show that the log works again.
-func (s *Server) probeLog(ctx context.Context) error {
-	if !s.unwritable.Load() {
-		return nil
-	}
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), probeTimeout)
+func (s *Server) probe(ctx context.Context) error {
+	ctx, cancel := context.WithTimeout(ctx, probeTimeout)
 	defer cancel()
+	if err := s.config.DB.Ping(ctx); err != nil || !s.unwritable.Load() {
+		return err
+	}
 	return s.config.DB.AuditLog().Append(ctx, audit.Event{Action: "service", Actor: serviceActor, Outcome: "recovered"})
 }

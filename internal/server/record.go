@@ -46,7 +46,7 @@ func (s *Server) pullFromEHR(ctx context.Context, l *launch.Launch) (pulled, err
 	defer stop()
 	consented := make(chan ehrConsents, 1)
 	go func() { consented <- s.pullConsents(both, l) }()
-	r, report, err := s.ehrs[l.Issuer].records.Pull(ctx, l.PatientID, fhir.PullOptions{Tokens: l})
+	r, report, err := s.ehrs[l.Issuer].records.Pull(ctx, l.PatientID, fhir.PullOptions{Client: pullClient, Tokens: l})
 	if errors.Is(err, fhir.ErrUnauthorized) {
 		s.forgetRecord(ctx, l)
 	}

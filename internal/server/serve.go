@@ -21,7 +21,9 @@ type Operations struct {
 	Certificate    func() (*tls.Certificate, error)
 	TrustedProxies []netip.Prefix
 	// RateLimit is in requests a second from one client.
-	RateLimit                 int
+	RateLimit int
+	// MaxRequests is how many requests may hold a record at once, for each EHR and for the API.
+	MaxRequests               int
 	ReadTimeout, WriteTimeout time.Duration
 	DrainDelay, DrainTimeout  time.Duration
 	MetricsKey                string

@@ -61,6 +61,9 @@ type Server struct {
 	auditor   *auditor.Pages
 	engine    *gin.Engine
 	limiter   *rateLimiter
+	// begun limits how fast launches begin, from all addresses together.
+	begun   *rate.Limiter
+	apiRoom room
 	// uploads holds a slot for each record that is being read from a request.
 	uploads chan struct{}
 	// refusals limits how fast refused launches enter the audit log.
@@ -84,6 +87,7 @@ func New(config Config) (*Server, error) {
 
 	gin.SetMode(gin.ReleaseMode)
 	s := &Server{config: config, engine: gin.New(), limiter: newRateLimiter(config.RateLimit), uploads: make(chan struct{}, maxUploads), refusals: rate.NewLimiter(1, 100)}
+	s.begun, s.apiRoom = newLaunchLimiter(), newRoom(config.MaxRequests)
 	if err := errors.Join(s.connect(), s.admit()); err != nil {
 		return nil, err
 	}
@@ -111,13 +115,13 @@ func (s *Server) routes() {
 	e.GET("/metrics", s.api(s.showMetrics))
 	e.GET("/static/:file", serveStatic)
 	e.GET("/openapi.json", serveOpenAPI)
-	e.GET("/launch", s.page(s.beginLaunch))
-	e.GET("/launch/standalone", s.page(s.beginStandalone))
+	e.GET("/launch", s.page(s.limitLaunches(s.beginLaunch)))
+	e.GET("/launch/standalone", s.page(s.limitLaunches(s.beginStandalone)))
 	e.GET("/callback", s.page(s.completeLaunch))
 	e.Match(probes, "/.well-known/jwks.json", s.api(s.publishKeys))
 	e.GET("/l/:launch/style.css", s.api(s.besideLaunch(s.styleSheet)))
 	e.GET("/l/:launch/session", s.api(s.besideLaunch(sessionJSON)))
-	e.POST("/l/:launch/session", s.api(s.inLaunch(sessionJSON)))
+	e.POST("/l/:launch/session", s.api(s.opening(s.launches.Open, sessionJSON)))
 	e.POST("/l/:launch/sign-out", s.page(s.besideLaunch(s.signOut)))
 	e.GET("/l/:launch/", s.page(s.inLaunch(s.chartPage)))
 	e.GET("/l/:launch/chart", s.api(s.inLaunch(s.chartJSON)))
