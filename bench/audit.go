@@ -68,7 +68,8 @@ func (b *bench) appends(ctx context.Context) ([]row, error) {
 	}
 	content := make([]byte, contentBytes)
 	rand.Read(content) // as incompressible as what the log stores
-	best, err := race(ctx, 6,
+	const turns = 6
+	best, err := race(ctx, turns,
 		writing(func() error { return db.AuditLog().Append(ctx, event) }),
 		writing(func() error {
 			_, err := plain.ExecContext(ctx, `INSERT INTO plain (content) VALUES ($1)`, content)
@@ -76,6 +77,13 @@ func (b *bench) appends(ctx context.Context) ([]row, error) {
 		}))
 	if err != nil {
 		return nil, err
+	}
+	report, err := db.AuditLog().Verify(ctx, nil)
+	if err != nil {
+		return nil, err
+	}
+	if report.Entries != turns*writers*writesEach {
+		return nil, fmt.Errorf("the log holds %d entries of %d", report.Entries, turns*writers*writesEach)
 	}
 	rate := func(d time.Duration) string { return figure(writers*writesEach/d.Seconds()) + " a second" }
 	r := row{work: fmt.Sprintf("Durable audit appends, %d writers", writers), ours: rate(best[0]), reference: "Plain inserts: " + rate(best[1])}

@@ -58,7 +58,7 @@ func (b *bench) launch(ctx context.Context) ([]row, error) {
 		contender{1, s.asking(len(asked), s.signedIn(ctx, scopes, func(token string) error {
 			return peer(pull{s.server.URL, token, first})
 		}))})
-	if err != nil {
+	if err := errors.Join(err, s.pulledInFull(ctx)); err != nil {
 		return nil, err
 	}
 	return []row{

@@ -63,6 +63,7 @@ func (b *bench) load(ctx context.Context) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
+	failures = append(failures, s.pulledInFull(ctx))
 	if failures = slices.DeleteFunc(failures, func(err error) bool { return err == nil }); len(failures) > 0 {
 		fmt.Fprintln(os.Stderr, "load: the first error:", failures[0])
 	}

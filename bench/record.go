@@ -5,9 +5,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/google/fhir/go/fhirversion"
@@ -15,7 +12,6 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
-	"github.com/smartapp/smartapp/guardrails"
 	"github.com/smartapp/smartapp/insights"
 )
 
@@ -45,7 +41,10 @@ func toFacts(data []byte, day time.Time) (*chart.Chart, error) {
 
 func reading(data []byte, day time.Time, calls int) contender {
 	return contender{calls, func() error {
-		_, err := toFacts(data, day)
+		ch, err := toFacts(data, day)
+		if err == nil && (len(ch.Facts) == 0 || len(ch.Unread()) > 0) {
+			err = errors.New("the record was not read in full")
+		}
 		return err
 	}}
 }
@@ -80,51 +79,4 @@ func (b *bench) facts(ctx context.Context) ([]row, error) {
 		timed("Bundle to facts, with insights", ours, "`json.Valid`", valid, 2),
 		row{work: "The same, as a speed", ours: duration(ours), reference: "google/fhir, parsing only: " + duration(google)}.atLeast(ratio(google, ours), 15),
 	}, nil
-}
-
-func (b *bench) check(ctx context.Context) ([]row, error) {
-	day, err := lastVisit(b.record)
-	if err != nil {
-		return nil, err
-	}
-	ch, err := toFacts(b.record, day)
-	if err != nil {
-		return nil, err
-	}
-	sentences, err := b.sentences(ctx, day)
-	if err != nil {
-		return nil, err
-	}
-	checker := guardrails.New(ch)
-	best, err := race(ctx, 12, validating(b.record), contender{5, func() error {
-		for _, text := range sentences {
-			checker.Check(text)
-		}
-		return nil
-	}})
-	if err != nil {
-		return nil, err
-	}
-	work := fmt.Sprintf("Checking one sentence, mean of %d", len(sentences))
-	return []row{timed(work, best[1]/time.Duration(len(sentences)), "`json.Valid`", best[0], 0.05)}, nil
-}
-
-// sentences are those of both audiences' summaries, and each again with its digits changed.
-func (b *bench) sentences(ctx context.Context, day time.Time) ([]string, error) {
-	falsify := strings.NewReplacer("1", "2", "2", "3", "5", "7")
-	var all []string
-	for _, audience := range []string{"clinician", "patient"} {
-		s, err := b.rulesSummary(ctx, "--audience", audience, "--as-of", day.Format(time.DateOnly))
-		if err != nil {
-			return nil, err
-		}
-		for _, one := range s.Sentences {
-			all = append(all, one.Text, falsify.Replace(one.Text))
-		}
-	}
-	if len(all) == 0 {
-		return nil, errors.New("the record's summaries are empty")
-	}
-	slices.Sort(all)
-	return slices.Compact(all), nil
 }

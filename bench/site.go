@@ -97,6 +97,18 @@ func (s *site) takeAsked() []*url.URL {
 	return asked
 }
 
+// pulledInFull fails if any pull left something out, which is quicker and still ends at a page.
+func (s *site) pulledInFull(ctx context.Context) error {
+	metrics, err := send(ctx, http.DefaultClient, http.MethodGet, s.app.url+"/metrics", "", nil)
+	pulls := func(outcome string) bool {
+		return bytes.Contains(metrics.body, []byte(`action="pull",outcome="`+outcome+`"`))
+	}
+	if err == nil && (!pulls("ok") || pulls("partial")) {
+		err = errors.New("a pull did not read the whole record")
+	}
+	return err
+}
+
 // launchURL is the address that the EHR opens for a clinician. Making it takes no round trip.
 func (s *site) launchURL() string {
 	query := url.Values{"patient": {s.patient}, "role": {"clinician"}}
