@@ -192,17 +192,17 @@ func TestRequestsPastTheCapAreRefusedUntilThereIsRoom(t *testing.T) {
 	d.up(1)
 	c, answers := newCaller(t), make(chan reply, 4)
 	page := c.launch(d, "rivera", "clinician").want(http.StatusOK)
-	// The API fills its room first, which leaves the EHR its own.
-	for _, ask := range []func() reply{
-		func() reply { return c.post(d.url+"/api/v1/summaries", numbered(5)) },
-		func() reply { return c.post(page.url+"summaries", "") },
+	// The API fills its room first, which leaves the EHR its own. The types differ, or requests would share a call.
+	for _, ask := range []func(string) reply{
+		func(kind string) reply { return c.post(d.url+"/api/v1/summaries?type="+kind, numbered(5)) },
+		func(kind string) reply { return c.post(page.url+"summaries", `{"type":"`+kind+`"}`) },
 	} {
-		for range 2 {
+		for _, kind := range []string{"brief", "detailed"} {
 			calls := len(model.Calls())
-			go func() { answers <- ask() }()
+			go func() { answers <- ask(kind) }()
 			eventually(t, "the model is asked", func() bool { return len(model.Calls()) > calls })
 		}
-		has(t, ask().want(http.StatusServiceUnavailable).header.Get("Retry-After"), "5")
+		has(t, ask("brief").want(http.StatusServiceUnavailable).header.Get("Retry-After"), "5")
 	}
 	has(t, c.launch(d, "rivera", "clinician").want(http.StatusServiceUnavailable).body, "too busy")
 	c.post(page.url+"session", "").want(http.StatusOK)
