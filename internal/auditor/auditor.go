@@ -13,6 +13,7 @@ import (
 
 	"github.com/smartapp/smartapp/auth"
 	"github.com/smartapp/smartapp/internal/apikey"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/internal/trail"
 )
@@ -42,7 +43,7 @@ type Pages struct {
 
 // New makes no request.
 func New(config Config) (*Pages, error) {
-	p := &Pages{config: config, trail: trail.New(config.DB, config.Logger), refusals: rate.NewLimiter(1, 100), exports: make(chan struct{}, maxExports)}
+	p := &Pages{config: config, trail: trail.New(config.DB, config.Logger), refusals: journal.Trickle(), exports: make(chan struct{}, maxExports)}
 	if config.Provider != nil {
 		var err error
 		if p.client, err = config.Provider.client(config.PublicURL); err != nil {
@@ -59,9 +60,9 @@ const policy = "default-src 'none'; style-src 'self'; img-src 'self'; base-uri '
 func (p *Pages) Mount(router gin.IRouter) {
 	g := router.Group("/audit", func(c *gin.Context) { c.Header("Content-Security-Policy", policy) })
 	g.GET("/audit.css", func(c *gin.Context) { http.ServeFileFS(c.Writer, c.Request, files, "pages/audit.css") })
-	g.GET("/sign-in", p.open(p.beginSignIn))
-	g.GET("/callback", p.open(p.completeSignIn))
-	g.POST("/sign-out", p.open(p.signOut))
+	g.GET("/sign-in", p.public(p.beginSignIn))
+	g.GET("/callback", p.public(p.completeSignIn))
+	g.POST("/sign-out", p.public(p.signOut))
 
 	g.GET("/", p.guarded(p.entriesPage))
 	g.GET("/export", p.guarded(p.export))

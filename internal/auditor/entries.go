@@ -1,12 +1,10 @@
 package auditor
 
 import (
-	"context"
-	"encoding/json"
-
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/trail"
 )
 
@@ -31,24 +29,16 @@ func (e accessEntry) from(c *gin.Context) accessEntry {
 	return e
 }
 
-// record writes one entry, even if the client has gone.
-func record[Content accessEntry | trail.AssessmentEntry](c *gin.Context, p *Pages, event audit.Event, content Content) (err error) {
-	if event.Content, err = json.Marshal(content); err != nil {
-		return err
-	}
-	return p.config.DB.AuditLog().Append(context.WithoutCancel(c.Request.Context()), event)
-}
-
 // recordAccess must succeed before an auditor gets what it describes.
 func (p *Pages) recordAccess(v visit, outcome string, about audit.Event, entry accessEntry) error {
 	event := audit.Event{Action: trail.Access, Actor: v.actor, Outcome: outcome, Patient: about.Patient, Request: about.Request}
-	return record(v.Context, p, event, entry.from(v.Context))
+	return journal.Write(v.Request.Context(), p.config.DB.AuditLog(), event, entry.from(v.Context))
 }
 
 // recordRefusal logs no more than a steady trickle, since entries are permanent.
 func (p *Pages) recordRefusal(c *gin.Context, actor string, entry accessEntry) {
 	if p.refusals.Allow() {
-		if err := record(c, p, audit.Event{Action: trail.Access, Actor: actor, Outcome: trail.Refused}, entry.from(c)); err != nil {
+		if err := journal.Write(c.Request.Context(), p.config.DB.AuditLog(), audit.Event{Action: trail.Access, Actor: actor, Outcome: trail.Refused}, entry.from(c)); err != nil {
 			p.config.Logger.ErrorContext(c.Request.Context(), "a refusal could not be audited", "error", err)
 		}
 	}

@@ -1,6 +1,7 @@
 package auditor
 
 import (
+	"cmp"
 	"errors"
 	"net/http"
 	"strings"
@@ -8,46 +9,41 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
-	"github.com/smartapp/smartapp/internal/store"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
-// refusal is shown as a page, or sent in the form of RFC 9457. Its text holds no patient data.
-type refusal struct {
-	Type   string `json:"type"`
-	Title  string `json:"title"`
-	Status int    `json:"status"`
-	Detail string `json:"detail"`
+const maxFormBytes = 64 << 10
 
-	Link link `json:"-"`
+// refuse leads back to the log, where it is shown as a page.
+func refuse(status int, heading, detail string) *web.Problem {
+	return web.Refuse(status, detail).Headed(heading).Offering(backToLog)
+}
+
+var backToLog = web.Link{Text: "Back to the log", URL: home}
+
+// messageView is a page with nothing of the log on it.
+type messageView struct {
+	Heading, Detail string
+	Link            web.Link
 	// Unsaved is a comment that the auditor typed, handed back so that it is not lost.
-	Unsaved string `json:"-"`
+	Unsaved string
 }
 
-type link struct{ Text, URL string }
-
-func (r *refusal) Error() string { return r.Detail }
-
-func refuse(status int, title, detail string) *refusal {
-	return &refusal{Status: status, Title: title, Detail: detail, Link: link{"Back to the log", home}}
-}
-
-// open runs h for anyone, and answers its error.
-func (p *Pages) open(h func(*gin.Context) error) gin.HandlerFunc {
+// public runs h for anyone, and answers its error: as a page, or as JSON for a script.
+func (p *Pages) public(h func(*gin.Context) error) gin.HandlerFunc {
 	return func(c *gin.Context) {
 		c.Request.Body = http.MaxBytesReader(c.Writer, c.Request.Body, maxFormBytes)
 		err := h(c)
 		if err == nil {
 			return
 		}
-		r := *p.explain(c, err)
-		if r.Status == http.StatusUnauthorized {
+		problem := p.explain(c, err)
+		if problem.Status == http.StatusUnauthorized {
 			c.Header("WWW-Authenticate", "Bearer")
 		}
-		r.Type, r.Unsaved = "about:blank", c.Request.PostFormValue("comment")
-		if fromScript(c) || render(c, r.Status, "message.html", &r) != nil {
-			r.Title = http.StatusText(r.Status)
-			c.Header("Content-Type", "application/problem+json")
-			c.JSON(r.Status, r)
+		message := messageView{cmp.Or(problem.Heading, problem.Title), problem.Detail, problem.Link, c.Request.PostFormValue("comment")}
+		if fromScript(c) || web.Render(c, pages, problem.Status, "message.html", message) != nil {
+			problem.Send(c)
 		}
 	}
 }
@@ -57,31 +53,20 @@ func fromScript(c *gin.Context) bool {
 	return !strings.Contains(accept, gin.MIMEHTML) && (c.GetHeader("Authorization") != "" || strings.Contains(accept, "json"))
 }
 
-// explain keeps the cause of whatever is not a refusal for the service log.
-func (p *Pages) explain(c *gin.Context, err error) *refusal {
-	if r, ok := errors.AsType[*refusal](err); ok {
-		return r
+// explain is [web.Explain], with a way on, and with the truth about a log that was altered.
+func (p *Pages) explain(c *gin.Context, err error) *web.Problem {
+	if problem, ok := errors.AsType[*web.Problem](err); ok {
+		return problem
 	}
-	if c.Request.Context().Err() != nil {
-		return refuse(http.StatusRequestTimeout, "Cancelled", "The request was cancelled.")
-	}
-	p.config.Logger.ErrorContext(c.Request.Context(), "request failed", "route", c.FullPath(), "error", err)
 	if fault, ok := errors.AsType[*audit.TamperError](err); ok {
-		r := refuse(http.StatusConflict, "The log was altered", "This was not done, because "+fault.Error()+
-			". While the log takes no entries, content can be read only with the command smartapp audit export.")
-		r.Link = link{"See the log's integrity", "/audit/integrity"}
-		return r
+		p.config.Logger.ErrorContext(c.Request.Context(), "request failed", "route", c.FullPath(), "error", err)
+		return refuse(http.StatusConflict, "The log was altered", "This was not done, because "+fault.Error()+
+			". While the log takes no entries, content can be read only with the command smartapp audit export.").
+			Offering(web.Link{Text: "See the log's integrity", URL: "/audit/integrity"})
 	}
-	r := refuse(http.StatusServiceUnavailable, "The log cannot be reached", "The app could not use its database. Try again shortly.")
-	switch {
-	case errors.Is(err, audit.ErrUnavailable):
-		r.Title, r.Detail = "The log cannot be written", "What you asked for must be recorded first, and that failed. So it was not done. Try again shortly."
-	case !errors.Is(err, store.ErrUnavailable):
-		return refuse(http.StatusInternalServerError, "Something went wrong", "The app failed on this request. The service log has the details.")
+	problem := web.Explain(c, p.config.Logger, err)
+	if problem.Status == http.StatusServiceUnavailable && c.Request.Method == http.MethodGet && c.FullPath() != callbackPath {
+		return problem.Offering(web.Link{Text: "Try again", URL: c.Request.URL.RequestURI()})
 	}
-	c.Header("Retry-After", "5")
-	if c.Request.Method == http.MethodGet && c.FullPath() != callbackPath {
-		r.Link = link{"Try again", c.Request.URL.RequestURI()}
-	}
-	return r
+	return problem.Offering(backToLog)
 }

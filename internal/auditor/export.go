@@ -9,6 +9,7 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/trail"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 const maxExports = 4
@@ -45,21 +46,22 @@ func (p *Pages) export(v visit) error {
 		return err
 	}
 
-	header := v.Writer.Header()
-	header.Set("Content-Type", format.MediaType)
-	header.Set("Content-Disposition", fmt.Sprintf(`attachment; filename="audit-%s.%s"`, time.Now().UTC().Format("20060102-150405"), format.Extension))
+	web.Download(v.Context, format.MediaType, fileName(format.Extension))
 	err = p.trail.Export(v.Request.Context(), v.Writer, format, f)
 	if fault, ok := errors.AsType[*audit.TamperError](err); ok {
 		err = format.WriteFault(v.Writer, fault)
 	}
 	if err != nil && v.Writer.Written() {
-		// A download that ends in good order would pass for the whole, so the connection is broken.
 		p.config.Logger.Warn("an export was cut short", "error", err)
-		return http.NewResponseController(v.Writer).SetWriteDeadline(time.Unix(1, 0))
+		return web.BreakOff(v.Context)
 	}
 	if err != nil {
-		header.Del("Content-Type")
-		header.Del("Content-Disposition")
+		v.Writer.Header().Del("Content-Type")
+		v.Writer.Header().Del("Content-Disposition")
 	}
 	return err
+}
+
+func fileName(extension string) string {
+	return "audit-" + time.Now().UTC().Format("20060102-150405") + "." + extension
 }

@@ -9,6 +9,7 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/trail"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 type integrityView struct {
@@ -47,7 +48,7 @@ func (p *Pages) showIntegrity(v visit, status int, page *integrityView) error {
 		return err
 	}
 	if !fromScript(v.Context) {
-		return render(v.Context, status, "integrity.html", page)
+		return web.Render(v.Context, pages, status, "integrity.html", page)
 	}
 	now := page.Integrity
 	state := integrityJSON{State: "verified", Entries: now.Entries, VerifiedThrough: now.Verification.Report.Entries, Checked: now.Verification.Time, Running: now.Running}
@@ -98,7 +99,7 @@ func (p *Pages) checkpoint(v visit) error {
 	if err != nil {
 		return err
 	}
-	v.Header("Content-Disposition", fmt.Sprintf(`attachment; filename="audit-%s.checkpoint"`, time.Now().UTC().Format("20060102-150405")))
-	v.Data(http.StatusOK, "text/plain; charset=utf-8", signed)
+	web.Download(v.Context, "text/plain; charset=utf-8", fileName("checkpoint"))
+	v.String(http.StatusOK, "%s", signed)
 	return nil
 }

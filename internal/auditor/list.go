@@ -10,6 +10,7 @@ import (
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/internal/trail"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 // A page ends at whichever it reaches first.
@@ -117,7 +118,7 @@ func (p *Pages) entriesPage(v visit) error {
 	if page.frame, err = p.frame(v, x, "log", "Log", seen); err != nil {
 		return err
 	}
-	return render(v.Context, status, "list.html", page)
+	return web.Render(v.Context, pages, status, "list.html", page)
 }
 
 func badFilter(err error) error {

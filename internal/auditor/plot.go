@@ -10,6 +10,7 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/trail"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 const (
@@ -35,8 +36,8 @@ type plotView struct {
 }
 
 type choice struct {
-	link
-	Current bool
+	Text, URL string
+	Current   bool
 }
 
 type dayRow struct {
@@ -72,7 +73,7 @@ func (p *Pages) plotPage(v visit) error {
 	if page.frame, err = p.frame(v, x, "withheld", "Withheld sentences", nil); err != nil {
 		return err
 	}
-	return render(v.Context, http.StatusOK, "plot.html", page)
+	return web.Render(v.Context, pages, http.StatusOK, "plot.html", page)
 }
 
 // choosePeriod defaults to the 30 days that end today.
@@ -89,9 +90,9 @@ func (page *plotView) choosePeriod(from, to string) (err error) {
 	}
 	for _, days := range []int{7, 30, 90} {
 		start := today.AddDate(0, 0, 1-days)
-		page.Periods = append(page.Periods, choice{link{fmt.Sprint(days, " days"), plotURL(start, today, page.Share)}, page.From.Equal(start) && page.To.Equal(today)})
+		page.Periods = append(page.Periods, choice{fmt.Sprint(days, " days"), plotURL(start, today, page.Share), page.From.Equal(start) && page.To.Equal(today)})
 	}
-	page.Measures = []choice{{link{"Count", plotURL(page.From, page.To, false)}, !page.Share}, {link{"Share", plotURL(page.From, page.To, true)}, page.Share}}
+	page.Measures = []choice{{"Count", plotURL(page.From, page.To, false), !page.Share}, {"Share", plotURL(page.From, page.To, true), page.Share}}
 	return nil
 }
 

@@ -5,6 +5,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/internal/trail"
 )
 
@@ -70,7 +71,7 @@ func roundUp(peak float64) int {
 }
 
 func (s *series) draw(share bool, peak float64) {
-	top, unit := roundUp(peak), only(share, "%")
+	top, unit := roundUp(peak), prose.When(share, "%")
 	s.Scale = [3]string{number(top) + unit, number(top/2) + unit, "0"}
 	date := func(i int) string { return s.from.AddDate(0, 0, i).Format(dayLayout) }
 	s.Dates = [2]string{date(0), date(len(s.days) - 1)}

@@ -11,9 +11,11 @@ import (
 	"unicode/utf8"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/internal/trail"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 const (
@@ -84,7 +86,7 @@ func (p *Pages) queuePage(v visit) error {
 	if page.frame, err = p.frame(v, x, "flags", "Flags", seen); err != nil {
 		return err
 	}
-	return render(v.Context, http.StatusOK, "queue.html", page)
+	return web.Render(v.Context, pages, http.StatusOK, "queue.html", page)
 }
 
 // verdictForm is what an auditor sent, and what is wrong with it.
@@ -124,7 +126,7 @@ func (p *Pages) addVerdict(v visit) error {
 	} else if form.Problem != "" {
 		return p.showRequest(v, true, form)
 	}
-	if err := record(v.Context, p, event, entry); err != nil {
+	if err := journal.Write(v.Request.Context(), p.config.DB.AuditLog(), event, entry); err != nil {
 		return err
 	}
 	v.Redirect(http.StatusSeeOther, "/audit/flags?recorded="+url.QueryEscape(id))

@@ -1,7 +1,6 @@
 package auditor
 
 import (
-	"bytes"
 	"embed"
 	"fmt"
 	"html/template"
@@ -11,7 +10,6 @@ import (
 	"time"
 	"unicode"
 
-	"github.com/gin-gonic/gin"
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
@@ -26,16 +24,6 @@ var pages = template.Must(template.New("").Funcs(template.FuncMap{
 	"text": visible, "number": number[int], "seq": number[int64], "plural": plural, "when": when, "name": newName, "tone": tone,
 	"requestURL": requestURL, "entryURL": entryURL,
 }).ParseFS(files, "pages/*.html"))
-
-// render fills a buffer first, so that half a page is never sent.
-func render[View *refusal | *entriesView | *stepsView | *queueView | *plotView | *integrityView](c *gin.Context, status int, name string, view View) error {
-	var page bytes.Buffer
-	if err := pages.ExecuteTemplate(&page, name, view); err != nil {
-		return fmt.Errorf("draw %s: %w", name, err)
-	}
-	c.Data(status, "text/html; charset=utf-8", page.Bytes())
-	return nil
-}
 
 // frame is what every page begins with.
 type frame struct {

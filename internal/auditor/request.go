@@ -13,6 +13,7 @@ import (
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/internal/trail"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 const (
@@ -108,7 +109,7 @@ func (p *Pages) showSteps(v visit, page *stepsView, status int) error {
 			return fmt.Errorf("open content: %w", err)
 		}
 	}
-	return render(v.Context, status, "steps.html", page)
+	return web.Render(v.Context, pages, status, "steps.html", page)
 }
 
 func (p *Pages) gather(ctx context.Context, id string) (s story, err error) {

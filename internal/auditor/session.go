@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"net/http"
-	"net/url"
 	"strings"
 	"time"
 
@@ -14,8 +13,9 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/auth"
-	"github.com/smartapp/smartapp/internal/apikey"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/trail"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 const (
@@ -38,7 +38,7 @@ func (p *Pages) expiry(s session) time.Time {
 	return s.Used.Add(min(p.idleTimeout(), s.Began.Add(maxSessionAge).Sub(s.Used)))
 }
 
-// setCookie makes a cookie of no life last until the browser closes.
+// setCookie takes a life of zero to mean until the browser closes, and a negative one to remove the cookie.
 func (p *Pages) setCookie(c *gin.Context, name, value, path string, life time.Duration) {
 	http.SetCookie(c.Writer, &http.Cookie{
 		Name: name, Value: value, Path: path, MaxAge: int(life.Seconds()),
@@ -83,67 +83,6 @@ func (p *Pages) resume(c *gin.Context, secret string) (s session, err error) {
 	})
 }
 
-// visit is a request from an auditor.
-type visit struct {
-	*gin.Context
-	actor string
-	// signedIn is false for an API key.
-	signedIn bool
-}
-
-// guarded runs h for an auditor's session or API key, and for nothing else. A launch's cookie is never looked at.
-func (p *Pages) guarded(h func(visit) error) gin.HandlerFunc {
-	return p.open(func(c *gin.Context) error {
-		v, err := p.identify(c)
-		if err != nil {
-			return err
-		}
-		if c.Request.Method == http.MethodPost && c.Request.ParseForm() != nil {
-			return refuse(http.StatusBadRequest, "The form cannot be read", "It must be URL-encoded, and at most 64 KiB.")
-		}
-		return h(v)
-	})
-}
-
-const maxFormBytes = 64 << 10
-
-func (p *Pages) identify(c *gin.Context) (visit, error) {
-	if key, ok := p.config.Keys.Find(c.Request); ok && key.Has(apikey.Auditor) {
-		return visit{c, key.Actor(), false}, nil
-	} else if ok {
-		p.recordRefusal(c, key.Actor(), accessEntry{Refusal: "no_role"})
-		return visit{}, refuse(http.StatusForbidden, "This key is not an auditor's", "The API key does not have the auditor role.")
-	}
-	if p.client == nil {
-		return visit{}, errNoProvider
-	}
-	next := c.Request.URL.RequestURI()
-	if c.Request.Method == http.MethodPost {
-		next = home
-		if id := c.Param("id"); id != "" {
-			next = requestURL(id)
-		}
-	}
-	denied := &refusal{
-		Status: http.StatusUnauthorized, Title: "Audit review", Link: signInLink("Sign in", next),
-		Detail: "Sign in as an auditor to review the log. A script can send an API key that has the auditor role.",
-	}
-	secret, _ := c.Cookie(sessionCookie)
-	if secret == "" {
-		return visit{}, denied
-	}
-	s, err := p.resume(c, secret)
-	if errors.Is(err, errEnded) {
-		denied.Title, denied.Detail = "Your session has ended", "It was left unused, or reached its time limit. Sign in to go on where you were."
-		return visit{}, denied
-	}
-	return visit{c, actorOf(s.Who), true}, err
-}
-
-func signInURL(next string) string { return "/audit/sign-in?next=" + url.QueryEscape(next) }
-
-func signInLink(text, next string) link { return link{text, signInURL(next)} }
-
 func (p *Pages) signOut(c *gin.Context) error {
 	secret, _ := c.Cookie(sessionCookie)
 	p.setCookie(c, sessionCookie, "", home, -time.Second)
@@ -152,12 +91,12 @@ func (p *Pages) signOut(c *gin.Context) error {
 		return err
 	}
 	if s := (session{}); found && json.Unmarshal(value, &s) == nil {
-		if err := record(c, p, audit.Event{Action: trail.Access, Actor: actorOf(s.Who), Outcome: trail.SignedOut}, accessEntry{}.from(c)); err != nil {
+		if err := journal.Write(c.Request.Context(), p.config.DB.AuditLog(), audit.Event{Action: trail.Access, Actor: actorOf(s.Who), Outcome: trail.SignedOut}, accessEntry{}.from(c)); err != nil {
 			p.config.Logger.ErrorContext(c.Request.Context(), "an auditor's sign-out could not be audited", "error", err)
 		}
 	}
-	return render(c, http.StatusOK, "message.html", &refusal{
-		Title: "You are signed out", Link: signInLink("Sign in again", home),
+	return web.Render(c, pages, http.StatusOK, "message.html", messageView{
+		Heading: "You are signed out", Link: signInLink("Sign in again", home),
 		Detail: "Your organization's own sign-in may still be open. On a shared computer, close the browser.",
 	})
 }

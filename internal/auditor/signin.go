@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"strings"
 	"time"
 
@@ -14,7 +15,9 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/auth"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/trail"
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 const (
@@ -35,10 +38,9 @@ type attempt struct {
 
 func attemptCookie(state string) string { return "smartapp_audit_attempt_" + state[:8] }
 
-var errNoProvider = &refusal{
-	Status: http.StatusUnauthorized, Title: "Audit review is for auditors",
-	Detail: "No sign-in for auditors is set up. An administrator can add [auditors] to the config file, or an API key with the auditor role.",
-}
+var errNoProvider = web.Refuse(http.StatusUnauthorized,
+	"No sign-in for auditors is set up. An administrator can add [auditors] to the config file, or an API key with the auditor role.").
+	Headed("Audit review is for auditors")
 
 func (p *Pages) beginSignIn(c *gin.Context) error {
 	if p.client == nil {
@@ -98,12 +100,12 @@ func (p *Pages) completeSignIn(c *gin.Context) error {
 	if !p.config.Provider.allows(who) {
 		entry.Refusal = "not_listed"
 		p.recordRefusal(c, actorOf(who), entry)
-		return &refusal{Status: http.StatusForbidden, Title: "This account is not an auditor", Link: signInLink("Sign in again", a.Next), Detail: fmt.Sprintf(
+		return refuse(http.StatusForbidden, "This account is not an auditor", fmt.Sprintf(
 			"You signed in with the subject “%s” and the verified email address “%s”. An administrator can add either to the list of auditors.",
-			who.Subject, cmp.Or(who.Email, "none"))}
+			who.Subject, cmp.Or(who.Email, "none"))).Offering(signInLink("Sign in again", a.Next))
 	}
 	// A log whose head was altered takes no entries, and that is when an auditor most needs to see its state.
-	err = record(c, p, audit.Event{Action: trail.Access, Actor: actorOf(who), Outcome: trail.SignedIn}, entry.from(c))
+	err = journal.Write(c.Request.Context(), p.config.DB.AuditLog(), audit.Event{Action: trail.Access, Actor: actorOf(who), Outcome: trail.SignedIn}, entry.from(c))
 	if errors.As(err, new(*audit.TamperError)) {
 		p.config.Logger.ErrorContext(c.Request.Context(), "an auditor's sign-in could not be audited", "error", err)
 	} else if err != nil {
@@ -138,5 +140,9 @@ func (p *Pages) refusedSignIn(c *gin.Context, err error) error {
 	}
 	p.config.Logger.WarnContext(c.Request.Context(), "an auditor's sign-in failed", "code", cause.Code, "error", cause.Error())
 	p.recordRefusal(c, "unknown", accessEntry{Refusal: cause.Code})
-	return &refusal{Status: cause.Status, Title: "The sign-in did not work", Detail: cause.Message, Link: signInLink("Sign in again", home)}
+	return refuse(cause.Status, "The sign-in did not work", cause.Message).Offering(signInLink("Sign in again", home))
 }
+
+func signInURL(next string) string { return "/audit/sign-in?next=" + url.QueryEscape(next) }
+
+func signInLink(text, next string) web.Link { return web.Link{Text: text, URL: signInURL(next)} }

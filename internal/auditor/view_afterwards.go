@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/url"
 
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/internal/trail"
 )
@@ -23,7 +24,7 @@ func (w *stepWriter) opinionStep(s *step, c content) {
 		s.Text.Sentences = []sentenceView{view}
 	case review.Action:
 		s.Title = "Reviewed for the patient"
-		s.Pairs = pairs("Reviewer", c.Reviewer, "Revision", number(c.Revision), "Kept despite findings", only(len(c.Overrides) > 0, number(len(c.Overrides))))
+		s.Pairs = pairs("Reviewer", c.Reviewer, "Revision", number(c.Revision), "Kept despite findings", prose.When(len(c.Overrides) > 0, number(len(c.Overrides))))
 		s.Text.Quotes = pairs("Text", c.Text, "Reason", c.Reason)
 		for _, kept := range c.Overrides {
 			view := w.sentence(sentence{Text: kept.Sentence, Findings: kept.Findings})
@@ -43,7 +44,7 @@ func accessStep(s *step, c content) {
 	}[s.Outcome], "Audit access")
 	filter, _ := url.QueryUnescape(filterValues(c.Filter).Encode())
 	s.Pairs = pairs("Provider", c.Issuer, "Subject", c.Subject, "Refusal", c.Refusal, "Format", c.Format,
-		"Filter", filter, "Fault", c.Fault, "From", only(s.Outcome != trail.Opened, c.Client))
+		"Filter", filter, "Fault", c.Fault, "From", prose.When(s.Outcome != trail.Opened, c.Client))
 }
 
 // laterStep points to another summary, and shows none of its text.

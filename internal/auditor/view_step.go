@@ -10,6 +10,8 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/journal"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/internal/trail"
@@ -98,7 +100,9 @@ func (w *stepWriter) step(e logged) step {
 	return s
 }
 
-var otherTitles = map[audit.Action]string{"read": "Record read", "export": "Record exported", "import": "Change to imports", "consent": "Change to consent"}
+var otherTitles = map[audit.Action]string{
+	journal.Read: "Record read", journal.Export: "Record exported", journal.Import: "Change to imports", journal.Consent: "Change to consent",
+}
 
 func launchStep(s *step, c content) {
 	s.Title = cmp.Or(map[string]string{"ok": "Launched", trail.Refused: "Launch refused", trail.SignedOut: "Signed out"}[s.Outcome], "Launch")
@@ -114,11 +118,11 @@ func pullStep(s *step, c content) {
 	for _, section := range fhir.Sections() {
 		if n, ok := c.Counts[section]; ok {
 			unread := slices.ContainsFunc(c.Gaps, func(g fhir.Gap) bool { return slices.Contains(g.Sections, section) })
-			counts = append(counts, fmt.Sprint(section, " ", number(n), only(unread, " (not read in full)")))
+			counts = append(counts, fmt.Sprint(section, " ", number(n), prose.When(unread, " (not read in full)")))
 		}
 	}
-	s.Pairs = pairs("Entries", strings.Join(counts, ", "), "Requests", only(c.Requests > 0, number(c.Requests)),
-		"Dropped", only(c.DroppedCount > 0, plural(c.DroppedCount, "entry", "entries")+" not known to be this patient's"))
+	s.Pairs = pairs("Entries", strings.Join(counts, ", "), "Requests", prose.When(c.Requests > 0, number(c.Requests)),
+		"Dropped", prose.When(c.DroppedCount > 0, plural(c.DroppedCount, "entry", "entries")+" not known to be this patient's"))
 	for _, gap := range c.Gaps {
 		s.Notes = append(s.Notes, gap.Reason)
 	}
@@ -131,7 +135,7 @@ func (w *stepWriter) promptStep(s *step, c content) {
 	}
 	facts := c.promptFacts()
 	s.Pairs = pairs("Model", c.Request.Model, "Endpoint", c.Endpoint, "Version", c.Version,
-		"Facts", number(len(facts))+" sent"+only(len(c.LeftOut) > 0, ", "+number(len(c.LeftOut))+" did not fit"),
+		"Facts", number(len(facts))+" sent"+prose.When(len(c.LeftOut) > 0, ", "+number(len(c.LeftOut))+" did not fit"),
 		"Labels allowed", strings.Join(c.AllowedLabels, ", "))
 	s.Text.Facts = facts
 	for _, m := range c.Request.Messages {
@@ -143,7 +147,7 @@ func responseStep(s *step, c content) {
 	if s.Title = "Response received"; s.Outcome == "failed" {
 		s.Title = "The model failed"
 	}
-	s.Pairs = pairs("HTTP status", cmp.Or(only(c.Status != 0, fmt.Sprint(c.Status)), "no answer"), "Took", duration(c.Duration), "Tokens", c.usage().String())
+	s.Pairs = pairs("HTTP status", cmp.Or(prose.When(c.Status != 0, fmt.Sprint(c.Status)), "no answer"), "Took", duration(c.Duration), "Tokens", c.usage().String())
 	if s.Text.Quotes = pairs("Error", c.Error); c.Body != "" {
 		s.Text.Blocks = []block{newBlock("The raw response", c.Body)}
 	}
@@ -188,7 +192,7 @@ func (w *stepWriter) verdictStep(s *step, c content) {
 func (w *stepWriter) viewStep(s *step, c content) {
 	if s.Outcome != "summary" {
 		s.Title = cmp.Or(map[string]string{"page": "Page shown", "chart": "Chart read"}[s.Outcome], "Shown")
-		s.Pairs, s.Text.Facts = pairs("Role", c.Role, "Facts", only(c.Facts != nil, number(len(c.Facts)))), c.Facts
+		s.Pairs, s.Text.Facts = pairs("Role", c.Role, "Facts", prose.When(c.Facts != nil, number(len(c.Facts)))), c.Facts
 		return
 	}
 	own := stepWriter{facts: map[string]fact{}}
@@ -198,16 +202,9 @@ func (w *stepWriter) viewStep(s *step, c content) {
 	}
 	s.Text.Quotes = pairs("Warnings", strings.Join(c.Warnings, "\n"), "Disclaimer", c.Disclaimer)
 	if s.Title = "Summary shown"; w.shown || c.Review != nil {
-		s.Title = cmp.Or(only(c.Review != nil, "Approved summary read"), "Summary read again")
+		s.Title = cmp.Or(prose.When(c.Review != nil, "Approved summary read"), "Summary read again")
 		s.Text.Sentences, s.Text.Passed = nil, s.Text.Sentences
 	}
 	w.shown = true
-	s.Pairs = pairs("Written by", c.Writer, "Sentences", number(len(c.Sentences))+" shown"+only(c.Withheld > 0, ", "+number(c.Withheld)+" withheld"))
-}
-
-func only(wanted bool, text string) string {
-	if wanted {
-		return text
-	}
-	return ""
+	s.Pairs = pairs("Written by", c.Writer, "Sentences", number(len(c.Sentences))+" shown"+prose.When(c.Withheld > 0, ", "+number(c.Withheld)+" withheld"))
 }

@@ -81,7 +81,7 @@ func importInto(t fixture.TB, r *fhir.Record, files ...string) *fhir.Record {
 // chartOf is the chart as the server makes it for a viewer.
 func chartOf(h Holding, viewer chart.Viewer) *chart.Chart {
 	if viewer == chart.ForProxy {
-		h.ForProxy(today)
+		h.RemoveWithheld(today)
 	}
 	return insights.Build(h.Record, today).For(viewer)
 }

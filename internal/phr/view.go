@@ -22,11 +22,11 @@ type Holding struct {
 	Policy   Policy
 }
 
-// ForProxy takes what Consent withholds out of the record, so that an entry which
-// is shared does not vanish by being folded with one that is not. Entries that
-// labels hide stay, to hide what they are folded with. So do conditions, which
-// must not show through as reasons.
-func (h Holding) ForProxy(now time.Time) {
+// RemoveWithheld readies the record for a proxy's chart. It takes out what Consent
+// withholds, so that a shared entry does not vanish by being folded with one that
+// is not. Entries that labels hide stay, to hide what they are folded with. So do
+// conditions, which must not show through as reasons.
+func (h Holding) RemoveWithheld(now time.Time) {
 	r := h.Record
 	if len(r.Sharing.Sections) == 0 && r.Sharing.Note == "" {
 		return

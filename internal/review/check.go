@@ -12,6 +12,7 @@ import (
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -96,7 +97,7 @@ func (d Desk) Check(ctx context.Context, s Session, draft Draft, text string, ch
 	if !c.edited() {
 		return c, nil
 	}
-	return c, record(ctx, d, s, draft.ID, audit.Verdict, "checked", checkEntry{summarizer.ByClinician, verdicts})
+	return c, journal.Write(ctx, d.Log, s.event(draft.ID, audit.Verdict, "checked"), checkEntry{summarizer.ByClinician, verdicts})
 }
 
 func usable(draft Draft, text string) error {

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -168,7 +169,7 @@ func (d Desk) decide(ctx context.Context, s Session, revision int, decision Deci
 	}
 	entry.Launch, entry.Reviewer, entry.Revision, entry.Reason = s.Launch, decision.Name, after.Revision, decision.Reason
 	entry.Overrides = append([]Override{}, entry.Overrides...)
-	logErr := record(ctx, d, s, entry.Summary, Action, string(decision.Status), entry)
+	logErr := journal.Write(ctx, d.Log, s.event(entry.Summary, Action, string(decision.Status)), entry)
 	if logErr != nil {
 		after = before
 	}

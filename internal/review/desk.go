@@ -12,6 +12,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
 )
@@ -26,7 +27,7 @@ type Store interface {
 // Desk keeps drafts and decisions. Any number of them may share a store.
 type Desk struct {
 	Store Store
-	Log   summarizer.Log
+	Log   journal.Log
 }
 
 // Session is one clinician's launch on one patient.
@@ -35,6 +36,11 @@ type Session struct {
 	Actor, Patient string
 	Launch         string
 	Expires        time.Time
+}
+
+// event is filed under the summary's id, as the steps that made it are.
+func (s Session) event(summary string, action audit.Action, outcome string) audit.Event {
+	return audit.Event{Action: action, Actor: s.Actor, Patient: s.Patient, Outcome: outcome, Request: summary}
 }
 
 // The limits on what a reviewer types, in characters.
@@ -122,7 +128,7 @@ func (d Desk) Flag(ctx context.Context, s Session, summary string, sentence int,
 		return InputError("The summary has no such sentence.")
 	}
 	wrong := draft.Sentences[sentence]
-	return record(ctx, d, s, summary, FlagAction, Flagged, FlagEntry{summary, s.Launch, wrong.Text, wrong.Writer, append([]string{}, wrong.Facts...), reason})
+	return journal.Write(ctx, d.Log, s.event(summary, FlagAction, Flagged), FlagEntry{summary, s.Launch, wrong.Text, wrong.Writer, append([]string{}, wrong.Facts...), reason})
 }
 
 // Name is the one under which this reviewer last approved a summary, if any.
@@ -151,13 +157,4 @@ func hasInvisible(text string) bool {
 	return !utf8.ValidString(text) || strings.ContainsFunc(text, func(r rune) bool {
 		return !unicode.IsGraphic(r) && !unicode.IsSpace(r) && !unicode.Is(unicode.Join_Control, r)
 	})
-}
-
-// record writes one entry under a summary's id, even if the reviewer has gone.
-func record[Content FlagEntry | Entry | checkEntry](ctx context.Context, d Desk, s Session, summary string, action audit.Action, outcome string, content Content) error {
-	encoded, err := json.Marshal(content)
-	if err != nil {
-		return err
-	}
-	return d.Log.Append(context.WithoutCancel(ctx), audit.Event{Action: action, Actor: s.Actor, Patient: s.Patient, Outcome: outcome, Request: summary, Content: encoded})
 }

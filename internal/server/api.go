@@ -15,6 +15,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
 )
@@ -76,7 +77,7 @@ func (s *Server) apiCheck(c *gin.Context) error {
 	}
 	result := checkResult{verdicts}
 	event := audit.Event{Action: audit.Verdict, Actor: s.apiActor(c), Patient: "Patient/" + ch.Patient.ID, Outcome: "checked"}
-	if err := record(c.Request.Context(), s, event, result); err != nil {
+	if err := journal.Write(c.Request.Context(), s.auditLog(), event, result); err != nil {
 		return err
 	}
 	c.JSON(http.StatusOK, result)

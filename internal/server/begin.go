@@ -5,6 +5,8 @@ import (
 	"net/url"
 
 	"github.com/gin-gonic/gin"
+
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 // probed marks a launch URL that has already been given the chance to keep a cookie.
@@ -59,7 +61,7 @@ func (s *Server) noCookieYet(c *gin.Context, conn *connection) error {
 	return render(c, http.StatusForbidden, "notice.html", notice{
 		Title:   "Open the summary in a new window",
 		Message: "This browser does not let the app keep a cookie inside this frame, and the app needs one to keep each patient's record apart.",
-		Link:    offer{"Open in a new window", c.FullPath() + "?" + query.Encode()},
+		Link:    web.Link{Text: "Open in a new window", URL: c.FullPath() + "?" + query.Encode()},
 	})
 }
 

@@ -1,86 +1,41 @@
 package server
 
 import (
-	"cmp"
-	"encoding/json"
-	"errors"
-	"mime"
 	"net/http"
 	"regexp"
-	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/phr"
+	"github.com/smartapp/smartapp/internal/web"
 	"github.com/smartapp/smartapp/launch"
 )
-
-// The audit log's actions for the record as a FHIR API.
-const (
-	readAction    audit.Action = "read"
-	exportAction  audit.Action = "export"
-	importAction  audit.Action = "import"
-	consentAction audit.Action = "consent"
-)
-
-// recordEntry is the content of their entries.
-type recordEntry struct {
-	Role launch.Role `json:"role"`
-	// Request is the method, and the address under the launch.
-	Request string `json:"request"`
-	// Resources are those that were given, as Type/id.
-	Resources []string        `json:"resources,omitempty"`
-	Import    *phr.Import     `json:"import,omitempty"`
-	Consent   json.RawMessage `json:"consent,omitempty"`
-	Refusal   string          `json:"refusal,omitempty"`
-}
-
-type launchHandler func(*gin.Context, *launch.Launch) error
 
 func (s *Server) recordRoutes() {
 	l := s.engine.Group("/l/:launch")
 	route := func(method, path string, action audit.Action, h launchHandler) {
 		l.Handle(method, path, s.api(s.inLaunch(s.auditRefusal(action, h))))
 	}
-	route(http.MethodGet, "/fhir/metadata", readAction, s.capabilities)
-	route(http.MethodGet, "/fhir/:type", readAction, s.search)
-	route(http.MethodGet, "/fhir/:type/:id", readAction, s.read)
-	route(http.MethodGet, "/fhir/Bundle/$phr-export", exportAction, s.export)
-	route(http.MethodGet, "/fhir/:type/:id/$phr-export", exportAction, s.export)
-	route(http.MethodPost, "/fhir/Bundle/$import", importAction, s.importRecord)
-	route(http.MethodPost, "/fhir/Consent", consentAction, s.writeConsent)
-	route(http.MethodPut, "/fhir/Consent/:id", consentAction, s.writeConsent)
-	route(http.MethodDelete, "/fhir/Consent/:id", consentAction, s.deleteConsent)
-	route(http.MethodGet, "/imports", readAction, s.listImports)
-	route(http.MethodDelete, "/imports/:id", importAction, s.deleteImport)
+	route(http.MethodGet, "/fhir/metadata", journal.Read, s.capabilities)
+	route(http.MethodGet, "/fhir/:type", journal.Read, s.search)
+	route(http.MethodGet, "/fhir/:type/:id", journal.Read, s.read)
+	route(http.MethodGet, "/fhir/Bundle/$phr-export", journal.Export, s.export)
+	route(http.MethodGet, "/fhir/:type/:id/$phr-export", journal.Export, s.export)
+	route(http.MethodPost, "/fhir/Bundle/$import", journal.Import, s.importRecord)
+	route(http.MethodPost, "/fhir/Consent", journal.Consent, s.writeConsent)
+	route(http.MethodPut, "/fhir/Consent/:id", journal.Consent, s.writeConsent)
+	route(http.MethodDelete, "/fhir/Consent/:id", journal.Consent, s.deleteConsent)
+	route(http.MethodGet, "/imports", journal.Read, s.listImports)
+	route(http.MethodDelete, "/imports/:id", journal.Import, s.deleteImport)
 	l.GET("/record", s.page(s.inLaunch(s.recordPage)))
 	l.POST("/record", s.page(s.inLaunch(s.recordForm)))
 }
 
 // underFHIR matches the paths whose errors are OperationOutcomes.
 var underFHIR = regexp.MustCompile(`^/l/[^/]+/fhir(/|$)`)
-
-func (s *Server) auditRecord(c *gin.Context, l *launch.Launch, action audit.Action, outcome string, entry recordEntry) error {
-	address := strings.TrimPrefix(c.Request.URL.RequestURI(), "/l/"+l.ID+"/")
-	entry.Role, entry.Request = l.Role, c.Request.Method+" "+address[:min(len(address), 4<<10)]
-	return record(c.Request.Context(), s, launchEvent(l, action, outcome), entry)
-}
-
-// auditRefusal logs a request that h turns down. What h grants, it logs itself, before it answers.
-func (s *Server) auditRefusal(action audit.Action, h launchHandler) launchHandler {
-	return func(c *gin.Context, l *launch.Launch) error {
-		err := h(c, l)
-		if refusal, ok := errors.AsType[*phr.Error](err); ok {
-			err = refuse(refusal.Status, refusal.Text)
-		}
-		if p, ok := errors.AsType[*problem](err); ok && p.Status < http.StatusInternalServerError {
-			return cmp.Or(s.auditRecord(c, l, action, "refused", recordEntry{Refusal: p.Detail}), err)
-		}
-		return err
-	}
-}
 
 func (s *Server) scope(l *launch.Launch) phr.Scope {
 	return phr.Scope{Base: s.config.PublicURL + "/l/" + l.ID + "/fhir", Issuer: l.Issuer, PatientID: l.PatientID}
@@ -111,7 +66,7 @@ func (s *Server) read(c *gin.Context, l *launch.Launch) error {
 }
 
 func (s *Server) answer(c *gin.Context, l *launch.Launch, find func(*phr.View) (phr.Result, error)) error {
-	h, err := s.holding(c.Request.Context(), l)
+	h, err := s.holding(c.Request.Context(), l, s.keptOrNew)
 	if err != nil {
 		return err
 	}
@@ -119,7 +74,7 @@ func (s *Server) answer(c *gin.Context, l *launch.Launch, find func(*phr.View) (
 	if err != nil {
 		return err
 	}
-	if err := s.auditRecord(c, l, readAction, "ok", recordEntry{Resources: result.Resources}); err != nil {
+	if err := s.auditRecord(c, l, journal.Read, "ok", recordEntry{Resources: result.Resources}); err != nil {
 		return err
 	}
 	c.Data(http.StatusOK, phr.MediaType, result.JSON)
@@ -134,7 +89,7 @@ func (s *Server) export(c *gin.Context, l *launch.Launch) error {
 	if err != nil {
 		return err
 	}
-	h, err := s.holding(c.Request.Context(), l)
+	h, err := s.holding(c.Request.Context(), l, s.keptOrNew)
 	if err != nil {
 		return err
 	}
@@ -142,15 +97,13 @@ func (s *Server) export(c *gin.Context, l *launch.Launch) error {
 	if err != nil {
 		return err
 	}
-	if err := s.auditRecord(c, l, exportAction, "ok", recordEntry{Resources: export.Resources()}); err != nil {
+	if err := s.auditRecord(c, l, journal.Export, "ok", recordEntry{Resources: export.Resources()}); err != nil {
 		return err
 	}
-	c.Header("Content-Type", export.MediaType())
-	c.Header("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": export.FileName()}))
+	web.Download(c, export.MediaType(), export.FileName())
 	if export.Write(c.Writer) != nil {
-		// With no further write, the client sees a broken download and not a short record.
-		_ = http.NewResponseController(c.Writer).SetWriteDeadline(time.Now())
 		s.config.Logger.WarnContext(c.Request.Context(), "an export was cut off")
+		return web.BreakOff(c)
 	}
 	return nil
 }

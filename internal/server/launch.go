@@ -9,6 +9,7 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/auth"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/launch"
 )
 
@@ -23,7 +24,7 @@ func (s *Server) completeLaunch(c *gin.Context) error {
 	}
 	entry := launchEntry{Issuer: l.Issuer, Role: l.Role, Scope: l.Scope, Standalone: l.Standalone, Client: c.RemoteIP()}
 	// Without its cookie the launch opens nothing, so the log comes first.
-	if err := record(c.Request.Context(), s, launchEvent(l, audit.Launch, "ok"), entry); err != nil {
+	if err := journal.Write(c.Request.Context(), s.auditLog(), launchEvent(l, audit.Launch, "ok"), entry); err != nil {
 		return err
 	}
 	http.SetCookie(c.Writer, cookie)
@@ -37,26 +38,29 @@ func (s *Server) completeLaunch(c *gin.Context) error {
 func (s *Server) refusedLaunch(c *gin.Context, err error) error {
 	if refusal, ok := errors.AsType[*launch.Error](err); ok && s.refusals.Allow() {
 		event := audit.Event{Action: audit.Launch, Actor: "unknown", Outcome: "refused"}
-		if err := record(c.Request.Context(), s, event, launchEntry{Refusal: refusal.Code, Client: c.RemoteIP()}); err != nil {
+		if err := journal.Write(c.Request.Context(), s.auditLog(), event, launchEntry{Refusal: refusal.Code, Client: c.RemoteIP()}); err != nil {
 			s.config.Logger.ErrorContext(c.Request.Context(), "a refused launch could not be audited", "error", err)
 		}
 	}
 	return err
 }
 
+// launchHandler is a handler for a launch that the request has proved to be its own.
+type launchHandler func(*gin.Context, *launch.Launch) error
+
 // inLaunch runs h for the launch in the path, if the request holds its cookie and its EHR has room.
-func (s *Server) inLaunch(h func(*gin.Context, *launch.Launch) error) handler {
+func (s *Server) inLaunch(h launchHandler) handler {
 	return s.opening(s.launches.Open, func(c *gin.Context, l *launch.Launch) error {
 		return s.ehrs[l.Issuer].room.serve(c, func(c *gin.Context) error { return h(c, l) })
 	})
 }
 
 // besideLaunch is inLaunch for a request that the user did not make, and that must not keep the launch open.
-func (s *Server) besideLaunch(h func(*gin.Context, *launch.Launch) error) handler {
+func (s *Server) besideLaunch(h launchHandler) handler {
 	return s.opening(s.launches.Peek, h)
 }
 
-func (s *Server) opening(open func(*http.Request, string) (*launch.Launch, error), h func(*gin.Context, *launch.Launch) error) handler {
+func (s *Server) opening(open func(*http.Request, string) (*launch.Launch, error), h launchHandler) handler {
 	return func(c *gin.Context) error {
 		l, err := open(c.Request, c.Param("launch"))
 		if refusal, ok := errors.AsType[*launch.Error](err); ok && refusal.Status == http.StatusForbidden {

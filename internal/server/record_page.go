@@ -3,13 +3,11 @@ package server
 import (
 	"encoding/json"
 	"errors"
-	"fmt"
 	"io"
 	"mime"
 	"mime/multipart"
 	"net/http"
 	"net/url"
-	"strings"
 	"time"
 
 	"github.com/gin-gonic/gin"
@@ -17,51 +15,24 @@ import (
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/phr"
+	"github.com/smartapp/smartapp/internal/web"
 	"github.com/smartapp/smartapp/launch"
 )
 
 // maxFormBytes bounds a form of the record's page, apart from its file.
 const maxFormBytes = 16 << 10
 
-// recordView is the page on which a record is added to, downloaded and shared.
-type recordView struct {
-	Name, Born           string
-	Own, Proxy, Styled   bool
-	Done, Problem, Where string
-	Imports              []importView
-	MaxMiB               int
-	// Restricted is set where Consent limits this user's downloads.
-	Restricted bool
-	Topics     []topicView
-	// Unread is set where nothing is shared because the EHR's Consent could not be read.
-	Unread bool
-	// Finer is set where the patient's Consent says more than the form can.
-	Finer bool
-}
-
-type importView struct {
-	ID, Name, Added, Holds string
-	ByClinician            bool
-	Notes                  []string
-}
-
-type topicView struct {
-	Key, Name string
-	Chosen    bool
-	// Limit says how far the EHR's Consent keeps the topic back.
-	Limit string
-}
-
 // recordSteps are what the page's forms do. Each names its part of the page, and what is said once it is done.
 var recordSteps = map[string]struct {
 	action      audit.Action
 	where, done string
 }{
-	"add":      {importAction, "add", "The record was added. It is now part of the summary."},
-	"repeated": {importAction, "add", "That record had been added before, so nothing changed."},
-	"remove":   {importAction, "add", "The record was removed. It is no longer part of the summary."},
-	"share":    {consentAction, "share", "Your choices are saved, and apply from now on."},
+	"add":      {journal.Import, "add", "The record was added. It is now part of the summary."},
+	"repeated": {journal.Import, "add", "That record had been added before, so nothing changed."},
+	"remove":   {journal.Import, "add", "The record was removed. It is no longer part of the summary."},
+	"share":    {journal.Consent, "share", "Your choices are saved, and apply from now on."},
 }
 
 func (s *Server) recordPage(c *gin.Context, l *launch.Launch) error {
@@ -86,7 +57,7 @@ func (s *Server) recordForm(c *gin.Context, l *launch.Launch) error {
 		}
 		return err
 	})(c, l)
-	if p, ok := errors.AsType[*problem](err); ok && p.Status < http.StatusInternalServerError && l.Role != launch.Proxy {
+	if p, ok := errors.AsType[*web.Problem](err); ok && p.Status < http.StatusInternalServerError && l.Role != launch.Proxy {
 		return s.drawRecordPage(c, l, p.Status, recordView{Problem: p.Detail, Where: step.where})
 	}
 	if err == nil {
@@ -150,41 +121,8 @@ func (s *Server) drawRecordPage(c *gin.Context, l *launch.Launch, status int, pa
 			page.Imports = append(page.Imports, newImportView(stored))
 		}
 	}
-	if err := s.auditRecord(c, l, readAction, "page", recordEntry{}); err != nil {
+	if err := s.auditRecord(c, l, journal.Read, "page", recordEntry{}); err != nil {
 		return err
 	}
 	return render(c, status, "record.html", page)
-}
-
-func (page *recordView) addTopics(own, atEHR phr.Policy) {
-	limits := map[phr.Reach]string{phr.None: "Kept private by a choice on file with your provider.", phr.Some: "Partly kept private by a choice on file with your provider."}
-	page.Unread = atEHR.Unread()
-	for _, topic := range phr.Topics {
-		chosen, allowed := own.Reach(topic.Types...), atEHR.Reach(topic.Types...)
-		view := topicView{Key: topic.Key, Name: topic.Name, Chosen: chosen == phr.All}
-		if !page.Unread {
-			view.Limit = limits[allowed]
-		}
-		page.Topics, page.Finer = append(page.Topics, view), page.Finer || chosen == phr.Some
-		page.Restricted = page.Restricted || !page.Own && min(chosen, allowed) != phr.All
-	}
-}
-
-func newImportView(stored phr.Import) importView {
-	var holds []string
-	for _, topic := range phr.Topics {
-		count := 0
-		for typeName, n := range stored.Counts {
-			if typeName != "Medication" && phr.TopicOf(typeName).Key == topic.Key {
-				count += n
-			}
-		}
-		if count > 0 {
-			holds = append(holds, fmt.Sprintf("%s (%d)", strings.ToLower(topic.Name), count))
-		}
-	}
-	return importView{
-		ID: stored.ID, Name: stored.Name, Added: chart.LayDateText(fhir.Date(stored.Added.Format(time.DateOnly))),
-		Holds: strings.Join(holds, ", "), ByClinician: stored.AddedBy == chart.ForClinician, Notes: stored.Notes,
-	}
 }

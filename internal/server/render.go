@@ -1,12 +1,13 @@
 package server
 
 import (
-	"bytes"
 	"embed"
 	"html/template"
 	"net/http"
 
 	"github.com/gin-gonic/gin"
+
+	"github.com/smartapp/smartapp/internal/web"
 )
 
 //go:embed pages static
@@ -14,16 +15,27 @@ var files embed.FS
 
 var pages = template.Must(template.ParseFS(files, "pages/*.html"))
 
-// render fills a buffer first, so that half a page is never sent.
-func render[View any](c *gin.Context, status int, name string, view View) error {
-	var page bytes.Buffer
-	if err := pages.ExecuteTemplate(&page, name, view); err != nil {
-		return refuse(http.StatusInternalServerError, "The page could not be drawn.")
-	}
-	c.Data(status, "text/html; charset=utf-8", page.Bytes())
-	return nil
-}
-
 func serveStatic(c *gin.Context) {
 	http.ServeFileFS(c.Writer, c.Request, files, "static/"+c.Param("file"))
+}
+
+func render[View any](c *gin.Context, status int, name string, view View) error {
+	return web.Render(c, pages, status, name, view)
+}
+
+// notice is a page with no record on it. It may offer a link, which opens in a new window, or submit a form.
+type notice struct {
+	Title, Message string
+	Link           web.Link
+	Form           *form
+}
+
+type form struct {
+	Action string
+	Fields map[string]string
+}
+
+// serveOpenAPI gives the description of the JSON routes, which a test holds to the routes and their answers.
+func serveOpenAPI(c *gin.Context) {
+	http.ServeFileFS(c.Writer, c.Request, files, "static/openapi.json")
 }

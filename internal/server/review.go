@@ -11,6 +11,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/launch"
 	"github.com/smartapp/smartapp/prompts"
@@ -22,7 +23,7 @@ func (s *Server) reviewRoutes() {
 	s.engine.POST("/l/:launch/review", s.page(s.asClinician(s.reviewStep)))
 }
 
-func (s *Server) asClinician(h func(*gin.Context, *launch.Launch) error) handler {
+func (s *Server) asClinician(h launchHandler) handler {
 	return s.inLaunch(func(c *gin.Context, l *launch.Launch) error {
 		if l.Role != launch.Clinician {
 			return refuse(http.StatusForbidden, "Only a clinician can review a summary.")
@@ -77,12 +78,11 @@ type reviewing struct {
 func (s *Server) openReview(ctx context.Context, l *launch.Launch, form url.Values) (r *reviewing, err error) {
 	r = &reviewing{Server: s, launch: l, session: reviewSession(l), form: form}
 	// An approval binds to the chart as it is, not as it was when the page was opened.
+	from := s.keptOrNew
 	if form.Get("do") == "approve" {
-		if _, err := s.pull(ctx, l); err != nil {
-			return nil, err
-		}
+		from = s.pullFromEHR
 	}
-	if r.chart, err = s.keptOrNewChart(ctx, l); err != nil {
+	if r.chart, err = s.chartFor(ctx, l, from); err != nil {
 		return nil, err
 	}
 	if r.charts, err = s.roleCharts(ctx, l, r.chart); err != nil {
@@ -95,11 +95,11 @@ func (s *Server) openReview(ctx context.Context, l *launch.Launch, form url.Valu
 // reviewPage never waits for a model: where one writes the draft, the page asks for it afterwards.
 func (s *Server) reviewPage(c *gin.Context, l *launch.Launch) error {
 	r, err := s.openReview(c.Request.Context(), l, nil)
-	if err == nil && r.ledger.Last == nil && !s.usesModel(l) {
-		err = r.newDraft(c.Request.Context())
-	}
-	if r == nil {
+	if err != nil {
 		return err
+	}
+	if r.ledger.Last == nil && !s.usesModel(l) {
+		err = r.newDraft(c.Request.Context())
 	}
 	return r.answer(c, err)
 }
@@ -231,7 +231,7 @@ func (r *reviewing) answer(c *gin.Context, failure error) (err error) {
 			return err
 		}
 	}
-	if err := record(ctx, r.Server, launchEvent(r.launch, audit.View, "page"), viewEntry{r.launch.Role, r.charts.Patient.Facts}); err != nil {
+	if err := journal.Write(ctx, r.auditLog(), launchEvent(r.launch, audit.View, "page"), viewEntry{r.launch.Role, r.charts.Patient.Facts}); err != nil {
 		return err
 	}
 	return render(c, status, "review.html", page)

@@ -1,4 +1,13 @@
 // Package server is the web service: the launch routes, the pages and the API.
+//
+// Start with Server.routes, then follow one page. A launch begins in begin.go and
+// is admitted in launch.go. pull.go reads the record from the EHR, holding.go joins
+// the imports and applies Consent, and user_chart.go cuts the chart down to what
+// the user's role may see. chart_page.go logs the view and then draws it; the
+// view_ files turn facts into what the templates in pages/ show.
+//
+// A handler returns an error, which errors.go answers. Nothing about a patient is
+// sent before its audit entry is durable. Package auditor serves /audit/.
 package server
 
 import (
@@ -18,6 +27,7 @@ import (
 	"github.com/smartapp/smartapp/internal/apikey"
 	"github.com/smartapp/smartapp/internal/auditor"
 	"github.com/smartapp/smartapp/internal/ehr"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/launch"
 	"github.com/smartapp/smartapp/summarizer"
@@ -86,7 +96,7 @@ func New(config Config) (*Server, error) {
 	}
 
 	gin.SetMode(gin.ReleaseMode)
-	s := &Server{config: config, engine: gin.New(), limiter: newRateLimiter(config.RateLimit), uploads: make(chan struct{}, maxUploads), refusals: rate.NewLimiter(1, 100)}
+	s := &Server{config: config, engine: gin.New(), limiter: newRateLimiter(config.RateLimit), uploads: make(chan struct{}, maxUploads), refusals: journal.Trickle()}
 	s.begun, s.apiRoom = newLaunchLimiter(), newRoom(config.MaxRequests)
 	if err := errors.Join(s.connect(), s.admit()); err != nil {
 		return nil, err

@@ -9,6 +9,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/launch"
 )
 
@@ -35,7 +36,7 @@ func (s *Server) signOut(c *gin.Context, l *launch.Launch) error {
 		s.config.Logger.WarnContext(c.Request.Context(), "the EHR did not revoke a refresh token at sign-out", "issuer", l.Issuer)
 	}
 	s.forgetRecord(ctx, l)
-	if err := record(ctx, s, launchEvent(l, audit.Launch, "signed-out"), launchEntry{Issuer: l.Issuer, Role: l.Role, Client: c.RemoteIP()}); err != nil {
+	if err := journal.Write(ctx, s.auditLog(), launchEvent(l, audit.Launch, "signed-out"), launchEntry{Issuer: l.Issuer, Role: l.Role, Client: c.RemoteIP()}); err != nil {
 		s.config.Logger.ErrorContext(c.Request.Context(), "a sign-out could not be audited", "error", err)
 	}
 	return render(c, http.StatusOK, "notice.html", notice{

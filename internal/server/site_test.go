@@ -21,6 +21,7 @@ import (
 	"github.com/smartapp/smartapp/internal/sandbox"
 	"github.com/smartapp/smartapp/internal/secret"
 	"github.com/smartapp/smartapp/internal/store"
+	"github.com/smartapp/smartapp/internal/web"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -198,7 +199,7 @@ func (a answer) want(status int) answer {
 // problem checks that the answer is problem+json, with a detail that holds the words.
 func (a answer) problem(status int, words string) {
 	a.t.Helper()
-	p := decode[problem](a.t, a.want(status).body)
+	p := decode[web.Problem](a.t, a.want(status).body)
 	if kind := a.header.Get("Content-Type"); kind != "application/problem+json" || p.Status != status || p.Title == "" {
 		a.t.Errorf("%s: not problem+json: %s %s", a.url, kind, a.body)
 	}

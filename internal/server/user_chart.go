@@ -1,6 +1,7 @@
 package server
 
 import (
+	"context"
 	"crypto/sha256"
 	"encoding/hex"
 	"encoding/json"
@@ -8,7 +9,6 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/chart"
-	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/launch"
 )
 
@@ -21,12 +21,21 @@ type userChart struct {
 
 var viewers = map[launch.Role]chart.Viewer{launch.Clinician: chart.ForClinician, launch.Patient: chart.ForPatient, launch.Proxy: chart.ForProxy}
 
-func (s *Server) chartFor(l *launch.Launch, r *fhir.Record) userChart {
-	view := userChart{Chart: s.config.Insights.Build(r, time.Now()).For(viewers[l.Role])}
+// chartFor is the one way to a launch's chart, so every page and summary hides the same entries.
+func (s *Server) chartFor(ctx context.Context, l *launch.Launch, from recordSource) (userChart, error) {
+	h, err := s.holding(ctx, l, from)
+	if err != nil {
+		return userChart{}, err
+	}
+	now := time.Now()
+	if l.Role == launch.Proxy {
+		h.RemoveWithheld(now)
+	}
+	view := userChart{Chart: s.config.Insights.Build(h.Record, now).For(viewers[l.Role])}
 	if l.Role != launch.Clinician {
 		view.note = chart.ViewNote
 	}
-	return view
+	return view, nil
 }
 
 // version changes whenever what the user sees does. A page sends its own back,

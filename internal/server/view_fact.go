@@ -8,6 +8,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // factView is a fact as a list item, or as a sentence's source.
@@ -97,7 +98,7 @@ func (v *factView) addUse(f *chart.Fact, notes []string, w wording, onlyQuoted b
 	for i, note := range f.Notes() {
 		switch {
 		case note == f.Standing():
-			v.Tags = append(v.Tags, tag{notes[i], map[bool]string{true: caution}[f.Current() || f.State == chart.OnHold]})
+			v.Tags = append(v.Tags, tag{notes[i], prose.When(f.Current() || f.State == chart.OnHold, caution)})
 		case note != u.Regimen && !strings.HasPrefix(note, "directions: "):
 			rest = append(rest, notes[i])
 		}

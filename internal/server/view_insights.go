@@ -8,6 +8,7 @@ import (
 	"strconv"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 var clashKinds = []chart.Kind{chart.AllergyConflict, chart.Interaction, chart.DoseConflict, chart.RepeatedIngredient}
@@ -127,7 +128,7 @@ func (v *factView) addDue(due *chart.Due, w wording) {
 	if due.Overdue {
 		v.Line = w.pick("Last found ", "The last one found is from ") + w.date(due.LastDate)
 		if !w.Lay {
-			v.Tags = []tag{{"overdue", map[bool]string{true: caution}[due.Urgent]}}
+			v.Tags = []tag{{"overdue", prose.When(due.Urgent, caution)}}
 		}
 	}
 	v.detail("Rule from", due.Reference)

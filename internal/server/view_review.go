@@ -8,6 +8,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails"
 	"github.com/smartapp/smartapp/internal/review"
+	"github.com/smartapp/smartapp/internal/web"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -53,15 +54,10 @@ type draftView struct {
 
 // faultView is a sentence that the record does not support.
 type faultView struct {
-	Pieces        []sentencePiece
+	Parts         []web.Part
 	Messages      []string
 	Barred        bool
 	Field, Reason string
-}
-
-type sentencePiece struct {
-	Text    string
-	AtFault bool
 }
 
 func sharingTag(ledger review.Ledger, charts review.Charts) tag {
@@ -125,7 +121,7 @@ func newDraftView(r *reviewing) *draftView {
 			v.Supported = append(v.Supported, newSentenceView(s.Sentence, r.charts.Patient.Facts, wording{}))
 			continue
 		}
-		fault := faultView{Pieces: splitAtFaults(s.Text, s.Findings), Barred: s.Barred, Field: reasonField + review.Key(s.Text), Messages: faultMessages(s.Findings)}
+		fault := faultView{Parts: markWords(s.Text, s.Findings), Barred: s.Barred, Field: reasonField + review.Key(s.Text), Messages: faultMessages(s.Findings)}
 		if fault.Reason = r.form.Get(fault.Field); !slices.ContainsFunc(v.Faults, func(f faultView) bool { return f.Field == fault.Field }) {
 			v.Faults = append(v.Faults, fault)
 		}
@@ -152,18 +148,7 @@ func faultMessages(findings []guardrails.Finding) (messages []string) {
 	return messages
 }
 
-// splitAtFaults cuts a sentence where the words at fault begin and end.
-func splitAtFaults(sentence string, findings []guardrails.Finding) (pieces []sentencePiece) {
-	atFault := func(i int) bool {
-		return slices.ContainsFunc(findings, func(f guardrails.Finding) bool {
-			return f.Span != sentence && f.Offset <= i && i < f.Offset+len(f.Span)
-		})
-	}
-	start := 0
-	for i := range sentence {
-		if atFault(i) != atFault(start) {
-			pieces, start = append(pieces, sentencePiece{sentence[start:i], atFault(start)}), i
-		}
-	}
-	return append(pieces, sentencePiece{sentence[start:], atFault(start)})
+// markWords leaves a finding about the whole sentence unmarked, so that single words still stand out.
+func markWords(sentence string, findings []guardrails.Finding) []web.Part {
+	return web.Mark(sentence, slices.DeleteFunc(slices.Clone(findings), func(f guardrails.Finding) bool { return f.Span == sentence }))
 }

@@ -11,7 +11,6 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
-	"github.com/smartapp/smartapp/guardrails"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -46,23 +45,6 @@ func TestAPlotPutsReadingsInOneUnitAndSaysWhatItShows(t *testing.T) {
 	plot := plotReadings(ch.Of(chart.Vital)[0], wording{})
 	equal(t, "the line", plot.Lines, "M0.0 100.0L50.0 50.0L100.0 0.0")
 	has(t, plot.Label, "3 readings, from 60 kg on 01-Jan-2021 to 80 kg on 01-Jan-2023")
-}
-
-func TestMarkingFaultsLosesNoText(t *testing.T) {
-	fixture.Property(t, func(t *rapid.T) {
-		sentence := rapid.String().Draw(t, "sentence")
-		var findings []guardrails.Finding
-		for _, offset := range rapid.SliceOf(rapid.IntRange(-2, 40)).Draw(t, "offsets") {
-			findings = append(findings, guardrails.Finding{Offset: offset, Span: "abc"})
-		}
-		var joined string
-		for _, piece := range splitAtFaults(sentence, findings) {
-			joined += piece.Text
-		}
-		if joined != sentence {
-			t.Fatalf("%q became %q", sentence, joined)
-		}
-	})
 }
 
 func TestEachExplainedTestIsInTheVocabulary(t *testing.T) {

@@ -1,16 +1,12 @@
 package server
 
 import (
-	"cmp"
-	"fmt"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
-	"github.com/smartapp/smartapp/launch"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // wording is the clinician's or the patient's way to put things.
@@ -33,11 +29,10 @@ func (w wording) clock(t time.Time) string {
 
 // sentenceCase starts a line with a capital. Names such as eGFR keep their case.
 func sentenceCase(text string) string {
-	if first, _, _ := strings.Cut(text, " "); first != strings.ToLower(first) || text == "" {
+	if first, _, _ := strings.Cut(text, " "); first != strings.ToLower(first) {
 		return text
 	}
-	r, size := utf8.DecodeRuneInString(text)
-	return string(unicode.ToUpper(r)) + text[size:]
+	return prose.Capitalise(text)
 }
 
 // tag is a word or two with one of the style sheet's tones.
@@ -48,42 +43,3 @@ const (
 	caution = "caution"
 	danger  = "danger"
 )
-
-// identityView is the banner that says whose record it is.
-type identityView struct {
-	wording
-	Name, Born, Age, Gender, RecordNumber string
-	// Death is set for a patient who has died.
-	Death string
-	// Compact is true where the EHR already shows who the patient is.
-	Compact bool
-	// Styled is true where the EHR has a style of its own.
-	Styled bool
-}
-
-func newIdentityView(p chart.Patient, l *launch.Launch) identityView {
-	w := wording{Lay: l.Role != launch.Clinician}
-	v := identityView{
-		wording: w, Name: cmp.Or(p.Name, "Name not recorded"), Born: "Birth date not recorded", Gender: sentenceCase(cmp.Or(p.Gender, "gender not recorded")),
-		RecordNumber: p.RecordNumber, Compact: !l.NeedPatientBanner, Styled: l.StyleURL != "",
-	}
-	if p.BirthDate != "" {
-		v.Born = "Born " + w.date(p.BirthDate)
-	}
-	if !w.Lay && p.Family != "" && p.Given != "" {
-		v.Name = strings.ToUpper(p.Family) + ", " + p.Given
-	}
-	if p.Age != nil {
-		v.Age = fmt.Sprintf("%d %s", p.Age.Count, map[string]string{"year": "y", "month": "mo", "day": "d"}[p.Age.Unit])
-	}
-	if p.Deceased {
-		v.Death = "Deceased"
-		if p.DeathDate != "" {
-			v.Death += ", " + w.date(p.DeathDate)
-		}
-		if v.Age != "" {
-			v.Age += " at death"
-		}
-	}
-	return v
-}

@@ -11,6 +11,7 @@ import (
 	"unicode"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/journal"
 )
 
 // An entry as a FHIR R4 AuditEvent, with the codes of IHE's Basic Audit Log Patterns.
@@ -89,7 +90,7 @@ func patternOf(e audit.Entry) pattern {
 		return pattern{kind: coding{dicom, "110114"}, subtype: coding{dicom, "110123"}, action: "E"}
 	case e.Action == audit.Launch, e.Action == Access && (e.Outcome == SignedIn || e.Outcome == Refused):
 		return pattern{kind: coding{dicom, "110114"}, subtype: coding{dicom, "110122"}, action: "E"}
-	case e.Outcome == Exported, e.Action == "export":
+	case e.Outcome == Exported, e.Action == journal.Export:
 		return pattern{kind: coding{dicom, "110106"}, action: "R"}
 	case e.Action == Access:
 		return pattern{kind: coding{dicom, "110101"}, action: "R"}
@@ -104,13 +105,13 @@ func patternOf(e audit.Entry) pattern {
 		return pattern{kind: coding{dicom, "110100"}, subtype: coding{lifecycle, "verify"}, action: "E"}
 	case e.Action == audit.View:
 		return pattern{kind: coding{dicom, "110110"}, subtype: coding{lifecycle, "access"}, action: "R"}
-	case e.Action == "read":
+	case e.Action == journal.Read:
 		return pattern{kind: coding{hl7 + "audit-event-type", "rest"}, action: "R"}
 	case e.Action == "service":
 		return pattern{kind: coding{dicom, "110100"}, action: "E"}
 	case e.Action == "erasure":
 		return pattern{kind: coding{dicom, "110100"}, subtype: coding{lifecycle, "destroy"}, action: "D"}
-	case e.Action == "import":
+	case e.Action == journal.Import:
 		return pattern{kind: coding{dicom, "110107"}, action: "U"}
 	}
 	return pattern{kind: coding{dicom, "110110"}, action: "E"}

@@ -9,53 +9,11 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/launch"
 	"github.com/smartapp/smartapp/prompts"
 	"github.com/smartapp/smartapp/summarizer"
 )
-
-// chartPage never waits for a model: where one writes the summary, the page asks for it afterwards.
-func (s *Server) chartPage(c *gin.Context, l *launch.Launch) error {
-	ctx := c.Request.Context()
-	r, err := s.pull(ctx, l)
-	if err != nil {
-		return err
-	}
-	ch := s.chartFor(l, r)
-	page, name := newChartView(ch, l), "patient.html"
-	page.HowToReach = s.config.Summarizer.HowToReach()
-	if l.Role == launch.Clinician {
-		name = "clinician.html"
-		if page.Sharing, err = s.sharing(ctx, l, ch); err != nil {
-			return err
-		}
-	}
-	if !s.usesModel(l) {
-		summary, err := s.summarize(ctx, l, ch, summaryChoice{Audience: ownAudience(l), Type: prompts.Brief})
-		if err != nil {
-			return err
-		}
-		page.Summary = newSummaryView(summary, ch, l)
-	}
-	if err := record(ctx, s, launchEvent(l, audit.View, "page"), viewEntry{l.Role, ch.Facts}); err != nil {
-		return err
-	}
-	return render(c, http.StatusOK, name, page)
-}
-
-func (s *Server) chartJSON(c *gin.Context, l *launch.Launch) error {
-	ch, err := s.keptOrNewChart(c.Request.Context(), l)
-	if err != nil {
-		return err
-	}
-	if err := record(c.Request.Context(), s, launchEvent(l, audit.View, "chart"), viewEntry{l.Role, ch.Facts}); err != nil {
-		return err
-	}
-	c.JSON(http.StatusOK, ch.Chart)
-	return nil
-}
 
 type summaryChoice struct {
 	Audience prompts.Audience `json:"audience"`
@@ -85,11 +43,11 @@ func (s *Server) launchSummary(c *gin.Context, l *launch.Launch) error {
 	if l.Role != launch.Clinician && choice.Audience != prompts.Patient {
 		return refuse(http.StatusForbidden, "Only a clinician can choose the audience.")
 	}
-	forPage, load := c.GetHeader("Accept") == gin.MIMEHTML, s.keptOrNewChart
+	forPage, from := c.GetHeader("Accept") == gin.MIMEHTML, s.keptOrNew
 	if forPage {
-		load = s.keptChart
+		from = s.kept
 	}
-	ch, err := load(c.Request.Context(), l)
+	ch, err := s.chartFor(c.Request.Context(), l, from)
 	if err != nil {
 		return err
 	}
@@ -133,4 +91,32 @@ func (s *Server) summarize(ctx context.Context, l *launch.Launch, ch userChart, 
 		return nil, err
 	}
 	return summary, s.desk().Keep(ctx, who, review.DraftOf(summary))
+}
+
+// sharedSummary is a patient's or a proxy's: the approved one while it holds, and else a new one.
+func (s *Server) sharedSummary(ctx context.Context, l *launch.Launch, ch userChart, request summarizer.Request) (*summarizer.Summary, error) {
+	ledger, err := s.desk().Ledger(ctx, request.Patient)
+	if err != nil {
+		return nil, err
+	}
+	// A model's text is reused, so it could be the very text that a clinician turned down.
+	request.RulesOnly = request.RulesOnly || ledger.Last != nil
+	if a := ledger.Approval; a != nil && request.Type == prompts.Brief {
+		charts, err := s.roleCharts(ctx, l, ch)
+		if err != nil {
+			return nil, err
+		}
+		approved := "The summary that a clinician approved on " + wording{Lay: true}.day(a.Time)
+		switch a.Standing(charts, viewers[l.Role]) {
+		case review.OutOfDate:
+			request.Note = approved + " is out of date. The medicines, allergies or health problems have changed. Here is what the record says now."
+		case review.Unconfirmed:
+			request.Note = approved + " may be out of date. Part of the record could not be read. Here is what could be read today."
+		case review.Current:
+			if text := a.For(charts, viewers[l.Role]); len(text.Sentences) > 0 {
+				return s.config.Summarizer.Present(ctx, request, text)
+			}
+		}
+	}
+	return s.config.Summarizer.Summarize(ctx, request)
 }

@@ -3,8 +3,6 @@ package server
 import (
 	"cmp"
 	"context"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"mime"
@@ -15,33 +13,13 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/journal"
 	"github.com/smartapp/smartapp/internal/phr"
 	"github.com/smartapp/smartapp/launch"
 )
 
-var (
-	errProxyImports = refuse(http.StatusForbidden, "Only the patient or a clinician can see, add or remove imported records.")
-	errNotPatient   = refuse(http.StatusForbidden, "Only the patient can set their sharing preferences.")
-	errOtherConsent = refuse(http.StatusForbidden, "Only Consent/"+phr.PreferencesID+" can be changed here. The EHR's own are changed at the EHR.")
-)
-
-// change logs a change before it is made and again after, so that none is off the
-// record. Apply may add to the entry, and names the outcome.
-func (s *Server) change(c *gin.Context, l *launch.Launch, action audit.Action, entry recordEntry, apply func(context.Context, phr.Shelf) (string, error)) error {
-	if err := s.auditRecord(c, l, action, "started", entry); err != nil {
-		return err
-	}
-	outcome, err := apply(context.WithoutCancel(c.Request.Context()), s.shelf(l))
-	if errors.As(err, new(*phr.Error)) {
-		return err // logged as any refusal is
-	}
-	if err != nil {
-		outcome = "failed"
-	}
-	return cmp.Or(err, s.auditRecord(c, l, action, outcome, entry))
-}
+var errProxyImports = refuse(http.StatusForbidden, "Only the patient or a clinician can see, add or remove imported records.")
 
 // addImport takes the file that open finds in the request's body. It reports whether the import is new.
 func (s *Server) addImport(c *gin.Context, l *launch.Launch, open func(body io.Reader) (file io.Reader, name string, err error)) (stored phr.Import, added bool, err error) {
@@ -66,7 +44,7 @@ func (s *Server) addImport(c *gin.Context, l *launch.Launch, open func(body io.R
 		return stored, false, err
 	}
 	upload.AddedBy, stored = viewers[l.Role], upload.Import
-	err = s.change(c, l, importAction, recordEntry{Import: &upload.Import}, func(ctx context.Context, shelf phr.Shelf) (_ string, err error) {
+	err = s.auditChange(c, l, journal.Import, recordEntry{Import: &upload.Import}, func(ctx context.Context, shelf phr.Shelf) (_ string, err error) {
 		if stored, added, err = shelf.Add(ctx, *upload); !added {
 			return "unchanged", err
 		}
@@ -123,7 +101,7 @@ func (s *Server) listImports(c *gin.Context, l *launch.Launch) error {
 	if err != nil {
 		return err
 	}
-	if err := s.auditRecord(c, l, readAction, "ok", recordEntry{}); err != nil {
+	if err := s.auditRecord(c, l, journal.Read, "ok", recordEntry{}); err != nil {
 		return err
 	}
 	c.JSON(http.StatusOK, struct {
@@ -141,71 +119,13 @@ func (s *Server) removeImport(c *gin.Context, l *launch.Launch, id string) error
 	if i < 0 {
 		return phr.ErrNoImport
 	}
-	return s.change(c, l, importAction, recordEntry{Import: &list[i]}, func(ctx context.Context, shelf phr.Shelf) (string, error) {
+	return s.auditChange(c, l, journal.Import, recordEntry{Import: &list[i]}, func(ctx context.Context, shelf phr.Shelf) (string, error) {
 		return "removed", shelf.Remove(ctx, id)
 	})
 }
 
 func (s *Server) deleteImport(c *gin.Context, l *launch.Launch) error {
 	err := s.removeImport(c, l, c.Param("id"))
-	if err == nil {
-		c.Status(http.StatusNoContent)
-	}
-	return err
-}
-
-// setPreferences stores the patient's Consent, or with nil, removes it.
-func (s *Server) setPreferences(c *gin.Context, l *launch.Launch, consent json.RawMessage) error {
-	return s.change(c, l, consentAction, recordEntry{Consent: consent}, func(ctx context.Context, shelf phr.Shelf) (string, error) {
-		if consent == nil {
-			return "removed", shelf.SetPreferences(ctx, nil)
-		}
-		return "set", shelf.SetPreferences(ctx, consent)
-	})
-}
-
-func checkConsentWrite(c *gin.Context, l *launch.Launch) error {
-	switch {
-	case l.Role != launch.Patient:
-		return errNotPatient
-	case cmp.Or(c.Param("id"), phr.PreferencesID) != phr.PreferencesID:
-		return errOtherConsent
-	}
-	return phr.CheckNoParameters(c.Request.URL.RawQuery)
-}
-
-func (s *Server) writeConsent(c *gin.Context, l *launch.Launch) error {
-	if err := checkConsentWrite(c, l); err != nil {
-		return err
-	}
-	body, err := io.ReadAll(http.MaxBytesReader(c.Writer, c.Request.Body, phr.MaxConsentBytes))
-	if errors.As(err, new(*http.MaxBytesError)) {
-		return refuse(http.StatusRequestEntityTooLarge, fmt.Sprintf("The Consent is larger than %d KiB.", phr.MaxConsentBytes>>10))
-	}
-	if err != nil {
-		return refuse(http.StatusBadRequest, "The Consent did not arrive whole.")
-	}
-	consent, err := phr.CheckConsent(body, s.scope(l), time.Now())
-	if err != nil {
-		return err
-	}
-	if err := s.setPreferences(c, l, consent); err != nil {
-		return err
-	}
-	status := http.StatusOK
-	if c.Request.Method == http.MethodPost {
-		status = http.StatusCreated
-	}
-	c.Header("Location", s.scope(l).Base+"/Consent/"+phr.PreferencesID)
-	c.Data(status, phr.MediaType, consent)
-	return nil
-}
-
-func (s *Server) deleteConsent(c *gin.Context, l *launch.Launch) error {
-	if err := checkConsentWrite(c, l); err != nil {
-		return err
-	}
-	err := s.setPreferences(c, l, nil)
 	if err == nil {
 		c.Status(http.StatusNoContent)
 	}

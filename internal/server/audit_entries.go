@@ -1,9 +1,6 @@
 package server
 
 import (
-	"context"
-	"encoding/json"
-
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
@@ -37,16 +34,11 @@ type (
 	}
 )
 
-// record writes one entry, even if the client has gone.
-func record[Content launchEntry | pullEntry | viewEntry | checkResult | recordEntry](ctx context.Context, s *Server, event audit.Event, content Content) error {
-	var err error
-	if event.Content, err = json.Marshal(content); err != nil {
-		return err
-	}
-	return s.config.DB.AuditLog().Append(context.WithoutCancel(ctx), event)
-}
+func (s *Server) auditLog() *audit.Log { return s.config.DB.AuditLog() }
 
-// launchEvent names the patient by their address at the EHR, since ids repeat between EHRs.
+// patientURL is the patient's name in the log and the store, since ids repeat between EHRs.
+func patientURL(l *launch.Launch) string { return l.Issuer + "/Patient/" + l.PatientID }
+
 func launchEvent(l *launch.Launch, action audit.Action, outcome string) audit.Event {
-	return audit.Event{Action: action, Actor: l.User, Patient: l.Issuer + "/Patient/" + l.PatientID, Outcome: outcome, Request: l.ID}
+	return audit.Event{Action: action, Actor: l.User, Patient: patientURL(l), Outcome: outcome, Request: l.ID}
 }
