@@ -71,7 +71,7 @@ func (x *Export) composition(id, title string) composition {
 func (x *Export) cover() jsontext.Value {
 	c := x.composition("cover", "Personal health record")
 	notes := []string{"The record is in record.phr, with one FHIR R4 resource on each line."}
-	if o := x.options; len(o.Types) > 0 || o.Profile+o.Since+o.Until != "" {
+	if x.options.partial() {
 		notes = append(notes, "Only a part of the record was asked for.")
 	}
 	for _, tag := range x.view.tags() {

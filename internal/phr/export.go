@@ -93,6 +93,9 @@ func (o ExportOptions) period() (span, error) {
 	return whole, nil
 }
 
+// partial reports whether only a part of the record is asked for.
+func (o ExportOptions) partial() bool { return len(o.Types) > 0 || o.Profile+o.Since+o.Until != "" }
+
 // Export is a choice of resources, ready to be written.
 type Export struct {
 	view    *View
@@ -145,7 +148,7 @@ func (x *Export) hasType(name string) bool {
 	return len(x.options.Types) == 0 || slices.Contains(x.options.Types, name)
 }
 
-// fits keeps an entry with no date, and takes one that still stands to run until now.
+// fits applies the period and the profile. An undated entry is in every period, and one that still stands has no end.
 func (x *Export) fits(it *item, period span, standing bool) (bool, error) {
 	if period == always && x.options.Profile == "" {
 		return true, nil
@@ -204,29 +207,4 @@ func (x *Export) Resources() []string {
 		list[i] = it.reference()
 	}
 	return list
-}
-
-// issues say what the export lacks, of the types that were asked for.
-func (x *Export) issues() []issue {
-	var issues []issue
-	for _, name := range slices.Sorted(maps.Keys(served)) {
-		asked := slices.Contains(x.options.Types, name) || len(x.options.Types) == 0 && (fhir.SectionOf(name) != "" || name == dispenseType)
-		if !asked {
-			continue
-		}
-		for _, found := range x.view.shortfall(name) {
-			if i := slices.IndexFunc(issues, func(other issue) bool { return other.Diagnostics == found.Diagnostics }); i < 0 {
-				issues = append(issues, found)
-			} else if len(found.Details.Coding) > 0 && !slices.Contains(issues[i].Details.Coding, found.Details.Coding[0]) {
-				issues[i].Details.Coding = append(issues[i].Details.Coding, found.Details.Coding...)
-			}
-		}
-	}
-	// A reader would take a warning about no section to put every section in doubt.
-	for i := range issues {
-		if len(issues[i].Details.Coding) == 0 {
-			issues[i] = information(issues[i].Diagnostics)
-		}
-	}
-	return issues
 }

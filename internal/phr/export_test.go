@@ -136,3 +136,26 @@ func BenchmarkAPI(b *testing.B) {
 		}
 	})
 }
+
+func TestARestrictedExportIsNotReadBackAsNone(t *testing.T) {
+	readBack := func(viewer chart.Viewer, format string, resources ...string) *chart.Chart {
+		content, _ := export(t, hold(fixture.Record(t, resources...)).ExportView(viewer, today), ExportOptions{Format: format})
+		read, err := fhir.Read(strings.NewReader(content), "export", fhir.ReadOptions{Strict: true})
+		must(t, err)
+		return chart.Build(read, today)
+	}
+	shown := condition("c", "Asthma", "")
+	for _, format := range []string{"bundle", "ndjson", "sphr"} {
+		for viewer, label := range map[chart.Viewer]string{chart.ForProxy: "R", chart.ForPatient: "NOPAT"} {
+			c := readBack(viewer, format, shown, allergy("a", "Latex", labelled(label)), order("o", "lithium", labelled(label)))
+			equal(t, fmt.Sprint(viewer, " ", format), c.AllergyState(), "unavailable")
+			has(t, text(t, c), "asthma")
+			equal(t, "the medicines are whole", c.Complete(fhir.Medicines), false)
+			lacks(t, text(t, c), "latex", "lithium", "are recorded")
+		}
+		has(t, text(t, readBack(chart.ForProxy, format, shown)), "withheld or incomplete, so any part of the record")
+		if unread := readBack(chart.ForPatient, format, shown).Unread(); len(unread) > 0 {
+			t.Errorf("a patient's whole record reads back without %v", unread)
+		}
+	}
+}

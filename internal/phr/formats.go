@@ -70,11 +70,7 @@ func (x *Export) each(write func(reference string, resource jsontext.Value) erro
 		if i > 0 {
 			continue
 		}
-		statements := x.noneKnown()
-		if issues := x.issues(); len(issues) > 0 {
-			statements = append(statements, outcomeOf(issues...))
-		}
-		for _, statement := range statements {
+		for _, statement := range append(x.noneKnown(), x.outcomes()...) {
 			if err := write("", statement); err != nil {
 				return err
 			}
@@ -92,7 +88,7 @@ func (x *Export) writeLines(w io.Writer) error {
 
 func (x *Export) writeBundle(w io.Writer) error {
 	head := bundle{ResourceType: "Bundle", Type: "collection", Meta: bundleMeta{x.view.tags()}, Timestamp: x.view.now.UTC().Format(time.RFC3339)}
-	if o := x.options; len(o.Types) > 0 || o.Profile+o.Since+o.Until != "" {
+	if x.options.partial() {
 		head.Meta.Tag = append(head.Meta.Tag, subsetted)
 	}
 	before := string(bytes.TrimSuffix(encode(head), []byte("}"))) + `,"entry":[` + "\n"

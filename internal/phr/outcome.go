@@ -58,7 +58,7 @@ const (
 	consentUnread   = "The sharing preferences that the EHR holds could not be read."
 )
 
-// shortfall says why the view may lack resources of a type. But for what could
+// shortfall says why the view may lack resources of a type. Apart from what could
 // not be read, it depends on the viewer and the Consent alone, and so tells
 // nothing of what is in the record.
 func (v *View) shortfall(typeName string) []issue {

@@ -1,5 +1,11 @@
 // Package phr is the record as a personal health record: FHIR search and export
 // over what one viewer may see, imports, and the Consent that decides what is shared.
+//
+// Start with [Holding], a record with its imports joined and its [Policy] applied.
+// [Holding.View] screens it for one viewer, and [View.Search], [View.Read] and
+// [View.Export] answer from that; redact.go takes out whatever would tell of a hidden
+// entry. [ReadUpload] and [Shelf] take imports in and keep them. Nothing here
+// writes to the audit log: package server does, before it answers.
 package phr
 
 import (

@@ -20,7 +20,7 @@ const (
 
 type answer int
 
-// In this order, so that the least of several is their conjunction.
+// In this order, so that min is "and" and max is "or".
 const (
 	no answer = iota
 	maybe
@@ -33,6 +33,9 @@ func answerOf(holds bool) answer {
 	}
 	return no
 }
+
+// maybeIf is for a condition that cannot be tested.
+func maybeIf(holds bool) answer { return min(answerOf(holds), maybe) }
 
 // candidate is an entry that may be shared, or with anyEntry set, every entry of a type.
 type candidate struct {
@@ -52,12 +55,12 @@ func (r *rule) applies(c candidate, now time.Time) answer {
 		class := answerOf(slices.Contains(r.types, c.typeName))
 		// A Medication goes with the entries that point at it, so denying the one denies the others.
 		if r.effect == mayDeny && slices.Contains(r.types, medicationType) && strings.HasPrefix(c.typeName, medicationType) {
-			class = max(class, answerOf(c.hasDrug), min(answerOf(c.anyEntry), maybe))
+			class = max(class, answerOf(c.hasDrug), maybeIf(c.anyEntry))
 		}
-		result = min(result, max(class, min(answerOf(r.otherClasses), maybe)))
+		result = min(result, max(class, maybeIf(r.otherClasses)))
 	}
 	if len(r.labels) > 0 {
-		result = min(result, max(answerOf(slices.ContainsFunc(c.labels, r.hasLabel)), min(answerOf(c.anyEntry), maybe)))
+		result = min(result, max(answerOf(slices.ContainsFunc(c.labels, r.hasLabel)), maybeIf(c.anyEntry)))
 	}
 	if r.dataPeriod != nil && result != no {
 		result = min(result, r.covers(c))
@@ -97,7 +100,8 @@ func withoutScheme(system string) string {
 	return strings.TrimPrefix(strings.TrimPrefix(system, "https:"), "http:")
 }
 
-// decide takes a rule that applies. Of exceptions that disagree, a deny wins.
+// decide gives what a rule that applies comes to, after its exceptions. Of
+// exceptions that disagree, a deny wins.
 func (r *rule) decide(c candidate, now time.Time) outcomes {
 	var sure, possible outcomes
 	for _, exception := range r.exceptions {

@@ -119,7 +119,11 @@ func TestTheStandardConsent(t *testing.T) {
 			lacks(t, content, denied...)
 			again, err := fhir.Read(strings.NewReader(content), "export", fhir.ReadOptions{})
 			must(t, err)
-			equal(t, "sections not whole", fmt.Sprint(chart.Build(again, today).Unread()), "[medicines observations reports immunizations procedures encounters]")
+			want := "[medicines observations reports immunizations procedures encounters]"
+			if viewer == chart.ForProxy { // labels may hide some of the rest
+				want = fmt.Sprint(fhir.Sections())
+			}
+			equal(t, "sections not whole", fmt.Sprint(chart.Build(again, today).Unread()), want)
 		}
 	}
 	own, _ := export(t, hold(consentRecord(t), standardConsent).ExportView(chart.ForPatient, today), ExportOptions{})

@@ -47,7 +47,8 @@ func (h Holding) RemoveWithheld(now time.Time) {
 // View is the resources that one viewer may be given.
 type View struct {
 	Holding
-	viewer   chart.Viewer
+	viewer chart.Viewer
+	// governed is set where Consent limits this viewer.
 	governed bool
 	now      time.Time
 	// screen is nil where nothing can be hidden.
@@ -133,7 +134,7 @@ func (v *View) hides(r *fhir.Resource) bool {
 	return v.governed && r.Withheld || v.screen != nil && v.screen.Hides(r)
 }
 
-// addConsents leaves them out for a proxy, since a Consent names what it withholds.
+// addConsents gives none to a viewer whom they govern, since a Consent names what it withholds.
 func (v *View) addConsents() {
 	if v.governed {
 		return
