@@ -1,4 +1,9 @@
 // Package auditor serves /audit/: the sign-in and pages of those who review the audit log.
+//
+// Start with [Pages.Mount], which lists the routes. visit.go decides who gets in.
+// Each page has a file that loads it through package trail and fills a template in
+// pages/. A request's page is the largest: story.go gathers its entries, and the
+// view_ files put each in words. Chart text is sent only after its opening is logged.
 package auditor
 
 import (
@@ -45,6 +50,7 @@ type Pages struct {
 func New(config Config) (*Pages, error) {
 	p := &Pages{config: config, trail: trail.New(config.DB, config.Logger), refusals: journal.Trickle(), exports: make(chan struct{}, maxExports)}
 	if config.Provider != nil {
+		p.trail = trail.NewLimited(config.DB, config.Logger, config.Provider.Sees)
 		var err error
 		if p.client, err = config.Provider.client(config.PublicURL); err != nil {
 			return nil, fmt.Errorf("the auditors' sign-in: %w", err)
@@ -64,7 +70,7 @@ func (p *Pages) Mount(router gin.IRouter) {
 	g.GET("/callback", p.public(p.completeSignIn))
 	g.POST("/sign-out", p.public(p.signOut))
 
-	g.GET("/", p.guarded(p.entriesPage))
+	g.GET("/", p.guarded(p.listPage))
 	g.GET("/export", p.guarded(p.export))
 	g.GET("/entries/:seq", p.guarded(p.entryPage))
 	g.GET("/entries/:seq/content", p.guarded(p.entryPage))

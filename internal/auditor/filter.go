@@ -2,6 +2,7 @@ package auditor
 
 import (
 	"maps"
+	"net/http"
 	"net/url"
 	"slices"
 	"strconv"
@@ -86,4 +87,8 @@ func newMoment(text string) moment {
 	}
 	layout := map[time.Duration]string{time.Minute: "15:04", time.Second: time.TimeOnly, time.Microsecond: time.TimeOnly}[end.Sub(start)]
 	return moment{start.Format(time.DateOnly), start.Format(layout)}
+}
+
+func badFilter(err error) error {
+	return refuse(http.StatusBadRequest, "The filter cannot be used", "The parameter "+err.Error()+".")
 }

@@ -107,3 +107,16 @@ func TestAKeptCheckpointRevealsARollback(t *testing.T) {
 	u.post("/audit/comparisons", kept).has("fails verification at entry 2")
 	u.get("/audit/withheld").has("No model's reply")
 }
+
+func TestRepliesThatWereErasedUncountedAreNotShownAsNone(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, setup{})
+	s.summarize("rivera")
+	_, err := s.db.Erase(t.Context(), time.Now().Add(time.Minute), "service")
+	must(t, err)
+	u := s.auditor()
+	u.get("/audit/withheld").has("erased before it was counted").lacks("was checked in this period")
+	s.withKey(auditorKey).get("/audit/withheld").has(`"complete":false`)
+	later := time.Now().AddDate(0, 0, 2).Format(time.DateOnly)
+	u.get("/audit/withheld?from=" + later + "&to=" + later).has("was checked in this period").lacks("erased")
+}

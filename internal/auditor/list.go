@@ -19,7 +19,7 @@ const (
 	pageEntries = 500
 )
 
-type entriesView struct {
+type listView struct {
 	frame
 	Filter   trail.Filter
 	Filtered bool
@@ -38,67 +38,14 @@ type exportLink struct {
 	URL string
 }
 
-// row is what one user did under one request, as far as this page goes.
-type row struct {
-	// Entry is the newest, and First the number of the oldest.
-	store.Found
-	First int64
-	// Kinds are in the order in which they first happened.
-	Kinds []store.AuditKind
-}
-
-func (r *row) URL() string {
-	if r.Request == "" {
-		return entryURL(r.Seq)
-	}
-	return requestURL(r.Request)
-}
-
-// Kind says what several steps add up to, if that shows.
-func (r *row) Kind() string {
-	switch actions := r.Actions(); {
-	case len(actions) == 1:
-	case slices.Contains(actions, audit.Launch):
-		return "Launch"
-	case slices.Contains(actions, audit.Prompt), slices.Contains(r.Kinds, store.AuditKind{Action: audit.View, Outcome: "summary"}):
-		return "Summary"
-	}
-	return ""
-}
-
-// Actions names each action once.
-func (r *row) Actions() (actions []audit.Action) {
-	for _, kind := range r.Kinds {
-		if !slices.Contains(actions, kind.Action) {
-			actions = append(actions, kind.Action)
-		}
-	}
-	return actions
-}
-
-// Outcomes are those that stand out, or else the only one. Several routine steps come to "ok".
-func (r *row) Outcomes() (outcomes []string) {
-	for _, kind := range r.Kinds {
-		if (tone(kind.Outcome) != "" || len(r.Kinds) == 1 || kind.Outcome == trail.SignedOut) && !slices.Contains(outcomes, kind.Outcome) {
-			outcomes = append(outcomes, kind.Outcome)
-		}
-	}
-	if last := r.Kinds[len(r.Kinds)-1].Outcome; outcomes == nil && (last == "started" || last == "sent") {
-		return []string{last}
-	} else if outcomes == nil {
-		return []string{"ok"}
-	}
-	return outcomes
-}
-
-func (p *Pages) entriesPage(v visit) error {
+func (p *Pages) listPage(v visit) error {
 	ctx := v.Request.Context()
 	f, err := readFilter(v.Request.URL.RawQuery)
 	if _, fromForm := v.GetQuery("from_time"); fromForm && err == nil {
 		v.Redirect(http.StatusFound, listURL(f)) // an address worth keeping has no empty fields
 		return nil
 	}
-	page, status := &entriesView{Filter: f, From: newMoment(f.From), To: newMoment(f.To)}, http.StatusOK
+	page, status := &listView{Filter: f, From: newMoment(f.From), To: newMoment(f.To)}, http.StatusOK
 	if page.Problem, _ = errors.AsType[*trail.FilterError](err); page.Problem != nil && fromScript(v.Context) {
 		return badFilter(page.Problem)
 	}
@@ -121,12 +68,8 @@ func (p *Pages) entriesPage(v visit) error {
 	return web.Render(v.Context, pages, status, "list.html", page)
 }
 
-func badFilter(err error) error {
-	return refuse(http.StatusBadRequest, "The filter cannot be used", "The parameter "+err.Error()+".")
-}
-
 // fillRows pages by key: "before" leads to older entries, and "after" alone to newer ones.
-func (p *Pages) fillRows(ctx context.Context, x *trail.Index, page *entriesView) (seen *audit.TamperError, err error) {
+func (p *Pages) fillRows(ctx context.Context, x *trail.Index, page *listView) (seen *audit.TamperError, err error) {
 	f := page.Filter
 	backward := f.After == 0 || f.Before != 0
 	var entries []store.Found
@@ -145,7 +88,13 @@ func (p *Pages) fillRows(ctx context.Context, x *trail.Index, page *entriesView)
 		slices.Reverse(entries)
 	}
 	page.Rows = groupRows(entries)
+	page.addLinks(entries, backward, more)
+	return seen, nil
+}
 
+// addLinks takes the page's entries oldest first. more is set if the search, in its direction, had others still.
+func (page *listView) addLinks(entries []store.Found, backward, more bool) {
+	f := page.Filter
 	whole := f
 	whole.After, whole.Before = 0, 0
 	page.Filtered = whole != trail.Filter{}
@@ -158,7 +107,7 @@ func (p *Pages) fillRows(ctx context.Context, x *trail.Index, page *entriesView)
 		page.Newest = listURL(whole)
 	}
 	if len(entries) == 0 {
-		return nil, nil
+		return
 	}
 	newer, older := whole, whole
 	newer.After, older.Before = entries[len(entries)-1].Seq, entries[0].Seq
@@ -168,42 +117,10 @@ func (p *Pages) fillRows(ctx context.Context, x *trail.Index, page *entriesView)
 	if more || f.After != 0 {
 		page.Older = listURL(older)
 	}
-	return seen, nil
-}
-
-// rowKey has a number only for an entry that stands alone.
-type rowKey struct {
-	request, actor string
-	seq            int64
-}
-
-func keyOf(e store.Found) rowKey {
-	if e.Request == "" {
-		return rowKey{seq: e.Seq}
-	}
-	return rowKey{request: e.Request, actor: e.Actor}
-}
-
-// groupRows takes entries oldest first, and gives rows newest first.
-func groupRows(entries []store.Found) (rows []*row) {
-	byKey := map[rowKey]*row{}
-	for _, e := range entries {
-		r := byKey[keyOf(e)]
-		if r == nil {
-			r = &row{First: e.Seq}
-			byKey[keyOf(e)], rows = r, append(rows, r)
-		}
-		r.Found = e
-		if kind := (store.AuditKind{Action: e.Action, Outcome: e.Outcome}); !slices.Contains(r.Kinds, kind) {
-			r.Kinds = append(r.Kinds, kind)
-		}
-	}
-	slices.SortFunc(rows, func(a, b *row) int { return cmp.Compare(b.Seq, a.Seq) })
-	return rows
 }
 
 // fillChoices offers what the log holds, and what the address asks for.
-func (p *Pages) fillChoices(ctx context.Context, page *entriesView) error {
+func (p *Pages) fillChoices(ctx context.Context, page *listView) error {
 	kinds, err := p.config.DB.AuditKinds(ctx)
 	actions, outcomes := []string{"", page.Filter.Action}, []string{"", page.Filter.Outcome}
 	for _, kind := range kinds {

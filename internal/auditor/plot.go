@@ -25,6 +25,8 @@ type plotView struct {
 	frame
 	From, To time.Time
 	Share    bool
+	// Uncounted is the last day on which counts may be lacking because content was erased, if the period begins by then.
+	Uncounted string
 	// Periods and Measures are links to the same page, drawn otherwise.
 	Periods, Measures []choice
 	All               *series
@@ -61,12 +63,15 @@ func (p *Pages) plotPage(v visit) error {
 	slices.SortFunc(counts, func(a, b trail.Count) int {
 		return cmp.Or(cmp.Compare(b.Day, a.Day), cmp.Compare(a.Model, b.Model), cmp.Compare(a.Version, b.Version))
 	})
+	if date, err := time.Parse(time.DateOnly, x.Uncounted); err == nil && x.Uncounted >= first {
+		page.Uncounted = date.Format(dayLayout)
+	}
 	if fromScript(v.Context) {
 		v.JSON(http.StatusOK, struct {
 			Through  int64         `json:"through"`
 			Complete bool          `json:"complete"`
 			Counts   []trail.Count `json:"counts"`
-		}{x.Through, !x.Behind && x.Skipped == 0, append([]trail.Count{}, counts...)})
+		}{x.Through, !x.Behind && x.Skipped == 0 && page.Uncounted == "", append([]trail.Count{}, counts...)})
 		return nil
 	}
 	page.fill(counts)

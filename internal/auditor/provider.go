@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/auth"
 )
 
@@ -19,6 +20,8 @@ type Provider struct {
 	// Subjects are matched exactly. Emails are matched in any case, and only if the provider verified them.
 	Subjects []string `toml:"subjects"`
 	Emails   []string `toml:"emails"`
+	// Sees is for the demo, whose provider signs anyone in. If set, the pages show only the entries that it accepts.
+	Sees func(audit.Event) bool `toml:"-"`
 }
 
 // Check reports every fault in the settings.
@@ -51,7 +54,9 @@ func (p *Provider) allows(who auth.Identity) bool {
 	return slices.Contains(p.Subjects, who.Subject) || who.Email != "" && slices.ContainsFunc(p.Emails, sameEmail)
 }
 
-// actorOf is an account's name in the audit log.
+// ActorPrefix starts an account's name in the audit log.
+const ActorPrefix = "auditor:"
+
 func actorOf(who auth.Identity) string {
-	return "auditor:" + cmp.Or(strings.ToLower(who.Email), who.Subject)
+	return ActorPrefix + cmp.Or(strings.ToLower(who.Email), who.Subject)
 }

@@ -48,6 +48,8 @@ type site struct {
 type setup struct {
 	dataDir, databaseURL string
 	oauth                sandbox.OAuth
+	// limited keeps the demo's limit on what its auditor sees.
+	limited bool
 }
 
 // script has one wrong dose and one invention. The repair mends the dose.
@@ -87,6 +89,9 @@ func newSite(t testing.TB, with setup) *site {
 		PublicURL: s.url, DB: s.db, Summarizer: writer, Logger: slog.New(slog.DiscardHandler),
 		Sandbox: hospital.WithStaff(), EHRs: []ehr.Settings{ehr.Registered(hospital.Client())}, Auditors: demo.Auditors(hospital),
 		APIKey: plainKey, APIKeys: apikey.Keys{apikey.New("siem", auditorKey, apikey.Auditor)},
+	}
+	if !with.limited {
+		s.config.Auditors.Sees = nil
 	}
 	s.restart()
 	app.Config.Handler = http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { s.service.Load().ServeHTTP(w, r) })

@@ -13,7 +13,6 @@ import (
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
 
-	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/trail"
 )
 
@@ -22,23 +21,8 @@ var files embed.FS
 
 var pages = template.Must(template.New("").Funcs(template.FuncMap{
 	"text": visible, "number": number[int], "seq": number[int64], "plural": plural, "when": when, "name": newName, "tone": tone,
-	"requestURL": requestURL, "entryURL": entryURL,
+	"requestURL": requestURL,
 }).ParseFS(files, "pages/*.html"))
-
-// frame is what every page begins with.
-type frame struct {
-	Title, Tab string
-	Actor      string
-	SignedIn   bool
-	Index      *trail.Index
-	Integrity  trail.Integrity
-}
-
-// frame takes a fault that the page has met, if any, so that it cannot sit under a banner that says all is well.
-func (p *Pages) frame(v visit, x *trail.Index, tab, title string, seen *audit.TamperError) (frame, error) {
-	integrity, err := p.trail.Integrity(v.Request.Context(), false, seen)
-	return frame{Title: title, Tab: tab, Actor: v.actor, SignedIn: v.signedIn, Index: x, Integrity: integrity}, err
-}
 
 // visible spells out the characters that would hide or reorder the text around them.
 func visible(text string) string {

@@ -1,17 +1,29 @@
 package demo
 
 import (
+	"encoding/json"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/phr"
 	"github.com/smartapp/smartapp/internal/sandbox"
 )
 
-// mockChart fills the EHR's own side of the page. Every role sees it, so it
-// holds only what a proxy may see.
-func mockChart(whole *chart.Chart) []sandbox.ChartSection {
-	ch := whole.For(chart.ForProxy)
+// proxyChart is what labels, and the Consents among the record's resources, let a proxy see.
+func proxyChart(record *fhir.Record, resources []json.RawMessage, now time.Time) *chart.Chart {
+	consents := slices.DeleteFunc(slices.Clone(resources), func(raw json.RawMessage) bool {
+		var head struct{ ResourceType string }
+		return json.Unmarshal(raw, &head) != nil || head.ResourceType != "Consent"
+	})
+	phr.NewPolicy(consents, false, now).Govern(record)
+	return chart.Build(record, now).For(chart.ForProxy)
+}
+
+// mockChart fills the EHR's own side of the page. Every role sees it, so it takes a proxy's chart.
+func mockChart(ch *chart.Chart) []sandbox.ChartSection {
 	var sections []sandbox.ChartSection
 	for _, part := range []struct {
 		title string

@@ -1,4 +1,5 @@
 // Package demo stocks the sandbox EHR with the sample patients and the user's own files.
+// Start with [EHR]. The protocol is package sandbox's, and the samples are in sandbox/patients.
 package demo
 
 import (
@@ -13,10 +14,11 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/fhir"
-	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/sandbox"
 	"github.com/smartapp/smartapp/internal/sandbox/patients"
 )
+
+const mountPath = "/sandbox"
 
 // EHR builds the sandbox for an app at appURL, which serves it under /sandbox/.
 // Each of files is one more patient's record.
@@ -25,7 +27,7 @@ func EHR(appURL string, files []string, stdin io.Reader) (*sandbox.EHR, error) {
 	if err != nil {
 		return nil, err
 	}
-	return sandbox.New(sandbox.Config{BaseURL: appURL + "/sandbox", AppURL: appURL, Patients: all})
+	return sandbox.New(sandbox.Config{BaseURL: appURL + mountPath, AppURL: appURL, Patients: all})
 }
 
 // Patients are those in files, then the samples whose ids are still free.
@@ -76,7 +78,7 @@ func fromFile(path string, stdin io.Reader) (sandbox.Patient, error) {
 	if err != nil {
 		return sandbox.Patient{}, fmt.Errorf("%s: %w", path, err)
 	}
-	p.About, p.Incomplete = "Your own record, from "+filepath.Base(path)+".", incompleteTypes(record.Gaps)
+	p.About, p.Incomplete = "Your own record, from "+filepath.Base(path)+".", incompleteTypes(record)
 	for _, gap := range record.Gaps {
 		p.Warnings = append(p.Warnings, gap.Reason)
 	}
@@ -94,7 +96,7 @@ func fromResources(resources []json.RawMessage) (sandbox.Patient, error) {
 	if err != nil {
 		return sandbox.Patient{}, err
 	}
-	ch := insights.Build(record, time.Now())
+	ch := proxyChart(record, resources, time.Now())
 	who := ch.Patient
 	return sandbox.Patient{
 		ID: record.Patient.ID, Name: who.Name, BirthDate: string(who.BirthDate), Gender: who.Gender, Deceased: who.Deceased,
@@ -109,9 +111,12 @@ var resourceTypes = map[fhir.Section]string{
 
 // incompleteTypes carries a file's gaps over to the sandbox, where they would
 // otherwise look like a complete record.
-func incompleteTypes(gaps []fhir.Gap) []string {
+func incompleteTypes(record *fhir.Record) []string {
 	var types []string
-	for _, gap := range gaps {
+	if record.DispensesUnread {
+		types = append(types, "MedicationDispense")
+	}
+	for _, gap := range record.Gaps {
 		for _, section := range gap.Sections {
 			types = append(types, resourceTypes[section])
 		}

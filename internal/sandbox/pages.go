@@ -6,8 +6,10 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"strings"
-	"time"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 //go:embed pages
@@ -27,6 +29,8 @@ type page struct {
 	Role             role
 	Sections         []ChartSection
 	FrameURL, TabURL string
+
+	Accounts []roleLink // the staff sign-in
 
 	Problem string
 }
@@ -117,8 +121,8 @@ func (e *EHR) view(rec *record) patientView {
 	if v.Name == "" {
 		v.Name = "Name not recorded"
 	}
-	if gender := []rune(rec.Gender); len(gender) > 0 {
-		v.Details = append(v.Details, strings.ToUpper(string(gender[0]))+string(gender[1:]))
+	if rec.Gender != "" {
+		v.Details = append(v.Details, prose.Capitalise(rec.Gender))
 	}
 	if rec.Deceased {
 		v.Details = append(v.Details, "Deceased")
@@ -134,12 +138,7 @@ func born(date string) string {
 	if date == "" {
 		return "Birth date not recorded"
 	}
-	if day, err := time.Parse(time.DateOnly, date); err == nil {
-		date = day.Format("02-Jan-2006")
-	} else if month, err := time.Parse("2006-01", date); err == nil {
-		date = month.Format("Jan-2006")
-	}
-	return "Born " + date
+	return "Born " + chart.DateText(fhir.Date(date))
 }
 
 func (e *EHR) render(w http.ResponseWriter, status int, name string, p page) {

@@ -3,6 +3,10 @@
 //
 // It checks the protocol as a real EHR does, but signs in whoever asks, in any
 // role. It must never be mounted beside real records.
+//
+// Start with [New] and EHR.routes. A launch passes through session.go, authorize.go
+// and token.go, and search.go then serves the record. [OAuth] and [FHIRQuirks] let
+// tests make it behave as particular vendors' servers do.
 package sandbox
 
 import (
@@ -138,6 +142,9 @@ func (e *EHR) routes() *http.ServeMux {
 func (e *EHR) Client() auth.EHR {
 	return auth.EHR{Issuer: e.fhirURL(), ClientID: clientID, ClientSecret: e.clientSecret}
 }
+
+// HasPatient reports whether anyone can open the chart of the patient with this id.
+func (e *EHR) HasPatient(id string) bool { return e.byID[id] != nil }
 
 func (e *EHR) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Cache-Control", "no-store")

@@ -18,6 +18,11 @@ const (
 // staffAccounts has one who is no auditor, to show the refusal.
 var staffAccounts = []role{{Name: AuditorSubject, Label: "Auditor"}, {Name: "demo-receptionist", Label: "Receptionist, who is not an auditor"}}
 
+// IsStaff reports whether an account is one of the staff sign-in's.
+func IsStaff(account string) bool {
+	return slices.ContainsFunc(staffAccounts, func(known role) bool { return known.Name == account })
+}
+
 // staff is the hospital's own OpenID provider, which knows nothing of patients.
 type staff struct {
 	*EHR
@@ -53,7 +58,7 @@ func (s staff) serveAuthorize(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "The staff sign-in needs its registered client and redirect_uri, and a code flow with PKCE.", http.StatusBadRequest)
 		return
 	}
-	if slices.ContainsFunc(staffAccounts, func(account role) bool { return account.Name == query.Get("account") }) {
+	if IsStaff(query.Get("account")) {
 		answer := url.Values{"state": {query.Get("state")}, "code": {s.signIns.issue(query, s.now())}}
 		http.Redirect(w, r, callback+"?"+answer.Encode(), http.StatusFound)
 		return
@@ -61,7 +66,7 @@ func (s staff) serveAuthorize(w http.ResponseWriter, r *http.Request) {
 	p := page{Title: "Staff sign-in"}
 	for _, account := range staffAccounts {
 		query.Set("account", account.Name)
-		p.Patient.Roles = append(p.Patient.Roles, roleLink{account, s.StaffIssuer() + "/authorize?" + query.Encode()})
+		p.Accounts = append(p.Accounts, roleLink{account, s.StaffIssuer() + "/authorize?" + query.Encode()})
 	}
 	s.render(w, http.StatusOK, "staff.html", p)
 }
@@ -73,19 +78,9 @@ func (s staff) serveToken(w http.ResponseWriter, r *http.Request) {
 		writeJSON(w, http.StatusBadRequest, plainJSON, oauthError{"invalid_grant", "the code or its verifier is wrong"})
 		return
 	}
-	now, key := s.now(), s.key.Load()
-	claims := jwt.MapClaims{
-		"iss": s.StaffIssuer(), "sub": asked.Get("account"), "aud": StaffClientID, "nonce": asked.Get("nonce"),
-		"iat": now.Unix(), "exp": now.Add(idTokenLife).Unix(),
-	}
-	token := jwt.NewWithClaims(jwt.SigningMethodRS256, claims)
-	token.Header["kid"] = key.id
-	if s.oauth.EditIDToken != nil {
-		s.oauth.EditIDToken(token.Header, claims)
-	}
-	signed, err := token.SignedString(key.PrivateKey)
+	signed, err := s.signIDToken(jwt.MapClaims{"iss": s.StaffIssuer(), "sub": asked.Get("account"), "aud": StaffClientID, "nonce": asked.Get("nonce")})
 	if err != nil {
-		writeJSON(w, http.StatusInternalServerError, plainJSON, oauthError{"server_error", "the id_token could not be signed"})
+		writeJSON(w, http.StatusInternalServerError, plainJSON, unsigned)
 		return
 	}
 	// The access token opens nothing, but OAuth requires one.

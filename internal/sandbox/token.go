@@ -26,6 +26,8 @@ type tokenResponse struct {
 	NeedPatientBanner bool   `json:"need_patient_banner"`
 }
 
+var unsigned = oauthError{"server_error", "the id_token could not be signed"}
+
 func (e *EHR) serveToken(w http.ResponseWriter, r *http.Request) {
 	var a authorization
 	refusal := &oauthError{"unsupported_grant_type", "grant_type must be authorization_code or refresh_token"}
@@ -41,7 +43,7 @@ func (e *EHR) serveToken(w http.ResponseWriter, r *http.Request) {
 	}
 	idToken, err := e.idToken(a)
 	if err != nil {
-		writeJSON(w, http.StatusInternalServerError, plainJSON, oauthError{"server_error", "the id_token could not be signed"})
+		writeJSON(w, http.StatusInternalServerError, plainJSON, unsigned)
 		return
 	}
 	answer := tokenResponse{
@@ -78,15 +80,20 @@ func (e *EHR) idToken(a authorization) (string, error) {
 	if !a.scopes.has("openid") {
 		return "", nil
 	}
-	now := e.now()
-	key := e.key.Load()
-	claims := jwt.MapClaims{"iss": e.authURL(), "sub": a.session.user(), "aud": clientID, "iat": now.Unix(), "exp": now.Add(idTokenLife).Unix()}
+	claims := jwt.MapClaims{"iss": e.authURL(), "sub": a.session.user(), "aud": clientID}
 	if a.nonce != "" {
 		claims["nonce"] = a.nonce
 	}
 	if a.scopes.has("fhirUser") {
 		claims["fhirUser"] = e.fhirURL() + "/" + a.session.user()
 	}
+	return e.signIDToken(claims)
+}
+
+// signIDToken dates the claims and signs them.
+func (e *EHR) signIDToken(claims jwt.MapClaims) (string, error) {
+	now, key := e.now(), e.key.Load()
+	claims["iat"], claims["exp"] = now.Unix(), now.Add(idTokenLife).Unix()
 	token := jwt.NewWithClaims(jwt.SigningMethodRS256, claims)
 	token.Header["kid"] = key.id
 	if e.oauth.EditIDToken != nil {

@@ -2,7 +2,6 @@ package trail
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"time"
 
@@ -10,7 +9,8 @@ import (
 )
 
 const (
-	// indexItem must change with what an Index holds, so that the log is read again.
+	// indexItem must change when an older Index would be wrong, so that the log is read
+	// again. That loses the counts of whatever has been erased.
 	indexItem = "index 1"
 	// The index is handed out and saved after this many entries, so a long pass shows progress and survives a restart.
 	publishEvery = 50_000
@@ -103,24 +103,4 @@ func (t *Trail) publish(ctx context.Context, x *Index) {
 			t.logger.Warn("the audit log's index could not be saved", "error", err)
 		}
 	}
-}
-
-// load takes an item that cannot be decrypted for one that is not there.
-func load[Item Index | Verification | Comparison](ctx context.Context, t *Trail, name string, into *Item) error {
-	value, found, err := t.db.Get(ctx, itemKind, name)
-	if errors.Is(err, store.ErrUnavailable) {
-		return err
-	}
-	if err != nil || !found {
-		return nil //nolint:nilerr // it is worked out again
-	}
-	return json.Unmarshal(value, into)
-}
-
-func save[Item *Index | Verification | Comparison](ctx context.Context, t *Trail, name string, item Item) error {
-	value, err := json.Marshal(item)
-	if err != nil {
-		return err
-	}
-	return t.db.Put(ctx, itemKind, name, value, time.Now().Add(itemLife))
 }

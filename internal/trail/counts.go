@@ -52,8 +52,11 @@ func (x *Index) count(e audit.Entry) {
 		ReusedFrom string                     `json:"reused_from"`
 		Sentences  []struct{ Verdict string } `json:"sentences"`
 	}
+	if e.Erased && e.Action == audit.Verdict && e.Outcome != "checked" {
+		x.Uncounted = max(x.Uncounted, e.Time.Format(time.DateOnly))
+	}
 	if json.Unmarshal(e.Content, &content) != nil {
-		return // erased
+		return
 	}
 	if e.Action == audit.Prompt {
 		x.Asked[e.Request] = asked{content.Request.Model, content.Version, e.Time}

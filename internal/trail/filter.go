@@ -1,9 +1,7 @@
 package trail
 
 import (
-	"context"
 	"fmt"
-	"iter"
 	"math"
 	"strings"
 	"time"
@@ -85,48 +83,4 @@ func ParseTime(field, text string) (start, end time.Time, err error) {
 		}
 	}
 	return start, end, &FilterError{field, "must be a day or time such as 2026-08-06 or 2026-08-06T09:30"}
-}
-
-// Search yields the entries that match. With an index that is Behind, a short name may miss some.
-func (t *Trail) Search(ctx context.Context, x *Index, f Filter, newestFirst, content bool) iter.Seq2[store.Found, error] {
-	return func(yield func(store.Found, error) bool) {
-		q, err := f.query()
-		last := x.Through // a whole index is as of a moment ago, and so is the search
-		if err == nil && x.Behind {
-			last, err = t.db.LastAuditEntry(ctx)
-		}
-		if err != nil {
-			yield(store.Found{}, err)
-			return
-		}
-		if f.Before == 1 || !x.narrow(&q, last) {
-			return
-		}
-		q.NewestFirst, q.Content = newestFirst, content
-		if f.Patient != "" {
-			q.Patients = fullNames(x.Patients, f.Patient)
-		}
-		// With one EHR set, its users are logged without its address. Their patients have it.
-		base, short := SplitName(f.User)
-		if f.User != "" {
-			q.Actors = append(fullNames(x.Actors, f.User), short)
-		}
-		for e, err := range t.db.SearchAudit(ctx, q) {
-			if at, _ := SplitName(e.Patient); base != "" && e.Actor == short && at != base {
-				continue
-			}
-			if !yield(e, err) {
-				return
-			}
-		}
-	}
-}
-
-// SplitName parts a resource's URL into its FHIR base and Type/id. Any other name has no base.
-func SplitName(name string) (base, short string) {
-	parts := strings.Split(name, "/")
-	if !isURL(name) || len(parts) < 5 {
-		return "", name
-	}
-	return strings.Join(parts[:len(parts)-2], "/"), strings.Join(parts[len(parts)-2:], "/")
 }

@@ -1,10 +1,8 @@
 package trail
 
 import (
-	"encoding/json"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/smartapp/smartapp/audit"
@@ -39,16 +37,8 @@ type Index struct {
 	// Counts are in no order. Asked holds the prompts whose reply may yet be checked, by request.
 	Counts []Count          `json:"counts"`
 	Asked  map[string]asked `json:"asked"`
-}
-
-// Flagged is a summary with flags that no verdict has answered.
-type Flagged struct {
-	Summary string  `json:"summary"`
-	Flags   []int64 `json:"flags"`
-	// Time and Actor are the first flag's.
-	Time    time.Time `json:"time"`
-	Actor   string    `json:"actor"`
-	Patient string    `json:"patient"`
+	// Uncounted is the last day with a verdict that was erased before it could be counted, if any.
+	Uncounted string `json:"uncounted,omitempty"`
 }
 
 func newIndex() *Index {
@@ -83,80 +73,10 @@ func (x *Index) add(e store.Found) {
 
 	switch e.Action {
 	case review.FlagAction:
-		f, ok := x.Flagged[e.Request]
-		if !ok {
-			f = Flagged{Summary: e.Request, Time: e.Time, Actor: e.Actor, Patient: e.Patient}
-		}
-		f.Flags = append(slices.Clip(f.Flags), e.Seq)
-		x.Flagged[e.Request] = f
+		x.flag(e.Entry)
 	case Assessment:
 		x.settle(e.Entry)
 	case audit.Prompt, audit.Verdict:
 		x.count(e.Entry)
 	}
-}
-
-// settle leaves in the queue a flag that came while the verdict was being written.
-func (x *Index) settle(e audit.Entry) {
-	var verdict AssessmentEntry
-	unread := json.Unmarshal(e.Content, &verdict) != nil
-	f := x.Flagged[e.Request]
-	f.Flags = slices.DeleteFunc(slices.Clone(f.Flags), func(seq int64) bool { return unread || slices.Contains(verdict.Flags, seq) })
-	if x.Flagged[e.Request] = f; len(f.Flags) == 0 {
-		delete(x.Flagged, e.Request)
-	}
-}
-
-// Queue lists the flagged summaries, longest waiting first.
-func (x *Index) Queue() []Flagged {
-	return slices.SortedFunc(maps.Values(x.Flagged), func(a, b Flagged) int { return int(a.Flags[0] - b.Flags[0]) })
-}
-
-// addPrefix keeps "https://ehr/Patient/" of a URL, "Patient/" of a reference, and "auditor:" of an account.
-func addPrefix(prefixes map[string]bool, name string) {
-	end := strings.IndexAny(name, ":/")
-	if isURL(name) {
-		end = strings.LastIndexByte(name, '/')
-	}
-	if end >= 0 && len(prefixes) < maxPrefixes {
-		prefixes[name[:end+1]] = true
-	}
-}
-
-func isURL(name string) bool {
-	return strings.HasPrefix(name, "https://") || strings.HasPrefix(name, "http://")
-}
-
-// fullNames lists the names that the log may hold for one that was given in full, as Type/id, or as an id.
-func fullNames(prefixes map[string]bool, name string) []string {
-	names := []string{name}
-	kind, id, typed := strings.Cut(name, "/")
-	for prefix := range prefixes {
-		if !typed {
-			names = append(names, prefix+name)
-		} else if strings.HasSuffix(prefix, "/"+kind+"/") {
-			names = append(names, prefix+id)
-		}
-	}
-	return names
-}
-
-// narrow bounds a query's numbers by its times. It reports false if nothing can match.
-func (x *Index) narrow(q *store.AuditQuery, last int64) bool {
-	if q.From.IsZero() && q.Until.IsZero() || x.Skipped > 0 {
-		return true
-	}
-	low, high := x.Through+1, int64(0)
-	for i, span := range x.Spans {
-		if (q.From.IsZero() || span[1] >= q.From.UnixMicro()) && (q.Until.IsZero() || span[0] < q.Until.UnixMicro()) {
-			low, high = min(low, int64(i)*spanEntries+1), int64(i+1)*spanEntries
-		}
-	}
-	if last > x.Through {
-		high = last
-	}
-	if q.First = max(q.First, low); q.Last == 0 || q.Last > high {
-		q.Last = high
-	}
-	return q.First <= q.Last
 }

@@ -50,7 +50,7 @@ type Integrity struct {
 
 // Integrity checks the log's head, and verifies the whole log if that is due or asked for.
 // It waits a moment for the result. seen is a fault that the caller has just met, or nil.
-func (t *Trail) Integrity(ctx context.Context, now bool, seen *audit.TamperError) (Integrity, error) {
+func (t *Trail) Integrity(ctx context.Context, verifyNow bool, seen *audit.TamperError) (Integrity, error) {
 	var state Integrity
 	v, c := &state.Verification, &state.Comparison
 	if err := errors.Join(load(ctx, t, verificationItem, v), load(ctx, t, comparisonItem, c)); err != nil {
@@ -62,7 +62,7 @@ func (t *Trail) Integrity(ctx context.Context, now bool, seen *audit.TamperError
 		return state, err
 	}
 	surprised := v.Fault == nil && (seen != nil || headFault != nil)
-	if (now || surprised || time.Since(v.Time) > min(v.Took*restFactor, maxRest)) && !t.verifying.Load() {
+	if (verifyNow || surprised || time.Since(v.Time) > min(v.Took*restFactor, maxRest)) && !t.verifying.Load() {
 		wait := patience
 		if v.Took > patience {
 			wait = 0
@@ -116,7 +116,7 @@ func (t *Trail) Compare(ctx context.Context, checkpoint []byte) (c Comparison, e
 	return c, save(ctx, t, comparisonItem, c)
 }
 
-// asFault parts a verdict against the log from a failure to reach one.
+// asFault tells proof that the log was altered from a failure to check it.
 func asFault(err error) (*audit.TamperError, error) {
 	if fault, ok := errors.AsType[*audit.TamperError](err); ok {
 		return fault, nil

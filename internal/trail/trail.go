@@ -1,10 +1,15 @@
 // Package trail reads the audit log for those who review it: searches, exports,
 // the queue of flags, counts of withheld sentences, and the log's integrity.
+//
+// Start with [Trail]. The log is encrypted, so the database cannot count or queue
+// anything in it: one pass builds an [Index], which [Trail.Search] and the pages use.
+// Package auditor has those pages, and package audit the log itself.
 package trail
 
 import (
 	"context"
 	"errors"
+	"iter"
 	"log/slog"
 	"sync/atomic"
 	"time"
@@ -44,6 +49,7 @@ type AssessmentEntry struct {
 type Trail struct {
 	db     *store.DB
 	logger *slog.Logger
+	sees   func(audit.Event) bool // nil for every entry
 
 	// Work on the whole log outlives the request that began it.
 	background singleflight.Group
@@ -55,12 +61,23 @@ type Trail struct {
 // New makes no request.
 func New(db *store.DB, logger *slog.Logger) *Trail { return &Trail{db: db, logger: logger} }
 
-// What the trail works out is kept as encrypted items, which replicas share.
-// Losing one costs only the time to work it out again.
-const (
-	itemKind = "audit review"
-	itemLife = 10 * 365 * 24 * time.Hour
-)
+// NewLimited is [New] for a reader who may see only some entries. The others are
+// in no search, export or queue, though they are still verified and counted.
+func NewLimited(db *store.DB, logger *slog.Logger, sees func(audit.Event) bool) *Trail {
+	return &Trail{db: db, logger: logger, sees: sees}
+}
+
+// Entries yields the entries that match a query and that the reader may see.
+// One that cannot be trusted has only its number, so anyone may.
+func (t *Trail) Entries(ctx context.Context, q store.AuditQuery) iter.Seq2[store.Found, error] {
+	return func(yield func(store.Found, error) bool) {
+		for e, err := range t.db.SearchAudit(ctx, q) {
+			if (err != nil || e.Fault != nil || t.sees == nil || t.sees(e.Event)) && !yield(e, err) {
+				return
+			}
+		}
+	}
+}
 
 // patience is how long a page waits for work on the whole log, before it says that the work is under way.
 const patience = 1500 * time.Millisecond

@@ -154,7 +154,7 @@ func TestAnIndexOfAnotherLogIsDropped(t *testing.T) {
 	old := newTrail(t, step("flag", "r1", "{}")).wholeIndex(t)
 	tr := newTrail(t, view("a", ""), step("flag", "r2", "{}"))
 	tr.index.Store(old)
-	if queue := tr.wholeIndex(t).Queue(); len(queue) != 1 || queue[0].Summary != "r2" {
+	if queue := tr.Queue(tr.wholeIndex(t)); len(queue) != 1 || queue[0].Summary != "r2" {
 		t.Errorf("got %v", queue)
 	}
 }

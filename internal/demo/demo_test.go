@@ -1,0 +1,37 @@
+package demo
+
+import (
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/smartapp/smartapp/internal/fixture"
+	"github.com/smartapp/smartapp/internal/sandbox"
+)
+
+func TestTheMockChartKeepsToAPatientsConsent(t *testing.T) {
+	all, err := Patients(nil, nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	moreau := all[slices.IndexFunc(all, func(p sandbox.Patient) bool { return p.ID == "moreau" })]
+	var titles []string
+	for _, section := range moreau.Chart {
+		titles = append(titles, section.Title)
+	}
+	if !slices.Contains(titles, "Problem list") || slices.Contains(titles, "Vitals") || slices.Contains(titles, "Results") || slices.Contains(titles, "Encounters") {
+		t.Errorf("every role is shown %q", titles)
+	}
+}
+
+func TestAFilesUnreadDispensesStayUnreadInTheSandbox(t *testing.T) {
+	file := fixture.Bundle(`{"resourceType":"OperationOutcome","issue":[{"severity":"warning","code":"incomplete",
+		"details":{"coding":[{"system":"urn:smartapp:unread","code":"dispenses"}]}}]}`)
+	all, err := Patients([]string{"-"}, strings.NewReader(file))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if got := all[0].Incomplete; !slices.Equal(got, []string{"MedicationDispense"}) {
+		t.Errorf("the incomplete types are %q", got)
+	}
+}
