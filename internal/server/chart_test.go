@@ -159,11 +159,24 @@ func TestEveryListTellsUnreadFromEmpty(t *testing.T) {
 	lacks(t, page.body, "None recorded", "are recorded")
 }
 
+func TestSocialFindingsAreUnreadWhereObservationsAre(t *testing.T) {
+	s := newSite(t, setup{ehr: func(next http.Handler, w http.ResponseWriter, r *http.Request) {
+		if strings.HasSuffix(r.URL.Path, "/Observation") {
+			w.WriteHeader(http.StatusForbidden)
+			return
+		}
+		next.ServeHTTP(w, r)
+	}})
+	_, page := s.launch("rivera", "clinician")
+	has(t, page.section("history"), `<b>Social findings</b> <span class="count"> not read`)
+}
+
 func TestADeceasedPatientIsMarkedAndTakesNothing(t *testing.T) {
 	s := newSite(t, setup{})
 	for _, role := range []string{"clinician", "proxy"} {
 		u, page := s.launch("whitfield", role)
 		has(t, page.body, `class="death">Deceased, `)
+		has(t, u.get(page.url+"record").body, "Deceased, ")
 		has(t, page.section("summary"), "died")
 		has(t, page.section("medicines"), "Orders open at death", "aspirin")
 		has(t, u.get(page.url+"chart").body, `"deceased":true`)

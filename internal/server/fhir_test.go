@@ -160,3 +160,15 @@ func TestTheRecordPageByRole(t *testing.T) {
 	has(t, u.post(page.url+"record?do=add", "no form").want(http.StatusBadRequest).section("add"), "Choose a file first")
 	has(t, u.post(page.url+"record?do=share", "topic=secrets").want(http.StatusBadRequest).section("share"), "not a part of the record", `value="allergies" checked`, "on file with your provider")
 }
+
+func TestAPatientIsNotToldWhatACliniciansFileHolds(t *testing.T) {
+	s := newSite(t, setup{})
+	hidden := fixture.Resource("MedicationRequest", "1", `"meta":{"security":[{"code":"NOPAT"}]},"status":"active","intent":"order","medicationReference":{"reference":"Medication/absent"}`)
+	clinician, page := s.launch("rivera", "clinician")
+	clinician.post(page.url+"fhir/Bundle/$import", s.outsideRecord("rivera", hidden)).want(http.StatusOK)
+	has(t, clinician.get(page.url+"imports").body, "MedicationRequest", "1 medicine entry")
+	patient, page := s.launch("rivera", "patient")
+	for _, path := range []string{"imports", "record"} {
+		lacks(t, patient.get(page.url+path).want(http.StatusOK).body, "MedicationRequest", "medicines (1)", "1 medicine entry")
+	}
+}

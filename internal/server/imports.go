@@ -79,8 +79,8 @@ func (s *Server) importRecord(c *gin.Context, l *launch.Launch) error {
 	return nil
 }
 
-// imports leaves out, for the patient, the counts of a file that a clinician added:
-// it may hold entries that are not for the patient.
+// imports leaves out, for the patient, the counts and notes of a file that a clinician
+// added: it may hold entries that are not for the patient.
 func (s *Server) imports(ctx context.Context, l *launch.Launch) ([]phr.Import, error) {
 	if l.Role == launch.Proxy {
 		return nil, errProxyImports
@@ -89,7 +89,7 @@ func (s *Server) imports(ctx context.Context, l *launch.Launch) ([]phr.Import, e
 	list := []phr.Import{}
 	for _, upload := range uploads {
 		if l.Role == launch.Patient && upload.AddedBy != chart.ForPatient {
-			clear(upload.Counts)
+			upload.Counts, upload.Notes = map[string]int{}, []string{}
 		}
 		list = append(list, upload.Import)
 	}

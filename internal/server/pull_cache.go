@@ -67,9 +67,11 @@ func (s *Server) keptOrNew(ctx context.Context, l *launch.Launch) (pulled, error
 	return s.pullFromEHR(ctx, l)
 }
 
-// forgetRecord keeps the cached record from outlasting the right to read it.
+// forgetRecord keeps the cached record and Consents from outlasting the right to read it.
 func (s *Server) forgetRecord(ctx context.Context, l *launch.Launch) {
-	if _, _, err := s.config.DB.Take(context.WithoutCancel(ctx), cachedRecord, l.ID); err != nil {
-		s.config.Logger.WarnContext(ctx, "a cached record is left to expire", "error", err)
+	for _, kind := range []string{cachedRecord, cachedConsents} {
+		if _, _, err := s.config.DB.Take(context.WithoutCancel(ctx), kind, l.ID); err != nil {
+			s.config.Logger.WarnContext(ctx, "a cached record is left to expire", "error", err)
+		}
 	}
 }

@@ -104,8 +104,7 @@ func (s *Server) drawRecordPage(c *gin.Context, l *launch.Launch, status int, pa
 	if err != nil {
 		return err
 	}
-	who := chart.Build(&fhir.Record{Patient: p.record.Patient}, now).Patient
-	page.Name, page.Born, page.MaxMiB, page.Styled = who.Name, chart.LayDateText(who.BirthDate), phr.MaxUploadBytes>>20, l.StyleURL != ""
+	page.Who, page.MaxMiB = newIdentityView(chart.Build(&fhir.Record{Patient: p.record.Patient}, now).Patient, l), phr.MaxUploadBytes>>20
 	page.Own, page.Proxy = l.Role == launch.Patient, l.Role == launch.Proxy
 	var own phr.Policy
 	if preferences != nil {

@@ -119,7 +119,7 @@ func TestSignOut(t *testing.T) {
 			address, err := url.Parse(page.url)
 			must(t, err)
 			equal(t, "cookies left", len(u.client.Jar.Cookies(address)), 0)
-			for _, kind := range []string{cachedRecord, "launch", "access", "renewal"} {
+			for _, kind := range []string{cachedRecord, cachedConsents, "launch", "access", "renewal"} {
 				_, found, err := s.config.DB.Get(t.Context(), kind, strings.Split(address.Path, "/")[2])
 				must(t, err)
 				equal(t, kind+" is still stored", found, false)

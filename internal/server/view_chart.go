@@ -39,16 +39,16 @@ func newChartView(ch userChart, l *launch.Launch) *chartView {
 	v := &chartView{
 		Who: who, Version: ch.version(), Own: l.Role == launch.Patient, Note: ch.note, Read: ls.clock(time.Now()),
 		Warnings:  slices.DeleteFunc(ch.Warnings(), func(warning string) bool { return warning == ch.note }),
-		Allergies: ls.section("allergies", "Allergies", fhir.Allergies, chart.Allergy, current), Alerts: ls.alerts(),
+		Allergies: ls.section("allergies", "Allergies", chart.Allergy, current, fhir.Allergies), Alerts: ls.alerts(),
 	}
 	// Allergies, alerts and current medicines are never behind an expander.
-	medicines := ls.section("medicines", "Current medicines", fhir.Medicines, chart.Medicine, current)
+	medicines := ls.section("medicines", "Current medicines", chart.Medicine, current, fhir.Medicines)
 	if ch.Patient.Deceased {
 		medicines.Title = "Orders open at death"
 	}
-	problems := ls.section("problems", ls.pick("Problems", "Health problems"), fhir.Conditions, chart.Condition, current).shortened()
-	vitals := ls.section("vitals", ls.pick("Vital signs", "Measurements"), fhir.Observations, chart.Vital, anyFact).shortened()
-	results := ls.section("results", ls.pick("Results", "Test results"), fhir.Observations, chart.Result, anyFact).shortened().
+	problems := ls.section("problems", ls.pick("Problems", "Health problems"), chart.Condition, current, fhir.Conditions).shortened()
+	vitals := ls.section("vitals", ls.pick("Vital signs", "Measurements"), chart.Vital, anyFact, fhir.Observations).shortened()
+	results := ls.section("results", ls.pick("Results", "Test results"), chart.Result, anyFact, fhir.Observations).shortened().
 		withLead(ls.pick("", "A result outside its range does not always mean that something is wrong."))
 	interactions, supply, trends, gaps, unchecked := ls.findings()
 	v.Lists = []listView{problems, medicines, interactions, supply, vitals, results, trends, gaps, unchecked}
@@ -58,14 +58,14 @@ func newChartView(ch userChart, l *launch.Launch) *chartView {
 	// An empty list of findings would read as an all-clear.
 	v.Lists = slices.DeleteFunc(v.Lists, func(l listView) bool { return l.Count() == 0 && l.Note == "" })
 	v.History = slices.DeleteFunc([]listView{
-		ls.section("past-medicines", "Past and other medicines", fhir.Medicines, chart.Medicine, pastFact),
-		ls.section("past-problems", "Past problems", fhir.Conditions, chart.Condition, pastFact),
-		ls.section("past-allergies", "Past allergies", fhir.Allergies, chart.Allergy, pastFact),
-		ls.section("reports", "Reports", fhir.Reports, chart.Report, anyFact),
-		ls.section("procedures", "Procedures", fhir.Procedures, chart.Procedure, anyFact),
-		ls.section("vaccines", "Vaccines", fhir.Immunizations, chart.Immunization, anyFact),
-		ls.section("visits", "Visits", fhir.Encounters, chart.Encounter, anyFact),
-		ls.section("social", ls.pick("Social findings", "Daily life"), fhir.Conditions, chart.Social, anyFact),
+		ls.section("past-medicines", "Past and other medicines", chart.Medicine, pastFact, fhir.Medicines),
+		ls.section("past-problems", "Past problems", chart.Condition, pastFact, fhir.Conditions),
+		ls.section("past-allergies", "Past allergies", chart.Allergy, pastFact, fhir.Allergies),
+		ls.section("reports", "Reports", chart.Report, anyFact, fhir.Reports),
+		ls.section("procedures", "Procedures", chart.Procedure, anyFact, fhir.Procedures),
+		ls.section("vaccines", "Vaccines", chart.Immunization, anyFact, fhir.Immunizations),
+		ls.section("visits", "Visits", chart.Encounter, anyFact, fhir.Encounters),
+		ls.section("social", ls.pick("Social findings", "Daily life"), chart.Social, anyFact, fhir.Conditions, fhir.Observations),
 		ls.list("other-findings", "Other findings", func(f *chart.Fact) bool { return !f.Notable() }, chart.Trend, chart.Supply, chart.Duplicate),
 	}, func(l listView) bool { return l.Count() == 0 && (!l.Alarm || strings.HasPrefix(l.ID, "past-")) })
 	return v

@@ -79,15 +79,18 @@ func (ls lister) inDoubt(f *chart.Fact) bool {
 }
 
 // section is a list of a record's entries, which has to say why it is empty.
-func (ls lister) section(id, title string, section fhir.Section, kind chart.Kind, keep func(*chart.Fact) bool) listView {
+// It is incomplete if any of the sections that its entries come from is.
+func (ls lister) section(id, title string, kind chart.Kind, keep func(*chart.Fact) bool, from ...fhir.Section) listView {
 	view := ls.list(id, title, keep, kind)
-	view.explain(ls.userChart, section)
+	view.explain(ls.userChart, from)
 	return view
 }
 
 // explain keeps "could not be read" apart from "none recorded" and from "none known".
-func (l *listView) explain(ch userChart, section fhir.Section) {
-	switch unread := slices.Contains(ch.Unread(), section); {
+func (l *listView) explain(ch userChart, from []fhir.Section) {
+	isSource := func(s fhir.Section) bool { return slices.Contains(from, s) }
+	unread, withheld := slices.ContainsFunc(ch.Unread(), isSource), slices.ContainsFunc(ch.Withheld(), isSource)
+	switch {
 	case unread && len(l.Shown) == 0 && l.ID == "allergies":
 		// The warning that gives the reason comes straight after this list.
 		l.Note, l.Alarm = "Unknown. This does not mean that there are none.", true
@@ -95,14 +98,14 @@ func (l *listView) explain(ch userChart, section fhir.Section) {
 		l.Note, l.Alarm = "Could not be read. This does not mean that there are none.", true
 	case unread:
 		l.Note, l.Alarm = "This list may be incomplete.", true
-	case slices.Contains(ch.Withheld(), section) && len(l.Shown) == 0:
+	case withheld && len(l.Shown) == 0:
 		l.Note = "Withheld by the patient's sharing preferences. This does not mean that there are none."
-	case slices.Contains(ch.Withheld(), section):
+	case withheld:
 		l.Note = "Some may be withheld by the patient's sharing preferences."
 	case len(l.Shown) == 0:
 		var notes []string
 		for _, f := range ch.Of(chart.NoneKnown, chart.NotRecorded) {
-			if f.Section == section {
+			if isSource(f.Section) {
 				notes = append(notes, f.Text)
 			}
 		}

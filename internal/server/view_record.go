@@ -12,8 +12,9 @@ import (
 
 // recordView is the page on which a record is added to, downloaded and shared.
 type recordView struct {
-	Name, Born           string
-	Own, Proxy, Styled   bool
+	Who        identityView
+	Own, Proxy bool
+	// Done or Problem is the result of a form, and Where the id of the section that shows it.
 	Done, Problem, Where string
 	Imports              []importView
 	MaxMiB               int
