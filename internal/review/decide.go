@@ -2,64 +2,17 @@ package review
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"time"
 
-	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/internal/journal"
-	"github.com/smartapp/smartapp/summarizer"
 )
-
-// Ledger is where the review of one patient's summary stands.
-type Ledger struct {
-	// Revision counts the decisions. Each has to name the one that its reviewer saw.
-	Revision int `json:"revision"`
-	// Last is nil until someone decides.
-	Last *Decision `json:"last,omitempty"`
-	// Approval is nil where none stands.
-	Approval *Approval `json:"approval,omitempty"`
-	// HeldUntil keeps other reviewers out while a decision is being logged.
-	HeldUntil time.Time `json:"held_until,omitzero"`
-}
-
-// Decision says who decided what.
-type Decision struct {
-	Status Status    `json:"status"`
-	Actor  string    `json:"actor"`
-	Name   string    `json:"name"`
-	Time   time.Time `json:"time"`
-	Reason string    `json:"reason,omitempty"`
-}
-
-// Approval is a text, and the chart for which it was approved.
-type Approval struct {
-	Decision
-	Draft     Draft                 `json:"draft"`
-	Sentences []summarizer.Sentence `json:"sentences"`
-	Edited    bool                  `json:"edited"`
-	Overrides []Override            `json:"overrides"`
-	// Basis and ProxyBasis are the medicines, allergies and problems that each could see.
-	Basis      []string `json:"basis"`
-	ProxyBasis []string `json:"proxy_basis"`
-	// Unread are those of the three that the reviewer was told could not be read.
-	Unread []fhir.Section `json:"unread,omitempty"`
-}
 
 // ErrOvertaken means that another reviewer decided first.
 var ErrOvertaken = errors.New("another decision came first")
 
 // holdFor is well above the time in which the log either writes or fails.
 const holdFor = time.Minute
-
-// Ledger returns a patient's, which is zero where nobody has decided.
-func (d Desk) Ledger(ctx context.Context, patient string) (ledger Ledger, err error) {
-	value, found, err := d.Store.Get(ctx, ledgerKind, patient)
-	if err != nil || !found {
-		return ledger, err
-	}
-	return ledger, json.Unmarshal(value, &ledger)
-}
 
 // Approve shares a checked text under the reviewer's name. Each unsupported
 // sentence needs a reason, by its [Key].
@@ -68,7 +21,7 @@ func (d Desk) Approve(ctx context.Context, s Session, revision int, name string,
 	if err != nil {
 		return err
 	}
-	if name, err = line(name, "name to sign with", MaxName); err != nil {
+	if name, err = requiredLine(name, "name to sign with", MaxName); err != nil {
 		return err
 	}
 	if err := d.Store.Put(ctx, nameKind, s.Actor, []byte(name), time.Now().Add(keptFor)); err != nil {
@@ -90,7 +43,7 @@ func (c *Checked) overrides(reasons map[string]string) (overrides []Override, er
 			return nil, InputError("A sentence names an entry that is hidden from the patient. Reword or remove it.")
 		}
 		if s.Unchecked {
-			reason, err := line(reasons[Key(s.Text)], "reason for keeping each sentence that the record does not support", MaxReason)
+			reason, err := requiredLine(reasons[Key(s.Text)], "reason for keeping each sentence that the record does not support", MaxReason)
 			if err != nil {
 				return nil, err
 			}
@@ -98,12 +51,6 @@ func (c *Checked) overrides(reasons map[string]string) (overrides []Override, er
 		}
 	}
 	return overrides, nil
-}
-
-// Shares reports whether a draft is the approved text, or is that text opened for editing.
-func (l Ledger) Shares(draft Draft) bool {
-	a := l.Approval
-	return a != nil && (a.Draft.ID == draft.ID || Text(a.Sentences) == Text(draft.Sentences))
 }
 
 // Reject turns a draft down. An approval of other text still stands, and one of this text is withdrawn.
@@ -119,14 +66,14 @@ func (d Desk) Reject(ctx context.Context, s Session, revision int, draft Draft, 
 	case ledger.Shares(draft):
 		return d.Withdraw(ctx, s, revision, reason)
 	}
-	return d.refuse(ctx, s, revision, Rejected, reason, func(*Ledger) (Entry, error) {
+	return d.turnDown(ctx, s, revision, Rejected, reason, func(*Ledger) (Entry, error) {
 		return Entry{Summary: draft.ID, Text: Text(draft.Sentences)}, nil
 	})
 }
 
 // Withdraw takes the approved text back.
 func (d Desk) Withdraw(ctx context.Context, s Session, revision int, reason string) error {
-	return d.refuse(ctx, s, revision, Withdrawn, reason, func(l *Ledger) (Entry, error) {
+	return d.turnDown(ctx, s, revision, Withdrawn, reason, func(l *Ledger) (Entry, error) {
 		a := l.Approval
 		if a == nil {
 			return Entry{}, InputError("No approved summary stands.")
@@ -136,8 +83,8 @@ func (d Desk) Withdraw(ctx context.Context, s Session, revision int, reason stri
 	})
 }
 
-func (d Desk) refuse(ctx context.Context, s Session, revision int, status Status, reason string, apply func(*Ledger) (Entry, error)) error {
-	reason, err := line(reason, "reason", MaxReason)
+func (d Desk) turnDown(ctx context.Context, s Session, revision int, status Status, reason string, apply func(*Ledger) (Entry, error)) error {
+	reason, err := requiredLine(reason, "reason", MaxReason)
 	if err != nil {
 		return err
 	}
@@ -179,19 +126,4 @@ func (d Desk) decide(ctx context.Context, s Session, revision int, decision Deci
 		}
 		return after, nil
 	}))
-}
-
-func (d Desk) change(ctx context.Context, patient string, change func(Ledger) (Ledger, error)) error {
-	return d.Store.Update(ctx, ledgerKind, patient, time.Now().Add(keptFor), func(old []byte) (_ []byte, err error) {
-		var l Ledger
-		if old != nil {
-			if err := json.Unmarshal(old, &l); err != nil {
-				return nil, err
-			}
-		}
-		if l, err = change(l); err != nil {
-			return nil, err
-		}
-		return json.Marshal(l)
-	})
 }

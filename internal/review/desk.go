@@ -1,15 +1,18 @@
+// Package review is a clinician's say over a summary: flagging a sentence as
+// wrong, and approving the text that a patient reads.
+//
+// Start with [Desk]. [Desk.Keep] remembers a [Draft] as it was shown, [Desk.Check]
+// judges an edit of it, and [Desk.Approve] enters that in the patient's [Ledger].
+// Each time it is read, [Approval.Standing] says whether it still holds, and
+// [Approval.For] gives the sentences that this reader may have.
 package review
 
 import (
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/internal/journal"
@@ -42,18 +45,6 @@ type Session struct {
 func (s Session) event(summary string, action audit.Action, outcome string) audit.Event {
 	return audit.Event{Action: action, Actor: s.Actor, Patient: s.Patient, Outcome: outcome, Request: summary}
 }
-
-// The limits on what a reviewer types, in characters.
-const (
-	MaxText   = 40_000
-	MaxReason = 500
-	MaxName   = 100
-)
-
-// InputError says what the reviewer has to put right. It quotes nothing.
-type InputError string
-
-func (e InputError) Error() string { return string(e) }
 
 // ErrUnknownSummary means that a launch was never shown a summary.
 var ErrUnknownSummary = errors.New("this launch was not shown that summary")
@@ -111,12 +102,13 @@ func (d Desk) Draft(ctx context.Context, s Session, id string) (draft Draft, err
 	if !found {
 		return draft, ErrUnknownSummary
 	}
-	return draft, json.Unmarshal(value, &draft)
+	err = json.Unmarshal(value, &draft)
+	return draft, err
 }
 
 // Flag records that a sentence of a summary, counted from 0, is wrong.
 func (d Desk) Flag(ctx context.Context, s Session, summary string, sentence int, reason string) error {
-	reason, err := line(reason, "reason", MaxReason)
+	reason, err := requiredLine(reason, "reason", MaxReason)
 	if err != nil {
 		return err
 	}
@@ -135,26 +127,4 @@ func (d Desk) Flag(ctx context.Context, s Session, summary string, sentence int,
 func (d Desk) Name(ctx context.Context, s Session) (string, error) {
 	name, _, err := d.Store.Get(ctx, nameKind, s.Actor)
 	return string(name), err
-}
-
-// line tidies a required field into one line.
-func line(text, field string, limit int) (string, error) {
-	text = strings.Join(strings.Fields(text), " ")
-	switch {
-	case text == "":
-		return "", InputError("Give a " + field + ".")
-	case utf8.RuneCountInString(text) > limit:
-		return "", InputError(fmt.Sprintf("A %s can have at most %d characters.", field, limit))
-	case hasInvisible(text):
-		return "", InputError("The " + field + " has a control or invisible character.")
-	}
-	return text, nil
-}
-
-// hasInvisible finds what could make text read otherwise than it is stored, such
-// as a change of direction. Joiners are spelling in several scripts.
-func hasInvisible(text string) bool {
-	return !utf8.ValidString(text) || strings.ContainsFunc(text, func(r rune) bool {
-		return !unicode.IsGraphic(r) && !unicode.IsSpace(r) && !unicode.Is(unicode.Join_Control, r)
-	})
 }

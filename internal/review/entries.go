@@ -1,5 +1,3 @@
-// Package review is a clinician's say over a summary: flagging a sentence as
-// wrong, and approving the text that a patient reads.
 package review
 
 import (

@@ -1,4 +1,5 @@
 // Package sheet reads an operator's files as editors and spreadsheets save them.
+// [File.Text] decodes any text file, and [Read] finds the header and rows of a table.
 package sheet
 
 import (
