@@ -7,61 +7,20 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"slices"
 	"strings"
-	"time"
 
 	"golang.org/x/oauth2"
 )
 
 const maxCodeLength = 8192
 
-// Grant is what the EHR allowed, and to whom.
-type Grant struct {
-	// FHIRUser is the verified id_token's fhirUser claim, and Patient the patient
-	// in context. Both are as the EHR wrote them, and either may be empty.
-	FHIRUser, Patient string
-	// Scope is what was granted, which may differ from what was asked for.
-	Scope             string
-	NeedPatientBanner bool
-	// StyleURL is the EHR's smart_style_url, unchecked.
-	StyleURL string
-	// Expires is zero when the EHR did not say when the access token ends.
-	Expires time.Time
-
-	accessToken *string // fmt prints a pointer to a string as an address
-	renewal     *string
-	offered     string
-	unsure      bool
-}
-
-// AccessToken returns the bearer token, which printing or marshalling a Grant leaves out.
-func (g *Grant) AccessToken() string { return *g.accessToken }
-
-// OffersUnknown reports whether the EHR may have optional types that it was not seen
-// to offer, because its metadata could not be had.
-func (g *Grant) OffersUnknown() bool { return g.unsure }
-
-// Offered reports whether the EHR offered one of the [Request]'s optional types.
-func (g *Grant) Offered(resourceType string) bool {
-	return slices.Contains(strings.Fields(g.offered), resourceType)
-}
-
 // Exchange finishes an attempt, given the query that the browser brought back to
 // the redirect URI. The caller must have checked its state parameter. A refusal,
 // or a failure of the EHR's, is an [*Error].
 func (c *Client) Exchange(ctx context.Context, saved Attempt, callback url.Values) (*Grant, error) {
-	var a attempt
-	if err := json.Unmarshal(saved, &a); err != nil {
-		return nil, fmt.Errorf("decode the attempt: %w", err)
-	}
-	code, err := authorizationCode(callback, a.Server)
+	a, token, err := c.redeem(ctx, saved, callback)
 	if err != nil {
 		return nil, err
-	}
-	token, err := c.tokenConfig(a.Server).Exchange(c.tokenContext(ctx, a.Server), code, oauth2.VerifierOption(a.Verifier))
-	if err != nil {
-		return nil, c.tokenError("the token request", err)
 	}
 	grant, err := newGrant(token, a.Server)
 	if err != nil {
@@ -75,26 +34,20 @@ func (c *Client) Exchange(ctx context.Context, saved Attempt, callback url.Value
 	return grant, nil
 }
 
-func newGrant(token *oauth2.Token, srv server) (*Grant, error) {
-	if token.TokenType != "" && !strings.EqualFold(token.TokenType, "bearer") {
-		return nil, ehrFailed("The EHR issued a kind of access token other than Bearer.", nil)
+// redeem trades the callback's code for a token, at the server that the attempt began with.
+func (c *Client) redeem(ctx context.Context, saved Attempt, callback url.Values) (a attempt, _ *oauth2.Token, _ error) {
+	if err := json.Unmarshal(saved, &a); err != nil {
+		return a, nil, fmt.Errorf("decode the attempt: %w", err)
 	}
-	grant := &Grant{
-		Patient:           textField(token, "patient"),
-		Scope:             textField(token, "scope"),
-		NeedPatientBanner: needsBanner(token),
-		StyleURL:          textField(token, "smart_style_url"),
-		Expires:           token.Expiry,
-		accessToken:       &token.AccessToken,
+	code, err := authorizationCode(callback, a.Server)
+	if err != nil {
+		return a, nil, err
 	}
-	if token.RefreshToken != "" {
-		saved, err := json.Marshal(renewal{Server: srv, Token: token.RefreshToken})
-		if err != nil {
-			return nil, fmt.Errorf("encode the renewal: %w", err)
-		}
-		grant.renewal = new(string(saved))
+	token, err := c.tokenConfig(a.Server).Exchange(c.tokenContext(ctx, a.Server), code, oauth2.VerifierOption(a.Verifier))
+	if err != nil {
+		return a, nil, c.tokenError("the token request", err)
 	}
-	return grant, nil
+	return a, token, nil
 }
 
 func authorizationCode(callback url.Values, srv server) (string, error) {
@@ -112,17 +65,4 @@ func authorizationCode(callback url.Values, srv server) (string, error) {
 			Message: "The EHR's answer has no usable code parameter. Open the app again from the EHR."}
 	}
 	return codes[0], nil
-}
-
-func textField(token *oauth2.Token, name string) string {
-	text, _ := token.Extra(name).(string)
-	return text
-}
-
-// needsBanner errs towards showing who the patient is. Epic sends the flag as a string.
-func needsBanner(token *oauth2.Token) bool {
-	if need, ok := token.Extra("need_patient_banner").(bool); ok {
-		return need
-	}
-	return !strings.EqualFold(textField(token, "need_patient_banner"), "false")
 }

@@ -56,17 +56,9 @@ func (c *Client) SignIn(ctx context.Context, state string) (_ string, _ Attempt,
 // Identify is [Client.Exchange] for an attempt that [Client.SignIn] began. It keeps no token.
 func (c *Client) Identify(ctx context.Context, saved Attempt, callback url.Values) (_ Identity, err error) {
 	defer reword(&err)
-	var a attempt
-	if err := json.Unmarshal(saved, &a); err != nil {
-		return Identity{}, fmt.Errorf("decode the attempt: %w", err)
-	}
-	code, err := authorizationCode(callback, a.Server)
+	a, token, err := c.redeem(ctx, saved, callback)
 	if err != nil {
 		return Identity{}, err
-	}
-	token, err := c.tokenConfig(a.Server).Exchange(c.tokenContext(ctx, a.Server), code, oauth2.VerifierOption(a.Verifier))
-	if err != nil {
-		return Identity{}, c.tokenError("the token request", err)
 	}
 	raw := textField(token, "id_token")
 	if raw == "" {
@@ -148,7 +140,7 @@ func (c *Client) userInfo(ctx context.Context, token *oauth2.Token) (claims emai
 		return claims, err
 	}
 	token.SetAuthHeader(req)
-	client := http.Client{Timeout: requestTimeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	client := http.Client{Timeout: requestTimeout, CheckRedirect: noRedirects}
 	resp, err := client.Do(req)
 	if err != nil {
 		return claims, err

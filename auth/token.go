@@ -13,8 +13,8 @@ import (
 	"golang.org/x/oauth2"
 )
 
-// tokenConfig names no client, which [Client.tokenClient] adds. Left unset, the
-// style makes x/oauth2 try both, and so post a refused code twice.
+// tokenConfig has no client id or secret, since [Client.tokenClient] adds those. It
+// names an AuthStyle all the same, or x/oauth2 would try both and post a refused code twice.
 func (c *Client) tokenConfig(srv server) *oauth2.Config {
 	return &oauth2.Config{RedirectURL: c.redirectURI, Endpoint: oauth2.Endpoint{TokenURL: srv.TokenURL, AuthStyle: oauth2.AuthStyleInParams}}
 }
@@ -23,12 +23,11 @@ func (c *Client) tokenContext(ctx context.Context, srv server) context.Context {
 	return context.WithValue(ctx, oauth2.HTTPClient, c.tokenClient(srv))
 }
 
-// tokenClient authenticates each form that it posts. It follows no redirect, which
-// would take the code and the secret elsewhere.
+// tokenClient authenticates each form that it posts.
 func (c *Client) tokenClient(srv server) *http.Client {
 	return &http.Client{
 		Timeout:       requestTimeout,
-		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		CheckRedirect: noRedirects,
 		Transport: transport(func(req *http.Request) (*http.Response, error) {
 			defer req.Body.Close()
 			body, err := io.ReadAll(req.Body)

@@ -9,8 +9,30 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
+
+// Allergen is what an allergy's Details say, as fields to decide by.
+type Allergen struct {
+	Intolerance, HighCriticality bool
+	// Drug and NotDrug are both false where neither the vocabulary nor the record says which it is.
+	Drug, NotDrug bool
+	// OtherSubstances are those that its reactions name, besides the allergen itself.
+	OtherSubstances []string
+}
+
+// foldAllergens holds all that any of an allergy's entries says.
+func foldAllergens(members []*Fact) *Allergen {
+	var all Allergen
+	for _, m := range members {
+		a := m.Allergen
+		all.Intolerance, all.HighCriticality = all.Intolerance || a.Intolerance, all.HighCriticality || a.HighCriticality
+		all.Drug, all.NotDrug = all.Drug || a.Drug, all.NotDrug || a.NotDrug
+		all.OtherSubstances = union(all.OtherSubstances, a.OtherSubstances...)
+	}
+	return &all
+}
 
 // Details of an allergy.
 const (
@@ -23,7 +45,7 @@ var allergenKinds = []terms.Kind{terms.Ingredient, terms.Class, terms.Substance,
 func (b *builder) addAllergies(allergies []*fhir.AllergyIntolerance) {
 	same := groups{}
 	for _, a := range allergies {
-		for _, found := range allergens(a) {
+		for _, found := range culprits(a) {
 			f := newFact(Allergy, fhir.Allergies, &a.Resource, b.allergenTerm(found.code), cmp.Or(a.OnsetDateTime, a.RecordedDate), "")
 			f.Entries[0].Recorded = a.OnsetDateTime == ""
 			if !f.setStatus(a.ClinicalStatus, a.VerificationStatus) {
@@ -32,10 +54,10 @@ func (b *builder) addAllergies(allergies []*fhir.AllergyIntolerance) {
 			if f.State == Unknown {
 				f.State = Active // an allergy counts until someone ends it
 			}
-			f.Details = union(f.Details, allergyDetails(f, a)...)
+			f.setAllergen(a)
 			b.addReactions(f, found.reactions)
 			if b.admit(f, found.code, a.ModifierExtension) {
-				same.add(f, f.sameness(), string(f.State), strconv.FormatBool(a.Type == "intolerance"))
+				same.add(f, f.sameness(), string(f.State), strconv.FormatBool(f.Allergen.Intolerance))
 			}
 		}
 	}
@@ -43,33 +65,34 @@ func (b *builder) addAllergies(allergies []*fhir.AllergyIntolerance) {
 	b.Facts = append(b.Facts, same.folded()...)
 }
 
-type allergen struct {
+// culprit is a substance that an entry blames, with what it caused.
+type culprit struct {
 	code      fhir.CodeableConcept
 	reactions []fhir.Reaction
 }
 
-// allergens is the entry's code or, where that names nothing, its reactions' substances.
-func allergens(a *fhir.AllergyIntolerance) []allergen {
-	whole := []allergen{{a.Code, a.Reaction}}
+// culprits are the entry's code or, where that names nothing, its reactions' substances.
+func culprits(a *fhir.AllergyIntolerance) []culprit {
+	whole := []culprit{{a.Code, a.Reaction}}
 	if namesAllergen(a.Code) {
 		return whole
 	}
-	var found []allergen
+	var found []culprit
 	var unassigned []fhir.Reaction
 	for _, r := range a.Reaction {
 		if label(r.Substance) == "" && len(codeNames(r.Substance.Coding...)) == 0 {
 			unassigned = append(unassigned, r)
 		} else {
-			found = append(found, allergen{r.Substance, []fhir.Reaction{r}})
+			found = append(found, culprit{r.Substance, []fhir.Reaction{r}})
 		}
 	}
 	switch {
 	case len(found) == 0:
 		return whole
 	case len(unassigned) == 0:
-	case slices.ContainsFunc(found, func(o allergen) bool { return label(o.code) != label(found[0].code) }):
+	case slices.ContainsFunc(found, func(o culprit) bool { return label(o.code) != label(found[0].code) }):
 		// Nothing says which of several substances caused these.
-		found = append(found, allergen{a.Code, unassigned})
+		found = append(found, culprit{a.Code, unassigned})
 	default:
 		found[0].reactions = append(found[0].reactions, unassigned...)
 	}
@@ -107,26 +130,26 @@ func (b *builder) allergenTerm(c fhir.CodeableConcept) Term {
 	return t
 }
 
-func allergyDetails(f *Fact, a *fhir.AllergyIntolerance) []string {
-	var details []string
-	if a.Criticality == "high" {
-		details = append(details, highCriticality)
+func (f *Fact) setAllergen(a *fhir.AllergyIntolerance) {
+	category := allergyCategory(f.Concepts, a.Category)
+	f.Allergen = &Allergen{
+		Intolerance: a.Type == "intolerance", HighCriticality: a.Criticality == "high",
+		Drug: category == drugAllergy, NotDrug: category != drugAllergy && category != "",
 	}
-	if a.Type == "intolerance" {
-		details = append(details, "intolerance")
+	f.Details = union(f.Details, prose.When(f.Allergen.HighCriticality, highCriticality), prose.When(f.Allergen.Intolerance, "intolerance"), category)
+}
+
+// allergyCategory asks the vocabulary first, since some EHRs file every allergen under one category.
+func allergyCategory(concepts []*terms.Concept, stated []string) string {
+	switch known := len(concepts) > 0; {
+	case known && concepts[0].Kind != terms.Substance, !known && slices.Contains(stated, "medication"):
+		return drugAllergy
+	case slices.ContainsFunc(concepts, isFood), !known && slices.Contains(stated, "food"):
+		return "food"
+	case slices.Contains(stated, "environment"):
+		return "environmental"
 	}
-	// Some EHRs file every allergen under one category, so the vocabulary speaks first.
-	known := len(f.Concepts) > 0
-	food := known && slices.ContainsFunc(f.Concepts, isFood)
-	switch {
-	case known && f.Concepts[0].Kind != terms.Substance, !known && slices.Contains(a.Category, "medication"):
-		return append(details, drugAllergy)
-	case food, !known && slices.Contains(a.Category, "food"):
-		return append(details, "food")
-	case slices.Contains(a.Category, "environment"):
-		return append(details, "environmental")
-	}
-	return details
+	return ""
 }
 
 func isFood(c *terms.Concept) bool {
@@ -152,6 +175,7 @@ func (b *builder) addReactions(f *Fact, reactions []fhir.Reaction) {
 		}
 		if substance := b.allergenTerm(r.Substance); substance.sameness() != f.sameness() {
 			f.Details = append(f.Details, "reacted to "+substance.Name)
+			f.Allergen.OtherSubstances = append(f.Allergen.OtherSubstances, substance.Name)
 		}
 	}
 }

@@ -13,52 +13,6 @@ import (
 	"github.com/smartapp/smartapp/terms"
 )
 
-type certainty int
-
-const (
-	confirmed certainty = iota // or not stated
-	unconfirmed
-	refuted
-	inError
-)
-
-const enteredInError = "entered-in-error"
-
-func verification(status fhir.CodeableConcept) certainty {
-	switch code(status) {
-	case "unconfirmed", "provisional", "differential", "presumed":
-		return unconfirmed
-	case "refuted":
-		return refuted
-	case enteredInError:
-		return inError
-	}
-	return confirmed
-}
-
-// setStatus reads the two statuses of a condition or an allergy, and reports
-// whether the entry stands at all.
-func (f *Fact) setStatus(clinical, verified fhir.CodeableConcept) bool {
-	switch code(clinical) {
-	case "active", "recurrence", "relapse":
-		f.State = Active
-	case "inactive", "resolved":
-		f.State = Ended
-	case "remission":
-		f.State, f.Details = Ended, []string{"in remission"}
-	case enteredInError:
-		return false
-	default:
-		f.State = Unknown
-	}
-	certain := verification(verified)
-	if certain == refuted {
-		f.State = Denied
-	}
-	f.Unconfirmed = certain == unconfirmed
-	return certain != inError
-}
-
 func (b *builder) addConditions(conditions []*fhir.Condition) {
 	var facts []*Fact
 	for _, c := range conditions {
@@ -76,7 +30,7 @@ func (b *builder) addConditions(conditions []*fhir.Condition) {
 			f.State, f.Entries[0].End = Active, ""
 		case abated && f.State == Unknown:
 			f.State = Ended
-		case abated && code(c.ClinicalStatus) == "active":
+		case abated && plainCode(c.ClinicalStatus) == "active":
 			f.State = Unknown // the entry contradicts itself
 		}
 		if isSocial(f, c) {
@@ -85,8 +39,8 @@ func (b *builder) addConditions(conditions []*fhir.Condition) {
 		sites := b.sites(f, c.BodySite)
 		f.Details = union(f.Details, append(sites, severity(c.Severity))...)
 		if b.admit(f, c.Code, c.ModifierExtension) {
-			f.raw = &original{
-				likeness: conditionLikeness, Resource: &c.Resource, code: c.Code, categories: c.Category, status: code(c.ClinicalStatus) + string(f.State),
+			f.single = &singleEntry{
+				likeness: conditionLikeness, Resource: &c.Resource, code: c.Code, categories: c.Category, status: plainCode(c.ClinicalStatus) + string(f.State),
 				variant: fmt.Sprint(f.Kind, sites, f.Unconfirmed, f.State == Denied),
 			}
 			facts = append(facts, f)
@@ -94,7 +48,7 @@ func (b *builder) addConditions(conditions []*fhir.Condition) {
 	}
 	same := groups{}
 	for _, f := range b.mergeDuplicates(facts) {
-		same.add(f, f.sameness(), f.raw.variant)
+		same.add(f, f.sameness(), f.single.variant)
 	}
 	b.noteConflicts(slices.Collect(maps.Values(same))...)
 	b.Facts = append(b.Facts, same.folded()...)

@@ -70,31 +70,32 @@ func isDoseUnit(u *terms.Unit) bool {
 	return u != nil && (isCount(u) || slices.Contains([]string{"mass", "volume", "unit", "mEq", "mmol"}, u.Dimension))
 }
 
-func telling(text string) []string {
+// tellingWords are the words of a dosage without its fillers.
+func tellingWords(text string) []string {
 	return slices.DeleteFunc(strings.Fields(plainDosage(text)), func(word string) bool { return slices.Contains(fillers, word) })
 }
 
 // doseKey is equal for dosages that differ only in trivial wording.
 func doseKey(u *Use) string {
-	return strings.Join(telling(u.Regimen+" "+u.Directions), " ")
+	return strings.Join(tellingWords(u.Regimen+" "+u.Directions), " ")
 }
 
 // saysMore reports whether free text has a telling word that the coded step
 // lacks. A word that is not understood counts, but not the product's name.
 func saysMore(text, step, product string) bool {
 	unused := map[string]int{}
-	for _, word := range telling(step) {
+	for _, word := range tellingWords(step) {
 		unused[word]++
 	}
 	// Beside the dose, "10 mg" is the product's strength. Without it, it may be another dose.
 	doses := amountsIn(step)
 	givesDose := len(doses) > 0 && slices.ContainsFunc(amountsIn(text), doses[0].equals)
-	for _, word := range telling(product) {
+	for _, word := range tellingWords(product) {
 		if givesDose || wordPattern.MatchString(word) {
 			unused[word]++
 		}
 	}
-	return slices.ContainsFunc(telling(text), func(word string) bool {
+	return slices.ContainsFunc(tellingWords(text), func(word string) bool {
 		unused[word]--
 		return unused[word] < 0
 	})

@@ -97,7 +97,7 @@ func regimen(dosages []fhir.Dosage, product string) (coded, directions string) {
 		if text+extra != "" && asDirected.MatchString(often) || lacks(rarer, extra, often) && len(intervalsIn(often)) > 0 {
 			often = ""
 		}
-		step := strings.Join(union(nil, dose, route(d.Route), side(d.Site), rate(d), often, prose.When(len(dosages) > 1, stepDates(d))), " ")
+		step := strings.Join(union(nil, dose, route(d.Route), sidedSite(d.Site), rate(d), often, prose.When(len(dosages) > 1, stepDates(d))), " ")
 		if text != "" {
 			adds = adds || saysMore(text, step, product)
 			disagrees = disagrees || otherSchedule(text, often) || otherDose(text, dose, product)
@@ -161,14 +161,6 @@ func rate(d fhir.Dosage) string {
 	return ""
 }
 
-var sideWord = regexp.MustCompile(`\b(left|right|both)\b`)
-
-// side gives a site only where it has one, since the route covers the rest.
-func side(site fhir.CodeableConcept) string {
-	name := strings.ToLower(label(site))
-	return prose.When(sideWord.MatchString(name), "(site: "+name+")")
-}
-
 func doseQuantity(d fhir.Dosage) fhir.Quantity {
 	if len(d.DoseAndRate) == 0 {
 		return fhir.Quantity{}
@@ -224,34 +216,4 @@ func countedDose(d fhir.Dosage, product string) string {
 // mayBeStrength is true for a dose of 2 of "warfarin 1 mg tablet", which may be in mg.
 func mayBeStrength(n float64, product string) bool {
 	return n != 1 && slices.ContainsFunc(amountsIn(product), func(a amount) bool { return a.value <= n && a.value >= 0.5 })
-}
-
-var routes = []struct {
-	phrase, code string
-	names        []string
-}{
-	{"by mouth", "26643006", []string{"oral", "po", "orally", "by mouth", "oraal", "zum einnehmen"}},
-	{"intravenously", "47625008", []string{"intravenous", "iv"}},
-	{"intramuscularly", "78421000", []string{"intramuscular", "im"}},
-	{"subcutaneously", "34206005", []string{"subcutaneous", "sc", "subcut", "sq"}},
-	{"by inhalation", "447694001", []string{"respiratory tract", "inhalation", "inhaled"}},
-	{"topically", "6064005", []string{"topical"}},
-	{"in the eye", "54485002", []string{"ophthalmic", "ocular"}},
-	{"in the nose", "46713006", []string{"nasal", "intranasal"}},
-	{"rectally", "37161004", []string{"rectal", "pr"}},
-	{"vaginally", "16857009", []string{"vaginal"}},
-	{"under the tongue", "37839007", []string{"sublingual", "sl"}},
-}
-
-func route(c fhir.CodeableConcept) string {
-	name := strings.TrimSuffix(strings.TrimSuffix(strings.ToLower(label(c)), " route"), " use")
-	for _, r := range routes {
-		if slices.Contains(r.names, name) || hasCode(c, r.code) || r.phrase == "by mouth" && hasCode(c, "20053000") {
-			return r.phrase
-		}
-	}
-	if name == "" {
-		return ""
-	}
-	return "(route: " + name + ")"
 }

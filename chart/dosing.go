@@ -87,7 +87,7 @@ func (dosing *Dosing) readDose(d fhir.Dosage, dose string) {
 	if least.Value == nil || most.Value == nil || *least.Value <= 0 || least.Unit != most.Unit || most.Comparator != "" {
 		return
 	}
-	_, written, _ := strings.Cut(dose, exact(*most.Value)+" ")
+	_, written, _ := strings.Cut(dose, fullNumber(*most.Value)+" ")
 	if unit := terms.UnitOf(written); isDoseUnit(unit) {
 		dosing.Least, dosing.Most, dosing.Unit = *least.Value, *most.Value, unit
 	}
@@ -154,9 +154,9 @@ func plainDirections(text, product string) (Dosing, bool) {
 	if len(doses) != 1 || len(intervals) > 1 || doses[0].value <= 0 || strings.Contains(plainDosage(text), " to ") {
 		return Dosing{}, false
 	}
-	rest := qualifiers(&Fact{Use: &Use{Directions: text}})
+	rest := qualifiersIn(text)
 	rest = slices.DeleteFunc(rest, func(word string) bool {
-		return slices.Contains(harmless, word) || wordPattern.MatchString(word) && slices.Contains(telling(product), word)
+		return slices.Contains(harmless, word) || wordPattern.MatchString(word) && slices.Contains(tellingWords(product), word)
 	})
 	if len(rest) > 1 || len(rest) == 1 && !slices.Contains(timesOfDay, rest[0]) || len(rest)+len(intervals) == 0 {
 		return Dosing{}, false

@@ -50,8 +50,8 @@ const (
 	maxCopies     = 16
 )
 
-// original is what a single entry's fact keeps of its resource until it is folded.
-type original struct {
+// singleEntry is what one entry's fact keeps of its resource until it is folded.
+type singleEntry struct {
 	likeness
 	*fhir.Resource
 	code       fhir.CodeableConcept
@@ -139,9 +139,9 @@ func findDuplicates(all []*candidate) []match {
 			search("identifier "+id, 0)
 		}
 		for _, code := range c.codes {
-			search("code "+code, c.raw.tolerance)
+			search("code "+code, c.single.tolerance)
 		}
-		search("name "+c.sameness(), c.raw.tolerance)
+		search("name "+c.sameness(), c.single.tolerance)
 	}
 	slices.SortStableFunc(matches, func(x, y match) int {
 		return cmp.Or(y.score-x.score, cmp.Compare(x.b.at.Sub(x.a.at), y.b.at.Sub(y.a.at)))
@@ -199,7 +199,7 @@ func (b *builder) combine(copies []*candidate) *Fact {
 		f.labels = slices.Concat(f.labels, c.labels)
 		f.Reasons, f.Attachments = slices.Concat(f.Reasons, c.Reasons), slices.Concat(f.Attachments, c.Attachments)
 		f.Aliases, f.Codes, f.Details = union(f.Aliases, c.Label), union(f.Codes, c.Codes...), union(f.Details, c.Details...)
-		f.raw.orders = slices.Concat(f.raw.orders, c.raw.orders)
+		f.single.orders = slices.Concat(f.single.orders, c.single.orders)
 	}
 	return f
 }
@@ -222,6 +222,6 @@ func (b *builder) addDuplicates() {
 			}
 		}
 		f.Text, f.LayText = "More than one source records "+about.Name+outcome, "More than one source records "+about.Lay+outcome
-		b.Facts = append(b.Facts, b.adopt(f))
+		b.Facts = append(b.Facts, b.finishInsight(f))
 	}
 }

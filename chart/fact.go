@@ -95,6 +95,8 @@ type Fact struct {
 	Attribution []string `json:"-"`
 	// Attachments are titles. The attachments themselves are never fetched.
 	Attachments []string `json:"-"`
+	// Allergen is set for allergies only.
+	Allergen *Allergen `json:"-"`
 	// Use is set for medicines only.
 	Use *Use `json:"-"`
 	// Insight is set for what was worked out from other facts.
@@ -104,9 +106,9 @@ type Fact struct {
 	labels []string
 	// roughStart and roughEnd are dates that the record gives only in words, or as an age.
 	roughStart, roughEnd string
-	// raw is set until the fact is folded, and pairs are the duplicates among its entries.
-	raw   *original
-	pairs []Pair
+	// single is set until the fact is folded, and pairs are the duplicates among its entries.
+	single *singleEntry
+	pairs  []Pair
 }
 
 // Entry is one resource behind a fact.
@@ -179,3 +181,6 @@ func (f *Fact) MustMention() bool {
 	}
 	return f.Kind == Warning
 }
+
+// Particulars gives the details of the entry's resource that no fact's text shows.
+func (e Entry) Particulars() fhir.Particulars { return e.resource.Particulars() }

@@ -47,6 +47,7 @@ func (g groups) folded() []*Fact {
 	return facts
 }
 
+// fold makes one fact of a group, with the entries of all its members.
 func fold(members []*Fact) *Fact {
 	slices.SortFunc(members, compareMembers)
 	own := ownMembers(members)
@@ -57,7 +58,7 @@ func fold(members []*Fact) *Fact {
 	f := *slices.MinFunc(own, func(a, b *Fact) int { return closedness(a) - closedness(b) })
 	f.Entries, f.Sources = make([]Entry, 0, len(members)), make([]string, 0, len(members))
 	f.Reasons, f.Reactions = nil, nil
-	f.raw, f.pairs = nil, nil
+	f.single, f.pairs = nil, nil
 	var aliases, codes, details, labels, titles []string
 	for _, m := range members {
 		f.Entries, f.Sources = append(f.Entries, m.Entries...), append(f.Sources, m.Sources...)
@@ -71,7 +72,7 @@ func fold(members []*Fact) *Fact {
 	f.Unconfirmed = lists.All(own, func(m *Fact) bool { return m.Unconfirmed })
 	switch f.Kind {
 	case Allergy:
-		f.Details = union(nil, details...)
+		f.Details, f.Allergen = union(nil, details...), foldAllergens(members)
 	case Report, Immunization, Procedure, Encounter:
 		f.Entries = joinImportedEvents(f.Entries)
 	}
@@ -96,8 +97,8 @@ func closedness(f *Fact) int {
 }
 
 // compareMembers puts the newest first, and the more alarming of two at one time.
-// Rival versions of one entry share a
-// source, so their content decides, and never their order in the file.
+// Rival versions of one entry share a source, so their content decides, and never
+// their order in the file.
 func compareMembers(a, b *Fact) int {
 	x, y := a.Latest(), b.Latest()
 	if order := y.Start.Time().Compare(x.Start.Time()); order != 0 {
@@ -107,28 +108,4 @@ func compareMembers(a, b *Fact) int {
 		return order
 	}
 	return cmp.Or(strings.Compare(a.Label, b.Label), slices.Compare(a.Notes(), b.Notes()), strings.Compare(x.Origin, y.Origin))
-}
-
-// union appends the items that are neither empty nor there already.
-func union(list []string, items ...string) []string {
-	return distinct(slices.Concat(list, items), func(item string) string { return item })
-}
-
-// distinct keeps, in place, the first item with each key that is not empty.
-func distinct[T any](items []T, key func(T) string) []T {
-	if len(items) < 2 {
-		return slices.DeleteFunc(items, func(item T) bool { return key(item) == "" })
-	}
-	seen := map[string]bool{"": true}
-	return slices.DeleteFunc(items, func(item T) bool {
-		k := key(item)
-		repeated := seen[k]
-		seen[k] = true
-		return repeated
-	})
-}
-
-func sorted(items []string) []string {
-	slices.Sort(items)
-	return slices.Compact(items)
 }

@@ -3,13 +3,10 @@ package chart
 import (
 	"cmp"
 	"math"
-	"regexp"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/smartapp/smartapp/fhir"
-	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -31,9 +28,9 @@ func dateText(d fhir.Date, monthLayout, dayLayout string) string {
 	return d.Time().Format(dayLayout)
 }
 
-// exact writes a number in full, with a leading zero, no trailing ones and
+// fullNumber writes a number in full, with a leading zero, no trailing ones and
 // commas between thousands.
-func exact(n float64) string {
+func fullNumber(n float64) string {
 	whole, fraction, _ := strings.Cut(strconv.FormatFloat(n, 'f', -1, 64), ".")
 	for i := len(whole) - 3; i > 0 && whole[i-1] != '-'; i -= 3 {
 		whole = whole[:i] + "," + whole[i:]
@@ -109,34 +106,11 @@ func amountText(q fhir.Quantity) string {
 		unit = " " + unit
 	}
 	comparator := cmp.Or(comparatorSigns[q.Comparator], clean(q.Comparator))
-	return comparator + exact(*q.Value) + unit
-}
-
-// layUnits spells out the symbols that patients misread, or cannot read.
-var layUnits = strings.NewReplacer(" mcg", " micrograms", " x10^9/L", " billion per liter", " x10^12/L", " trillion per liter").Replace
-
-var (
-	clinicalDate = regexp.MustCompile(`\b\d\d-[A-Z][a-z]{2}-\d{4}\b`)
-	bareDose     = regexp.MustCompile(`dose ([\d.,]+) \(no unit given\)`)
-)
-
-// layWording rewrites the chart's own phrases for a patient.
-func layWording(text string) string {
-	// A patient could take a bare "2" for tablets, millilitres or units.
-	text = bareDose.ReplaceAllStringFunc(text, func(dose string) string {
-		return prose.Either(bareDose.FindStringSubmatch(dose)[1] == "1", "1 dose", "an amount that the record leaves unclear")
-	})
-	return clinicalDate.ReplaceAllStringFunc(layUnits(text), func(date string) string {
-		day, err := time.Parse("02-Jan-2006", date)
-		if err != nil {
-			return date
-		}
-		return LayDateText(fhir.Date(day.Format(time.DateOnly)))
-	})
+	return comparator + fullNumber(*q.Value) + unit
 }
 
 // NumberText writes a measurement without the digits that no instrument gives.
-func NumberText(n float64) string { return exact(rounded(n)) }
+func NumberText(n float64) string { return fullNumber(rounded(n)) }
 
 // rangeText writes "1 to 2 tablets", or just the bound that is there.
 func rangeText(r fhir.Range, text func(fhir.Quantity) string) string {
@@ -148,18 +122,7 @@ func rangeText(r fhir.Range, text func(fhir.Quantity) string) string {
 	case r.High.Value == nil:
 		return "at least " + text(r.Low)
 	case r.Low.Unit == r.High.Unit && r.Low.Code == r.High.Code:
-		return exact(*r.Low.Value) + " to " + text(r.High)
+		return fullNumber(*r.Low.Value) + " to " + text(r.High)
 	}
 	return text(r.Low) + " to " + text(r.High)
-}
-
-func joinSentences(items []string) string {
-	var text strings.Builder
-	for i, item := range items {
-		text.WriteString(item)
-		if i < len(items)-1 {
-			text.WriteString(prose.When(!strings.ContainsAny(item[len(item)-1:], ".!?"), ".") + " ")
-		}
-	}
-	return text.String()
 }

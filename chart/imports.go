@@ -172,14 +172,14 @@ func (b *builder) addImportWarnings() {
 
 // noteOutranked keeps the EHR's "none known" in sight where only imported entries outrank it.
 func (b *builder) noteOutranked(section fhir.Section, kind Kind) {
-	current := slices.DeleteFunc(b.Of(kind), func(f *Fact) bool { return !f.Current() })
+	current := lists.Where(b.Of(kind), (*Fact).Current)
 	i := slices.IndexFunc(b.none, func(f *Fact) bool { return f.Section == section && !f.OnlyImported() })
 	if i < 0 || len(current) == 0 || !ownMembers(current)[0].OnlyImported() {
 		return
 	}
 	none := b.none[i]
 	w := warning(fmt.Sprintf("The provider's own record says that no %s are known, but an imported record lists %s.",
-		clean(none.Name+" "+string(section)), map[bool]string{true: "one", false: "some"}[len(current) == 1]))
+		clean(none.Name+" "+string(section)), prose.Either(len(current) == 1, "one", "some")))
 	w.Sources, w.labels = slices.Clone(none.Sources), labelsOf(append(current, none))
 	b.Facts = append(b.Facts, w)
 }

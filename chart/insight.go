@@ -162,7 +162,7 @@ func (c *Chart) WithInsights(found []*Fact) *Chart {
 		out.Facts = append(out.Facts, new(*f))
 	}
 	for _, f := range found {
-		out.Facts = append(out.Facts, c.adopt(*f))
+		out.Facts = append(out.Facts, c.finishInsight(*f))
 	}
 	repoint(out.Facts, c.Facts)
 	slices.SortStableFunc(out.Facts, func(a, b *Fact) int { return position(a.Kind) - position(b.Kind) })
@@ -170,7 +170,7 @@ func (c *Chart) WithInsights(found []*Fact) *Chart {
 	return &out
 }
 
-func (c *Chart) adopt(f Fact) *Fact {
+func (c *Chart) finishInsight(f Fact) *Fact {
 	in := f.Insight
 	labels, sources := slices.Clone(f.labels), []string{}
 	for _, about := range in.About {

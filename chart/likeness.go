@@ -13,22 +13,22 @@ import (
 )
 
 func newCandidate(f *Fact) *candidate {
-	c := &candidate{Fact: f, at: f.Latest().Start.Time(), codes: specificCodes(f.raw.code)}
+	c := &candidate{Fact: f, at: f.Latest().Start.Time(), codes: specificCodes(f.single.code)}
 	c.copies = &[]*candidate{c}
-	for _, id := range f.raw.Identifier {
+	for _, id := range f.single.Identifier {
 		for _, issuer := range union(nil, id.System, id.Assigner.Reference, id.Assigner.Display) {
 			c.identifiers = union(c.identifiers, prose.When(id.Value != "", issuer+"|"+id.Value))
 		}
 	}
-	for _, category := range f.raw.categories {
-		c.contexts = union(c.contexts, code(category))
+	for _, category := range f.single.categories {
+		c.contexts = union(c.contexts, plainCode(category))
 	}
 	return c
 }
 
 // isDuplicate scores two entries. Where their types' rules differ, the stricter holds.
 func isDuplicate(a, b *candidate) (score int, ok bool) {
-	if a.Entries[0].Origin == b.Entries[0].Origin || a.raw.ResourceType != b.raw.ResourceType {
+	if a.Entries[0].Origin == b.Entries[0].Origin || a.single.ResourceType != b.single.ResourceType {
 		return 0, false
 	}
 	oneCode := sameCode(a, b)
@@ -49,7 +49,7 @@ func isDuplicate(a, b *candidate) (score int, ok bool) {
 			score += part.score
 		}
 	}
-	return score, score >= max(a.raw.threshold, b.raw.threshold)
+	return score, score >= max(a.single.threshold, b.single.threshold)
 }
 
 func (c *candidate) isBlank() bool { return len(c.codes) == 0 && strings.HasPrefix(c.Name, "unnamed ") }
@@ -73,7 +73,7 @@ func nearInTime(a, b *candidate) bool {
 	if len(x) < len(time.DateOnly) || len(y) < len(time.DateOnly) {
 		return x != "" && x == y
 	}
-	return a.at.Sub(b.at).Abs() <= min(a.raw.tolerance, b.raw.tolerance)
+	return a.at.Sub(b.at).Abs() <= min(a.single.tolerance, b.single.tolerance)
 }
 
 func sameValue(a, b *Fact) bool {
@@ -83,7 +83,7 @@ func sameValue(a, b *Fact) bool {
 	x, y := a.Entries[0].Value, b.Entries[0].Value
 	switch {
 	case x == nil || y == nil:
-		return x == y && a.raw.status == b.raw.status
+		return x == y && a.single.status == b.single.status
 	case len(x.Numbers) == 0 || x.Unit == nil || y.Unit == nil:
 		return strings.EqualFold(x.Text, y.Text) && slices.Equal(x.Numbers, y.Numbers)
 	}
@@ -114,9 +114,15 @@ func strengths(f *Fact) []amount {
 	return slices.DeleteFunc(amountsIn(f.Name), func(a amount) bool { return a.unit.Dimension == "volume" })
 }
 
+// differInStrength is true only where both names give one.
+func differInStrength(a, b *Fact) bool {
+	x, y := strengths(a), strengths(b)
+	return len(x) > 0 && len(y) > 0 && !slices.EqualFunc(x, y, amount.equals)
+}
+
 func sameDose(a, b *Fact) bool {
 	// A code may be an ingredient's, and so be shared by tablets of different strengths.
-	if x, y := strengths(a), strengths(b); len(x) > 0 && len(y) > 0 && !slices.EqualFunc(x, y, amount.equals) {
+	if differInStrength(a, b) {
 		return false
 	}
 	x, y := a.Use.Dosing, b.Use.Dosing
@@ -132,7 +138,11 @@ func qualifiers(f *Fact) []string {
 	if f.Use == nil {
 		return nil
 	}
-	words := telling(intervalWords.ReplaceAllString(plainDosage(f.Use.Regimen+" "+f.Use.Directions), ""))
+	return qualifiersIn(f.Use.Regimen + " " + f.Use.Directions)
+}
+
+func qualifiersIn(dosage string) []string {
+	words := tellingWords(intervalWords.ReplaceAllString(plainDosage(dosage), ""))
 	for i := len(words) - 1; i > 0; i-- {
 		if _, err := strconv.ParseFloat(words[i-1], 64); err == nil && isDoseUnit(terms.UnitOf(words[i])) {
 			words = slices.Delete(words, i-1, i+1)
@@ -146,5 +156,5 @@ func qualifiers(f *Fact) []string {
 func interchangeable(a, b *Fact) bool {
 	x, y := qualifiers(a), qualifiers(b)
 	both := len(sorted(slices.Concat(x, y)))
-	return sameValue(a, b) && a.raw.variant == b.raw.variant && both == max(len(x), len(y))
+	return sameValue(a, b) && a.single.variant == b.single.variant && both == max(len(x), len(y))
 }

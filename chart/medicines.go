@@ -54,9 +54,9 @@ func (b *builder) addMedicines(uses []*fhir.MedicationUse, dispenses []*fhir.Med
 	current, past := groups{}, groups{}
 	for i, product := range productKeys(facts) {
 		if f := facts[i]; f.Use.current {
-			current.add(f, product, f.raw.variant, doseKey(f.Use))
+			current.add(f, product, f.single.variant, doseKey(f.Use))
 		} else {
-			past.add(f, cmp.Or(conceptKey(f), product), f.Latest().Origin, accessRoute(f.raw.Resource))
+			past.add(f, cmp.Or(conceptKey(f), product), f.Latest().Origin, accessRoute(f.single.Resource))
 		}
 	}
 	b.noteConflicts(facts)
@@ -107,7 +107,7 @@ func (b *builder) medicine(m *fhir.MedicationUse) *Fact {
 	f.Entries[0].Status, f.Entries[0].Dose = status, f.Use.Dose
 	// A home medicine that someone reported was written down that day, not ordered.
 	f.Entries[0].Recorded = ordered && (m.ReportedBoolean || m.ReportedReference != nil)
-	f.raw = &original{
+	f.single = &singleEntry{
 		likeness: medicineLikeness, Resource: &m.Resource, code: product, categories: m.Category, orders: []*fhir.MedicationUse{m},
 		variant: prose.Either(!f.Use.current, string(f.State), prose.When(f.State == Planned, f.Use.standing)),
 	}
@@ -163,61 +163,4 @@ func (b *builder) medicineState(m *fhir.MedicationUse, f *Fact, dosages []fhir.D
 		return Unknown, "status unknown", true
 	}
 	return Active, "", true
-}
-
-func medicineDates(m *fhir.MedicationUse, dosages []fhir.Dosage) (start, end fhir.Date, ordered bool) {
-	period, ok := periodOfUse(m)
-	if !ok {
-		period = m.EffectivePeriod
-	}
-	start, end = valid(cmp.Or(period.Start, m.EffectiveDateTime)), cmp.Or(valid(period.End), endByDuration(period))
-	if start == "" && m.AuthoredOn != "" {
-		start, ordered = m.AuthoredOn, true
-	}
-	if last := lastDose(dosages); end == "" || last.Before(end) {
-		end = last
-	}
-	return start, end, ordered
-}
-
-func hasUnreadableEnd(m *fhir.MedicationUse, dosages []fhir.Dosage) bool {
-	period, _ := periodOfUse(m)
-	ends := []fhir.Date{period.End, m.EffectivePeriod.End}
-	for _, d := range dosages {
-		ends = append(ends, d.Timing.Repeat.BoundsPeriod.End)
-	}
-	return slices.ContainsFunc(ends, func(end fhir.Date) bool { return end != valid(end) })
-}
-
-// firstDose is the later of a medicine's start and its earliest step's.
-func firstDose(start fhir.Date, dosages []fhir.Dosage) fhir.Date {
-	var first fhir.Date
-	for _, d := range dosages {
-		from := valid(d.Timing.Repeat.BoundsPeriod.Start)
-		if from == "" {
-			return start
-		}
-		if first == "" || from.Before(first) {
-			first = from
-		}
-	}
-	if start == "" || start.Before(first) {
-		return first
-	}
-	return start
-}
-
-// lastDose is the end of the last step, if every step has an end.
-func lastDose(dosages []fhir.Dosage) fhir.Date {
-	var last fhir.Date
-	for _, d := range dosages {
-		until := valid(d.Timing.Repeat.BoundsPeriod.End)
-		if until == "" {
-			return ""
-		}
-		if last == "" || last.Before(until) {
-			last = until
-		}
-	}
-	return last
 }

@@ -40,6 +40,13 @@ func (b *builder) medicineTerm(m *fhir.MedicationUse, product fhir.CodeableConce
 	return t
 }
 
+// dispensedProduct names what a dispense handed over as an order for it would be named.
+func (b *builder) dispensedProduct(d *fhir.MedicationDispense) (Term, fhir.CodeableConcept) {
+	drug := &fhir.MedicationUse{MedicationCodeableConcept: d.MedicationCodeableConcept, MedicationReference: d.MedicationReference, Medication: d.Medication}
+	product := productCode(drug)
+	return b.medicineTerm(drug, product, nil), product
+}
+
 // strength is the amount in one tablet or the like, for a product of one ingredient.
 func strength(m *fhir.Medication) string {
 	if m == nil || len(m.Ingredient) != 1 {
@@ -108,7 +115,7 @@ func safeNumber(number string) string {
 	}
 	number = trailingZeros.ReplaceAllString(number, "$1$2")
 	if n, err := strconv.ParseInt(number, 10, 32); err == nil {
-		return exact(float64(n))
+		return fullNumber(float64(n))
 	}
 	return number
 }
@@ -132,7 +139,7 @@ func nameKey(f *Fact) string {
 
 // conceptKey is equal for the same codes and the same strength, and empty where there is no code.
 func conceptKey(f *Fact) string {
-	own := sorted(specificCodes(f.raw.code))
+	own := sorted(specificCodes(f.single.code))
 	if len(own) == 0 {
 		return ""
 	}

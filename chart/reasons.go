@@ -77,7 +77,7 @@ func (u unsaid) needs(reason Term, c fhir.CodeableConcept) []string {
 func (b *builder) reasons(f *Fact, codes []fhir.CodeableConcept, conditions []*fhir.Condition) []Term {
 	codes = slices.Clone(codes)
 	for _, c := range conditions {
-		if len(c.ModifierExtension) == 0 && verification(c.VerificationStatus) == confirmed && code(c.ClinicalStatus) != enteredInError {
+		if len(c.ModifierExtension) == 0 && verification(c.VerificationStatus) == confirmed && plainCode(c.ClinicalStatus) != enteredInError {
 			codes = append(codes, c.Code)
 		}
 	}

@@ -60,7 +60,7 @@ func frequencies(dosages []fhir.Dosage) (short, text string) {
 	case plain && r.Period < float64(len(numberWords)):
 		return "Every " + numberWords[int(r.Period)] + " " + periodUnits[r.PeriodUnit] + "s", text
 	case plain:
-		return "Every " + exact(r.Period) + " " + periodUnits[r.PeriodUnit] + "s", text
+		return "Every " + fullNumber(r.Period) + " " + periodUnits[r.PeriodUnit] + "s", text
 	}
 	if made := schedule(d, inLists); text == "" && made != "as needed" && made != "as directed" {
 		text = prose.Capitalise(made)
@@ -195,11 +195,11 @@ func timingCode(c *fhir.CodeableConcept) string {
 func counted(low, high float64, noun string) string {
 	switch {
 	case high > low:
-		return exact(low) + " to " + exact(high) + " " + noun + "s"
+		return fullNumber(low) + " to " + fullNumber(high) + " " + noun + "s"
 	case low == 1:
 		return "1 " + noun
 	}
-	return exact(low) + " " + noun + "s"
+	return fullNumber(low) + " " + noun + "s"
 }
 
 func duration(q fhir.Quantity) string {

@@ -102,8 +102,8 @@ func (s *Screen) hideLookalikes(record *fhir.Record, shown map[string]bool) {
 		}
 	}
 	for _, d := range record.Dispenses {
-		drug := &fhir.MedicationUse{MedicationCodeableConcept: d.MedicationCodeableConcept, MedicationReference: d.MedicationReference, Medication: d.Medication}
-		add(&d.Resource, s.b.medicineTerm(drug, productCode(drug), nil), productCode(drug))
+		term, product := s.b.dispensedProduct(d)
+		add(&d.Resource, term, product)
 		if slices.ContainsFunc(d.Orders, func(m *fhir.MedicationUse) bool { return s.Hides(&m.Resource) }) {
 			s.hidden[clean(d.Source)] = true
 		}

@@ -54,13 +54,13 @@ func (p *pharmacy) stock(f *Fact, members []*Fact) {
 	var keys []string
 	var latest *fhir.MedicationUse
 	for _, member := range members {
-		keys = append(append(keys, nameKey(member)), specificCodes(member.raw.code)...)
-		for _, m := range member.raw.orders {
+		keys = append(append(keys, nameKey(member)), specificCodes(member.single.code)...)
+		for _, m := range member.single.orders {
 			p.byOrder[m] = f
 			if m.ResourceType != "MedicationRequest" {
 				continue
 			}
-			order := ordered(m)
+			order := orderOf(m)
 			if old := f.Use.Order; old == nil || cmp.Or(order.Date.Day().Time().Compare(old.Date.Day().Time()), compareSize(order, old)) > 0 {
 				f.Use.Order, latest = order, m
 			}
@@ -72,7 +72,7 @@ func (p *pharmacy) stock(f *Fact, members []*Fact) {
 	}
 }
 
-func ordered(m *fhir.MedicationUse) *Supplied {
+func orderOf(m *fhir.MedicationUse) *Supplied {
 	request := cmp.Or(m.DispenseRequest, &fhir.DispenseRequest{})
 	dosages := dosagesOf(m)
 	start, _, _ := medicineDates(m, dosages)
@@ -93,9 +93,9 @@ func (b *builder) addDispenses(p *pharmacy, dispenses []*fhir.MedicationDispense
 		if !handedOver || b.AsOf.Before(date) {
 			continue
 		}
-		drug := &fhir.MedicationUse{MedicationCodeableConcept: d.MedicationCodeableConcept, MedicationReference: d.MedicationReference, Medication: d.Medication}
-		product := &Fact{Term: b.medicineTerm(drug, productCode(drug), nil), Use: &Use{}}
-		medicines := p.medicinesOf(d, append(specificCodes(productCode(drug)), nameKey(product)))
+		term, code := b.dispensedProduct(d)
+		product := &Fact{Term: term, Use: &Use{}}
+		medicines := p.medicinesOf(d, append(specificCodes(code), nameKey(product)))
 		for _, f := range medicines {
 			fill := supplied(&d.Resource, date, d.DaysSupply, d.Quantity)
 			fill.Dispensed, fill.ForLatestOrder = true, slices.ContainsFunc(d.Orders, func(m *fhir.MedicationUse) bool { return p.latest[m] })
@@ -103,7 +103,7 @@ func (b *builder) addDispenses(p *pharmacy, dispenses []*fhir.MedicationDispense
 				fill.labels = union(fill.labels, privacyLabels(&d.Medication.Resource)...)
 			}
 			// Tablets of another strength last another time.
-			if x, y := strengths(product), strengths(f); len(x) > 0 && len(y) > 0 && !slices.EqualFunc(x, y, amount.equals) {
+			if differInStrength(product, f) {
 				fill.Quantity, fill.Unit = 0, nil
 			}
 			// It still shows that there was a refill, though not for how long.

@@ -1,13 +1,10 @@
 package chart
 
 import (
-	"cmp"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
-	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
@@ -109,130 +106,4 @@ func (b *builder) value(r fhir.Result, measure Term) *Value {
 	}
 	v.Flag, v.Range = flag(r, q, measure)
 	return v
-}
-
-var flags = map[string]string{
-	"N": "normal", "H": "high", "HU": "high", "HH": "critically high", ">": "high",
-	"L": "low", "LU": "low", "LL": "critically low", "<": "low", "A": "abnormal", "AA": "abnormal",
-}
-
-// statedFlag is the laboratory's own mark, as a code or in words.
-func statedFlag(r fhir.Result) string {
-	for _, interpretation := range r.Interpretation {
-		for _, c := range interpretation.Coding {
-			if stated, ok := flags[c.Code]; ok {
-				return stated
-			}
-		}
-		text := label(interpretation)
-		for code, stated := range flags {
-			if text == code || strings.EqualFold(text, stated) {
-				return stated
-			}
-		}
-	}
-	return ""
-}
-
-// flag takes the laboratory's own mark, else holds the value against its one normal range.
-func flag(r fhir.Result, q fhir.Quantity, measure Term) (mark, normalRange string) {
-	normal := lists.Without(r.ReferenceRange, func(rr fhir.ReferenceRange) bool {
-		return code(rr.Type) != "" && code(rr.Type) != "normal"
-	})
-
-	if len(normal) != 1 {
-		return statedFlag(r), ""
-	}
-	rr := normal[0]
-	return cmp.Or(statedFlag(r), against(q, rr.Range, measure)), cmp.Or(rangeText(rr.Range, measured), clean(rr.Text))
-}
-
-func against(q fhir.Quantity, r fhir.Range, measure Term) string {
-	if q.Value == nil || q.Comparator != "" || rivalUnits(q) || r.Low.Value == nil && r.High.Value == nil {
-		return ""
-	}
-	low, lowFits := compareTo(q, r.Low, measure)
-	high, highFits := compareTo(q, r.High, measure)
-	switch {
-	case !lowFits || !highFits:
-		return ""
-	case low < 0:
-		return "low"
-	case high > 0:
-		return "high"
-	}
-	return "normal"
-}
-
-// compareTo holds a value against a bound, if their units allow. A missing bound is met.
-func compareTo(q, bound fhir.Quantity, measure Term) (order int, ok bool) {
-	from, to := unitOf(q), unitOf(bound)
-	switch {
-	case bound.Value == nil:
-		return 0, true
-	case bound.Unit+bound.Code == "", from == to && (from != nil || cmp.Or(bound.Unit, bound.Code) == cmp.Or(q.Unit, q.Code)):
-		return cmp.Compare(*q.Value, *bound.Value), true
-	case from == nil || to == nil:
-		return 0, false
-	}
-	n, ok := from.Convert(*q.Value, to, measure.exact)
-	return cmp.Compare(rounded(n), *bound.Value), ok
-}
-
-// in writes a single number in another unit, if it converts.
-func (v *Value) in(unit *terms.Unit, measure Term) (string, bool) {
-	if v == nil || len(v.Numbers) != 1 || v.Unit == nil || unit == nil {
-		return "", false
-	}
-	n, ok := v.Unit.Convert(v.Numbers[0], unit, measure.exact)
-	return measured(fhir.Quantity{Value: &n, Unit: unit.Symbol}), ok
-}
-
-// standardUnit is the unit in which readings of a measure compare, or nil.
-func standardUnit(f *Fact, v *Value) *terms.Unit {
-	if v == nil || v.Unit == nil {
-		return nil
-	}
-	if f.Kind == Vital {
-		return terms.UnitOf(map[string]string{"mass": "kg", "length": "cm", "temperature": "°C"}[v.Unit.Dimension])
-	}
-	mass, molar := terms.UnitOf("mg/dL"), terms.UnitOf("mmol/L")
-	if f.Name == "hemoglobin" {
-		mass = terms.UnitOf("g/dL")
-	}
-	if _, known := molar.Convert(1, mass, f.exact); known {
-		return mass
-	}
-	return nil
-}
-
-// standard is the latest reading in its standard unit, or empty.
-func (f *Fact) standard() string {
-	v := f.Latest().Value
-	text, ok := v.in(standardUnit(f, v), f.Term)
-	return prose.When(ok, text)
-}
-
-// unreadable are the units in which nobody quotes a vital sign.
-var unreadable = []string{"g", "oz", "m", "mm"}
-
-// showInOneUnit words a series in the unit of its latest reading, so that 170 lb
-// after 77 kg does not read as a gain. The numbers stay as they were recorded.
-func (f *Fact) showInOneUnit() {
-	latest := f.Latest().Value
-	if latest == nil || latest.Unit == nil {
-		return
-	}
-	unit := latest.Unit
-	if f.Kind == Vital && slices.Contains(unreadable, unit.Symbol) {
-		unit = standardUnit(f, latest)
-	}
-	for _, e := range f.Entries {
-		if e.Value.Unit == unit {
-			continue
-		}
-		if text, ok := e.Value.in(unit, f.Term); ok {
-			e.Value.Text = text
-		}
-	}
 }

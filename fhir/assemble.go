@@ -68,7 +68,7 @@ func (a *assembly) record(own []*entry) *Record {
 	var outer, inner []*entry
 	for _, e := range own {
 		if _, link := drugOf(e.value); link.Reference != "" {
-			e.medication = a.index.find(e, "Medication", link.Reference).settle(agreed)
+			e.medication = a.index.find(e, "Medication", link.Reference).settle(soleTarget)
 		}
 		if e.container == nil {
 			outer = append(outer, e)
@@ -177,7 +177,7 @@ func (a *assembly) reasons(from *entry, references []Reference) []*Condition {
 	var conditions []*Condition
 	seen := map[*entry]bool{}
 	for _, reference := range references {
-		target := a.index.find(from, "Condition", reference.Reference).settle(agreed)
+		target := a.index.find(from, "Condition", reference.Reference).settle(soleTarget)
 		if target != nil && target.keptAs != nil && !seen[target.keptAs] {
 			seen[target.keptAs] = true
 			conditions = append(conditions, target.keptAs.value.(*Condition))
@@ -205,27 +205,4 @@ func (a *assembly) readDocuments(filled sectionSet) []NoneKnown {
 		}
 	}
 	return none
-}
-
-func (r *Record) add(value resource) {
-	switch v := value.(type) {
-	case *Condition:
-		r.Conditions = append(r.Conditions, v)
-	case *MedicationUse:
-		r.Medicines = append(r.Medicines, v)
-	case *MedicationDispense:
-		r.Dispenses = append(r.Dispenses, v)
-	case *AllergyIntolerance:
-		r.Allergies = append(r.Allergies, v)
-	case *Observation:
-		r.Observations = append(r.Observations, v)
-	case *DiagnosticReport:
-		r.Reports = append(r.Reports, v)
-	case *Immunization:
-		r.Immunizations = append(r.Immunizations, v)
-	case *Procedure:
-		r.Procedures = append(r.Procedures, v)
-	case *Encounter:
-		r.Encounters = append(r.Encounters, v)
-	}
 }

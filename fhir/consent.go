@@ -4,27 +4,9 @@ import (
 	"context"
 	stdjson "encoding/json"
 	"errors"
-	"net/http"
 	"slices"
 	"time"
-
-	"github.com/go-json-experiment/json"
 )
-
-// Sharing is what the patient's Consent keeps from models and proxies, besides the
-// entries that are marked as [Resource.Withheld].
-type Sharing struct {
-	// Sections are those of which some or all is withheld.
-	Sections []Section
-	// Dispenses is set where some or all of them may be withheld.
-	Dispenses bool
-	// Note tells a proxy so, in a whole sentence. It is empty where nothing can be withheld.
-	Note string
-	// Closed is set where nothing at all may be shared.
-	Closed bool
-	// Removed is set where withheld entries have been taken out of the record.
-	Removed bool
-}
 
 const (
 	consentType = "Consent"
@@ -80,23 +62,4 @@ func (s *Server) Consents(ctx context.Context, patientID string, offered bool, o
 		list = append(list, slices.Clone(e.raw))
 	}
 	return list, nil
-}
-
-// listsConsent takes a refusal, or an answer that is no CapabilityStatement, as a list without it.
-func (p *puller) listsConsent(ctx context.Context) (listed, known bool) {
-	ctx, stop := context.WithTimeout(ctx, consentTimeout/2)
-	defer stop()
-	got, failed := p.get(ctx, p.base.JoinPath("metadata"))
-	if failed != nil {
-		return false, failed.status != 0 && (failed.status < http.StatusRequestTimeout || failed.isRefusal())
-	}
-	text, _ := toUTF8(got.body)
-	var statement capabilityStatement
-	_ = json.Unmarshal(text, &statement)
-	for _, rest := range statement.Rest {
-		for _, resource := range rest.Resource {
-			listed = listed || resource.Type == consentType && rest.Mode != "client"
-		}
-	}
-	return listed, true
 }

@@ -1,5 +1,7 @@
 package fhir
 
+import "slices"
+
 // Coding is one code from one terminology.
 type Coding struct {
 	System  string `json:"system"`
@@ -124,4 +126,8 @@ type Repeat struct {
 	TimeOfDay      []string `json:"timeOfDay"`
 	When           []string `json:"when"`
 	Offset         int      `json:"offset"`
+}
+
+func (c CodeableConcept) hasCode(codes ...string) bool {
+	return slices.ContainsFunc(c.Coding, func(coding Coding) bool { return slices.Contains(codes, coding.Code) })
 }

@@ -68,7 +68,7 @@ func (a *assembly) linkDispenses(kept []*entry) {
 			dispense.Medication = e.medication.value.(*Medication)
 		}
 		for _, reference := range dispense.AuthorizingPrescription {
-			if order := orders.find(e, "MedicationRequest", reference.Reference).settle(agreed); order != nil && order.keptAs != nil {
+			if order := orders.find(e, "MedicationRequest", reference.Reference).settle(soleTarget); order != nil && order.keptAs != nil {
 				dispense.Orders = append(dispense.Orders, order.keptAs.value.(*MedicationUse))
 			}
 		}

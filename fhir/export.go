@@ -1,7 +1,6 @@
 package fhir
 
 import (
-	stdjson "encoding/json"
 	"slices"
 	"strconv"
 	"strings"
@@ -9,30 +8,6 @@ import (
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
 )
-
-// Resources returns the record's resources whole, as a server would hold them:
-// the Patient first, then every section, the dispenses, the Medications referred to and
-// any others. Each has an id of its own, and references among them are relative.
-// Gaps are not in it.
-func (r *Record) Resources() ([]stdjson.RawMessage, error) {
-	var list []stdjson.RawMessage
-	for _, w := range r.Wholes() {
-		raw, err := w.JSON()
-		if err != nil {
-			return nil, err
-		}
-		list = append(list, raw)
-	}
-	return list, nil
-}
-
-func asResources[T resource](values []T) []resource {
-	list := make([]resource, len(values))
-	for i, value := range values {
-		list[i] = value
-	}
-	return list
-}
 
 // exporter knows what each resource will be called.
 type exporter struct {

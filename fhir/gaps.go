@@ -29,6 +29,13 @@ func (s sectionSet) list() []Section {
 // In many, "#" stands for the count; without many, repeats read like one.
 type cause struct{ one, many string }
 
+func (c cause) text(count int) string {
+	if count > 1 && c.many != "" {
+		return strings.Replace(c.many, "#", strconv.Itoa(count), 1)
+	}
+	return c.one
+}
+
 var (
 	unreadableEntry  = cause{"1 entry could not be read", "# entries could not be read"}
 	unreadableLine   = cause{"1 line could not be read", "# lines could not be read"}
@@ -78,11 +85,7 @@ func (g gapSet) merge(other gapSet) {
 func (g gapSet) list() []Gap {
 	var gaps []Gap
 	for why, t := range g {
-		reason := why.one
-		if t.count > 1 && why.many != "" {
-			reason = strings.Replace(why.many, "#", strconv.Itoa(t.count), 1)
-		}
-		gaps = append(gaps, Gap{Sections: t.sections.list(), Reason: reason + consequence(t.sections) + "."})
+		gaps = append(gaps, Gap{Sections: t.sections.list(), Reason: why.text(t.count) + consequence(t.sections) + "."})
 	}
 	slices.SortFunc(gaps, func(a, b Gap) int {
 		return cmp.Or(cmp.Compare(len(b.Sections), len(a.Sections)), cmp.Compare(a.Reason, b.Reason))

@@ -29,7 +29,7 @@ type Import struct {
 func (r *Record) Join(imported *Record, from Import) {
 	j := &joining{record: r, from: &from, held: map[string]resource{}, taken: map[string]bool{}}
 	from.patient, from.targets = &imported.Patient, map[string]*Resource{imported.Patient.Source: &r.Patient.Resource}
-	for _, value := range slices.Concat([]resource{&r.Patient}, r.entries(), asResources(r.medications()), asResources(r.Others)) {
+	for _, value := range r.everything() {
 		own := value.common()
 		j.held[own.Source], j.taken[own.Source] = value, true
 		if own.Import == nil {

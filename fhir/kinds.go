@@ -76,3 +76,17 @@ func wordSet(words string) map[string]bool {
 	}
 	return set
 }
+
+// SectionOf returns the section that holds a resource type, or "" if none does.
+func SectionOf(resourceType string) Section {
+	if sections := kinds[resourceType].sections.list(); isClinical(resourceType) && len(sections) == 1 {
+		return sections[0]
+	}
+	return ""
+}
+
+// IsResourceType reports whether FHIR R4 has a resource type of this name.
+func IsResourceType(name string) bool {
+	_, decoded := kinds[name]
+	return decoded || skippedTypes[name] || name == "Bundle" || name == "OperationOutcome"
+}

@@ -68,13 +68,3 @@ func (c *collector) fileLabels() []Coding {
 	}
 	return labels
 }
-
-func (a *assembly) indexOf(resourceType string) index {
-	ix := index{}
-	for _, e := range a.entries {
-		if e.ResourceType == resourceType && e.container == nil {
-			ix.add(e)
-		}
-	}
-	return ix
-}

@@ -79,3 +79,43 @@ func blamesTheQuery(body []byte) bool {
 	}
 	return false
 }
+
+// An export says what it lacks in an OperationOutcome. Under each of these
+// systems, an issue's code is a [Section], or DispensesCode.
+const (
+	UnreadSystem   = "urn:smartapp:unread"
+	WithheldSystem = "urn:smartapp:withheld"
+	DispensesCode  = "dispenses"
+)
+
+var (
+	leftUnread   = cause{one: "The file says that not everything could be read when it was made"}
+	leftWithheld = cause{one: "The file says that the patient's sharing preferences withheld entries from it"}
+)
+
+// addExportOutcome reports whether raw is an export's account of what it lacks, and takes it if so.
+func (c *collector) addExportOutcome(raw []byte) bool {
+	outcome, _, err := unmarshal[operationOutcome](raw)
+	if err != nil {
+		return false
+	}
+	found := gapSet{}
+	for _, issue := range outcome.Issue {
+		known := issue.Severity == "information" && issue.Code == "informational"
+		for _, coding := range issue.Details.Coding {
+			why, ours := map[string]cause{UnreadSystem: leftUnread, WithheldSystem: leftWithheld}[coding.System]
+			switch {
+			case ours && slices.Contains(Sections(), Section(coding.Code)):
+				found.add(why, setOf(Section(coding.Code)))
+			case ours && coding.Code == DispensesCode:
+				found.add(unreadDispenses, noSections)
+			}
+			known = known || ours
+		}
+		if !known {
+			return false
+		}
+	}
+	c.gaps.merge(found)
+	return true
+}

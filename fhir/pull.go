@@ -96,7 +96,7 @@ func (s *Server) newPuller(patientID string, options PullOptions) (*puller, erro
 		patientID:  patientID,
 		budget:     &budget{},
 		ownSlots:   semaphore.NewWeighted(maxConcurrent),
-		scope:      &scope{origin: s.origin},
+		scope:      &scope{origin: s.root},
 		firstPause: 200 * time.Millisecond,
 	}, nil
 }
@@ -187,7 +187,7 @@ func (p *puller) read(ctx context.Context, resourceType, id string) (*collector,
 	if len(c.entries) == 0 || c.entries[0].ResourceType != resourceType {
 		return nil, &failure{why: notFHIRAnswer}
 	}
-	c.setFullURL(c.entries, place{scope: p.scope, fullURL: p.origin + "/" + resourceType + "/" + id})
+	c.setFullURL(c.entries, place{scope: p.scope, fullURL: p.root + "/" + resourceType + "/" + id})
 	return c, nil
 }
 
@@ -215,7 +215,7 @@ func (p *puller) parse(body []byte, resourceType string, atStake sectionSet) (*c
 		return e.ResourceType == "Patient" && resourceType != "Patient" && e.container == nil
 	})
 	for _, e := range c.entries {
-		e.scope, e.Origin = p.scope, p.origin
+		e.scope, e.Origin = p.scope, p.root
 	}
 	return c, nil
 }

@@ -13,7 +13,7 @@ func namesMedications(resourceType string) bool {
 // readMedications adds the Medications that c's entries point at, unless c or
 // known holds them.
 func (p *puller) readMedications(ctx context.Context, c *collector, known []*entry) {
-	ix, server := newIndex(slices.Concat(c.entries, known)), serverName(p.origin)
+	ix, server := newIndex(slices.Concat(c.entries, known)), serverName(p.root)
 	var ids []string
 	for _, e := range c.entries {
 		_, link := drugOf(e.value)

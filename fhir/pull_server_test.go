@@ -80,7 +80,7 @@ func TestNoMinuteExceedsTheQuota(t *testing.T) {
 
 func TestASpentQuotaSendsNothing(t *testing.T) {
 	p := ehr(t, nil)
-	server, err := NewServer(p.origin, SearchSettings{RequestsPerMinute: 1})
+	server, err := NewServer(p.root, SearchSettings{RequestsPerMinute: 1})
 	if err != nil {
 		t.Fatal(err)
 	}

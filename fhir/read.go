@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -144,7 +143,7 @@ func (c *collector) addFile(data []byte, name string, depth int) error {
 		return unpack(data, name, depth+1)
 	}
 	text, doubtful := toUTF8(data)
-	file, err := c.parse(text, name)
+	file, err := c.parseFile(text, name)
 	if err != nil {
 		return err
 	}
@@ -158,8 +157,8 @@ func (c *collector) addFile(data []byte, name string, depth int) error {
 	return nil
 }
 
-// parse collects one file apart from the others.
-func (c *collector) parse(text []byte, name string) (*collector, error) {
+// parseFile collects one file apart from the others.
+func (c *collector) parseFile(text []byte, name string) (*collector, error) {
 	start := bytes.TrimLeft(text, jsonSpace)
 	if len(start) == 0 {
 		return nil, errEmpty
@@ -197,15 +196,6 @@ func (c *collector) collect(text []byte, name string, read func(*collector, []by
 	err := read(file, text, place{scope: top})
 	file.gaps.addOutcomes(top.outcomes, c.atStake)
 	return file, err
-}
-
-func (c *collector) merge(other *collector) {
-	c.entries = append(c.entries, other.entries...)
-	c.searches = append(c.searches, other.searches...)
-	c.gaps.merge(other.gaps)
-	maps.Copy(c.fullURLs, other.fullURLs)
-	maps.Copy(c.deleted, other.deleted)
-	c.seen += other.seen
 }
 
 // describeOther names what people hand over in place of FHIR.

@@ -1,5 +1,3 @@
-// Package fhir reads one patient's FHIR R4 record from files or from a server,
-// into lean types that hold only what a chart needs.
 package fhir
 
 // Record is everything that was read about one patient, and what was not.
@@ -22,7 +20,7 @@ type Record struct {
 	NoneKnown []NoneKnown
 	Gaps      []Gap
 
-	// What follows is in no snapshot.
+	// [Record.MarshalBinary] leaves out the fields from here on.
 
 	// Others are the resources of types that no chart needs, under [ReadOptions.KeepOthers].
 	Others []*Resource
@@ -71,4 +69,19 @@ type Gap struct {
 	Sections []Section `json:"sections"`
 	// Reason is a whole sentence for the reader. It holds no patient data.
 	Reason string `json:"reason"`
+}
+
+// Sharing is what the patient's Consent keeps from models and proxies, besides the
+// entries that are marked as [Resource.Withheld].
+type Sharing struct {
+	// Sections are those of which some or all is withheld.
+	Sections []Section
+	// Dispenses is set where some or all of them may be withheld.
+	Dispenses bool
+	// Note tells a proxy so, in a whole sentence. It is empty where nothing can be withheld.
+	Note string
+	// Closed is set where nothing at all may be shared.
+	Closed bool
+	// Removed is set where withheld entries have been taken out of the record.
+	Removed bool
 }

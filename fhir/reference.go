@@ -180,3 +180,13 @@ func (set *candidates) settle(choose func([]*entry) *entry) *entry {
 	}
 	return set.winner
 }
+
+func (a *assembly) indexOf(resourceType string) index {
+	ix := index{}
+	for _, e := range a.entries {
+		if e.ResourceType == resourceType && e.container == nil {
+			ix.add(e)
+		}
+	}
+	return ix
+}

@@ -76,9 +76,9 @@ func (c CodeableConcept) key() string {
 	return fmt.Sprint(c)
 }
 
-// current takes entries that share a Source and returns one of each content,
+// latestVersions takes entries that share a Source and returns one of each content,
 // less those that a newer version replaces. The map gives each entry's stand-in.
-func current(entries []*entry) ([]*entry, map[*entry]*entry) {
+func latestVersions(entries []*entry) ([]*entry, map[*entry]*entry) {
 	entries = slices.SortedFunc(slices.Values(entries), byContent)
 	severalFiles := slices.ContainsFunc(entries, func(e *entry) bool { return e.Origin != entries[0].Origin })
 	type lineage struct{ server, source, topic string }
@@ -143,12 +143,12 @@ func newest(versions []*entry) []*entry {
 	return versions
 }
 
-// agreed picks the target of a reference, or nil if it could be different things.
-func agreed(entries []*entry) *entry {
+// soleTarget picks the target of a reference, or nil if it could be different things.
+func soleTarget(entries []*entry) *entry {
 	if len(entries) == 1 {
 		return entries[0]
 	}
-	entries, _ = current(entries)
+	entries, _ = latestVersions(entries)
 	topic := entries[0].topic()
 	if slices.ContainsFunc(entries[1:], func(e *entry) bool { return e.topic() != topic }) {
 		return nil
@@ -170,7 +170,7 @@ func (c *collector) foldRepeats(entries []*entry) []*entry {
 			kept = append(kept, same[0])
 			continue
 		}
-		versions, standIn := current(same)
+		versions, standIn := latestVersions(same)
 		for _, e := range same {
 			e.keptAs = standIn[e]
 			e.superseded = e.digest() != e.keptAs.digest()

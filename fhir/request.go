@@ -45,16 +45,16 @@ type answer struct {
 	url  *url.URL
 }
 
-// get tries again where the failure may pass, within the pull's deadline.
+// get tries again after a transient failure, within the pull's deadline.
 func (p *puller) get(ctx context.Context, address *url.URL) (answer, *failure) {
 	address = p.withParameters(address)
 	pause := p.firstPause
 	for attempt := 1; ; attempt++ {
 		got, failed := p.getAuthorized(ctx, address)
-		if failed == nil || !failed.mayPass() || failed.retryAfter > maxPause {
+		if failed == nil || !failed.isTransient() || failed.retryAfter > maxPause {
 			return got, failed
 		}
-		// The server's word holds for all its requests. The jitter parts those that failed together.
+		// Retry-After holds back every request to this server. The jitter spreads out those that failed together.
 		p.pace.holdFor(failed.retryAfter)
 		if attempt == maxAttempts || retry.Sleep(ctx, pause+rand.N(pause/2+1)) != nil { //nolint:gosec // not a secret
 			return got, failed

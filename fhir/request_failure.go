@@ -38,8 +38,9 @@ var (
 	badLink        = cause{one: "The EHR's links to further results were broken or went in a circle"}
 )
 
-// mayPass leaves out our own deadline, since a second wait would be as long.
-func (f *failure) mayPass() bool {
+// isTransient reports whether asking again may help. It does not after our own
+// deadline, since a second wait would be as long.
+func (f *failure) isTransient() bool {
 	return f.why == serverBusy || f.why == unreachable || f.status >= 500 && f.why == serverFailed || f.status != 0 && f.why == timedOut
 }
 

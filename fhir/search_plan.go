@@ -71,7 +71,7 @@ func (p *puller) searchType(ctx context.Context, c *collector, resourceType stri
 		p.memory.forget(insists)
 		divisible = false
 	}
-	refused := p.searchPlainer(ctx, c, resourceType, "")
+	refused := p.searchWithExtras(ctx, c, resourceType, "")
 	if refused == nil || !divisible || refused.why != notOffered && refused.status != http.StatusForbidden {
 		return refused
 	}
@@ -97,7 +97,7 @@ func (p *puller) searchParts(ctx context.Context, atStake sectionSet, resourceTy
 			parts[i].refused = &failure{why: notOffered}
 			continue
 		}
-		searches.Go(func() { parts[i].refused = p.searchPlainer(ctx, parts[i].found, resourceType, query) })
+		searches.Go(func() { parts[i].refused = p.searchWithExtras(ctx, parts[i].found, resourceType, query) })
 	}
 	searches.Wait()
 	if slices.ContainsFunc(parts, wasRead) {
@@ -110,9 +110,9 @@ func (p *puller) searchParts(ctx context.Context, atStake sectionSet, resourceTy
 	return parts
 }
 
-// searchPlainer asks with the parameters that only save requests, and then
+// searchWithExtras asks with the parameters that only save requests, and then
 // without those that the server may have refused it for.
-func (p *puller) searchPlainer(ctx context.Context, c *collector, resourceType, query string) *failure {
+func (p *puller) searchWithExtras(ctx context.Context, c *collector, resourceType, query string) *failure {
 	var extras []string
 	if size := cmp.Or(p.settings.PageSize, defaultPageSize); size > 0 && !strings.Contains(query, "_count=") {
 		extras = append(extras, "_count="+strconv.Itoa(size))

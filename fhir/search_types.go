@@ -5,8 +5,6 @@ import (
 	"maps"
 	"slices"
 	"sync"
-
-	"github.com/go-json-experiment/json"
 )
 
 var searchedTypes = []string{
@@ -28,7 +26,7 @@ func (p *puller) searchAll(ctx context.Context) *collector {
 	results := map[string]func() typeResult{}
 	for _, resourceType := range searchedTypes {
 		done := make(chan typeResult, 1)
-		go func() { done <- p.collect(ctx, resourceType) }()
+		go func() { done <- p.searchIfOffered(ctx, resourceType) }()
 		results[resourceType] = sync.OnceValue(func() typeResult { return <-done })
 	}
 	// gather waits for the types of one section, or for the dispenses, which have none.
@@ -39,7 +37,7 @@ func (p *puller) searchAll(ctx context.Context) *collector {
 				found = append(found, results[resourceType]())
 			}
 		}
-		return p.join(section, found)
+		return p.mergeSection(section, found)
 	}
 
 	// Drugs are read first, or a slow search of another type could use up the time.
@@ -61,9 +59,9 @@ func (p *puller) searchAll(ctx context.Context) *collector {
 	return all
 }
 
-// join merges the results of a section's types. One that the server does not
+// mergeSection merges the results of a section's types. One that the server does not
 // have is no loss, unless it has none of them.
-func (p *puller) join(section sectionSet, results []typeResult) *collector {
+func (p *puller) mergeSection(section sectionSet, results []typeResult) *collector {
 	c := newCollector(p.budget, section)
 	offered := slices.ContainsFunc(results, func(r typeResult) bool { return !r.absent })
 	for _, r := range results {
@@ -78,7 +76,7 @@ func (p *puller) join(section sectionSet, results []typeResult) *collector {
 // noSuchType is the habit of refusing a type however it is asked for.
 const noSuchType = "the type"
 
-func (p *puller) collect(ctx context.Context, resourceType string) typeResult {
+func (p *puller) searchIfOffered(ctx context.Context, resourceType string) typeResult {
 	r := typeResult{found: newCollector(p.budget, kinds[resourceType].sections)}
 	lacks := habit{resourceType, noSuchType}
 	if slices.Contains(p.settings.Absent, resourceType) || p.memory.has(lacks) {
@@ -93,42 +91,4 @@ func (p *puller) collect(ctx context.Context, resourceType string) typeResult {
 		r.absent = true
 	}
 	return r
-}
-
-type capabilityStatement struct {
-	Rest []struct {
-		Mode     string `json:"mode"`
-		Resource []struct {
-			Type string `json:"type"`
-		} `json:"resource"`
-	} `json:"rest"`
-}
-
-// declaresNo reports whether the server's CapabilityStatement lists its types,
-// and leaves this one out.
-func (p *puller) declaresNo(ctx context.Context, resourceType string) bool {
-	listed := habit{resourceType, "none, by its CapabilityStatement"}
-	if p.memory.has(listed) {
-		return false
-	}
-	got, failed := p.get(ctx, p.base.JoinPath("metadata"))
-	if failed != nil {
-		return false
-	}
-	text, _ := toUTF8(got.body)
-	var statement capabilityStatement
-	if json.Unmarshal(text, &statement) != nil {
-		return false
-	}
-	types := map[string]bool{}
-	for _, rest := range statement.Rest {
-		for _, resource := range rest.Resource {
-			types[resource.Type] = types[resource.Type] || rest.Mode != "client"
-		}
-	}
-	if types["MedicationRequest"] && !types[resourceType] {
-		return true
-	}
-	p.memory.add(listed) // so that the statement, which is large, is not fetched for each pull
-	return false
 }

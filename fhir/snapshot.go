@@ -155,19 +155,6 @@ func (r *Record) UnmarshalBinary(data []byte) error {
 	return nil
 }
 
-// medications lists, once each, the Medications that the medicines and dispenses point at.
-func (r *Record) medications() []*Medication {
-	var list []*Medication
-	seen := map[*Medication]bool{nil: true}
-	for _, value := range slices.Concat(asResources(r.Medicines), asResources(r.Dispenses)) {
-		if drug, _ := drugOf(value); !seen[drug] {
-			seen[drug] = true
-			list = append(list, drug)
-		}
-	}
-	return list
-}
-
 func store[T any, P pointerTo[T]](values []*T) []stored[T] {
 	list := slices.Grow([]stored[T](nil), len(values))
 	for _, value := range values {

@@ -1,6 +1,7 @@
 package fhir
 
 import (
+	stdjson "encoding/json"
 	"errors"
 	"slices"
 )
@@ -18,7 +19,7 @@ type Whole struct {
 
 // Wholes lists what [Record.Resources] gives, and leaves the JSON to be made when it is asked for.
 func (r *Record) Wholes() []Whole {
-	all := slices.Concat([]resource{&r.Patient}, r.entries(), asResources(r.medications()), asResources(r.Others))
+	all := r.everything()
 	x := newExporter(all)
 	var list []Whole
 	for _, value := range all {
@@ -27,14 +28,6 @@ func (r *Record) Wholes() []Whole {
 		}
 	}
 	return list
-}
-
-// entries lists those of every section, and the dispenses.
-func (r *Record) entries() []resource {
-	return slices.Concat(
-		asResources(r.Allergies), asResources(r.Medicines), asResources(r.Conditions), asResources(r.Observations), asResources(r.Reports),
-		asResources(r.Immunizations), asResources(r.Procedures), asResources(r.Encounters), asResources(r.Dispenses),
-	)
 }
 
 // JSON has every element that the resource came with, and relative references.
@@ -60,28 +53,18 @@ func (w Whole) Drug() *Medication {
 	return drug
 }
 
-// SectionOf returns the section that holds a resource type, or "" if none does.
-func SectionOf(resourceType string) Section {
-	if sections := kinds[resourceType].sections.list(); isClinical(resourceType) && len(sections) == 1 {
-		return sections[0]
+// Resources returns the record's resources whole, as a server would hold them:
+// the Patient first, then every section, the dispenses, the Medications referred to and
+// any others. Each has an id of its own, and references among them are relative.
+// Gaps are not in it.
+func (r *Record) Resources() ([]stdjson.RawMessage, error) {
+	var list []stdjson.RawMessage
+	for _, w := range r.Wholes() {
+		raw, err := w.JSON()
+		if err != nil {
+			return nil, err
+		}
+		list = append(list, raw)
 	}
-	return ""
-}
-
-// IsResourceType reports whether FHIR R4 has a resource type of this name.
-func IsResourceType(name string) bool {
-	_, decoded := kinds[name]
-	return decoded || skippedTypes[name] || name == "Bundle" || name == "OperationOutcome"
-}
-
-// Remove takes entries out of the record. The Patient stays.
-func (r *Record) Remove(unwanted func(*Resource) bool) {
-	r.Allergies, r.Medicines, r.Conditions = without(r.Allergies, unwanted), without(r.Medicines, unwanted), without(r.Conditions, unwanted)
-	r.Observations, r.Reports, r.Immunizations = without(r.Observations, unwanted), without(r.Reports, unwanted), without(r.Immunizations, unwanted)
-	r.Procedures, r.Encounters = without(r.Procedures, unwanted), without(r.Encounters, unwanted)
-	r.Dispenses, r.Others = without(r.Dispenses, unwanted), without(r.Others, unwanted)
-}
-
-func without[T resource](values []T, unwanted func(*Resource) bool) []T {
-	return slices.DeleteFunc(values, func(value T) bool { return unwanted(value.common()) })
+	return list, nil
 }

@@ -26,8 +26,8 @@ var crossReactive = []struct {
 	{"proton pump inhibitor", chart.Moderate}, {"triptan", chart.Moderate}, {"heparin-type anticoagulant", chart.Moderate},
 }
 
-// reaction is how a medicine bears on an allergy.
-type reaction struct {
+// allergyMatch is how a medicine bears on an allergy.
+type allergyMatch struct {
 	ingredient, allergen *terms.Concept
 	// class is what the two have in common, where the one is not the other.
 	class    *terms.Concept
@@ -49,13 +49,12 @@ func allergyConflicts(c *chart.Chart, drugs []*drug) (found, notes []*chart.Fact
 	}
 	for _, allergy := range allergies {
 		allergens := allergensOf(allergy)
-		noDrug := slices.Contains(allergy.Details, "food") || slices.Contains(allergy.Details, "environmental")
-		if len(allergens) == 0 && len(allergy.Concepts) == 0 && !noDrug {
+		if len(allergens) == 0 && len(allergy.Concepts) == 0 && !allergy.Allergen.NotDrug {
 			text := "The allergy to " + allergy.Name + " was not identified, so medicines were checked against its name only."
 			notes = append(notes, unchecked(interactionCheck, text, "", allergy))
 		}
 		for _, d := range drugs {
-			if r, ok := worstReaction(d, allergy, allergens); ok {
+			if r, ok := worstMatch(d, allergy, allergens); ok {
 				found = append(found, r.fact(d, allergy))
 			}
 		}
@@ -66,51 +65,49 @@ func allergyConflicts(c *chart.Chart, drugs []*drug) (found, notes []*chart.Fact
 // allergensOf adds the substances that the allergy's reactions name.
 func allergensOf(allergy *chart.Fact) []*terms.Concept {
 	t := allergy.Term
-	for _, detail := range allergy.Details {
-		if substance, ok := strings.CutPrefix(detail, "reacted to "); ok {
-			t.Concepts = slices.Concat(t.Concepts, terms.Builtin().Ingredients(substance))
-		}
+	for _, substance := range allergy.Allergen.OtherSubstances {
+		t.Concepts = slices.Concat(t.Concepts, terms.Builtin().Ingredients(substance))
 	}
 	// Unlike a medicine's, an allergy's class says more than its member does.
 	classes := lists.Where(t.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Class })
 	return slices.Concat(ingredientsOf(t), classes)
 }
 
-func worstReaction(d *drug, allergy *chart.Fact, allergens []*terms.Concept) (reaction, bool) {
-	var found []reaction
+func worstMatch(d *drug, allergy *chart.Fact, allergens []*terms.Concept) (allergyMatch, bool) {
+	var found []allergyMatch
 	for _, allergen := range allergens {
 		for _, ingredient := range d.ingredients {
 			if ingredient.Is(allergen) || allergen.Is(ingredient) {
-				return reaction{ingredient, allergen, nil, chart.High}, true
+				return allergyMatch{ingredient, allergen, nil, chart.High}, true
 			}
 			for _, family := range crossReactive {
 				// Aztreonam is a beta-lactam that does not cross-react with penicillins.
 				if class := drugConcept(family.class); ingredient.Is(class) && allergen.Is(class) && ingredient.Name != "aztreonam" {
-					found = append(found, reaction{ingredient, allergen, class, family.severity})
+					found = append(found, allergyMatch{ingredient, allergen, class, family.severity})
 				}
 			}
 		}
 	}
 	if len(found) > 0 {
-		return slices.MinFunc(found, func(a, b reaction) int { return a.severity.Rank() - b.severity.Rank() }), true
+		return slices.MinFunc(found, func(a, b allergyMatch) int { return a.severity.Rank() - b.severity.Rank() }), true
 	}
 	key := terms.Key(allergy.Name)
 	if len(allergy.Concepts) > 0 {
 		// A substance can be part of an ingredient, as in povidone-iodine or fish oil.
 		holds := func(c *terms.Concept) bool { return strings.Contains(" "+terms.Key(c.Name)+" ", " "+key+" ") }
-		return reaction{severity: chart.Moderate}, len(allergens) == 0 && slices.ContainsFunc(d.ingredients, holds)
+		return allergyMatch{severity: chart.Moderate}, len(allergens) == 0 && slices.ContainsFunc(d.ingredients, holds)
 	}
 	sameName := len(key) >= 4 && !strings.HasPrefix(key, "unnamed ") && !slices.Contains(vagueAllergens, key) && strings.Contains(d.words, " "+key+" ")
 	sameCode := lists.Overlap(allergy.Codes, d.Codes)
-	return reaction{severity: chart.High}, sameName || sameCode
+	return allergyMatch{severity: chart.High}, sameName || sameCode
 }
 
 // vagueAllergens are words that a medicine's name may hold without being the allergen.
 var vagueAllergens = strings.Fields("allergy drug medication medicine other unknown")
 
-func (r reaction) fact(d *drug, allergy *chart.Fact) *chart.Fact {
+func (r allergyMatch) fact(d *drug, allergy *chart.Fact) *chart.Fact {
 	noun := "allergy"
-	if slices.Contains(allergy.Details, "intolerance") {
+	if allergy.Allergen.Intolerance {
 		noun, r.severity = "intolerance", chart.Moderate
 	}
 	recorded := "an " + prose.When(allergy.Unconfirmed, "unconfirmed ") + noun + " to " + allergy.Name

@@ -63,8 +63,8 @@ func (d *drug) daily(ingredient *terms.Concept) (least, most float64) {
 	return significant(mg*dosing.Least*dosing.PerDay, 9), significant(mg*dosing.Most*dosing.MostPerDay, 9)
 }
 
-// capped is how an ingredient's dose stands against a cap.
-type capped struct {
+// capCheck is how an ingredient's dose stands against a cap.
+type capCheck struct {
 	severity chart.Severity
 	// daily is the most in a day, in mg, or zero where that is not known.
 	daily float64
@@ -76,7 +76,7 @@ type capped struct {
 
 // against sets the party's dose against a limit in mg a day. Its other entries
 // may add to it or replace it, so they can only leave the dose in doubt.
-func (p party) against(limit float64, entries []party) capped {
+func (p party) against(limit float64, entries []party) capCheck {
 	least, most := p.daily(p.ingredient)
 	single, total := p.single(p.ingredient), most
 	var others []*chart.Fact
@@ -86,15 +86,15 @@ func (p party) against(limit float64, entries []party) capped {
 		}
 	}
 	allowed := chart.NumberText(limit) + " mg"
-	doubt := func(reason string, about ...*chart.Fact) capped {
+	doubt := func(reason string, about ...*chart.Fact) capCheck {
 		const text = "the limit for %s in this pair is %s, and %s"
-		return capped{chart.Moderate, 0, fmt.Sprintf(text, p.name, allowed+"/day", reason), fmt.Sprintf(text, p.name, allowed+" a day", reason), about}
+		return capCheck{chart.Moderate, 0, fmt.Sprintf(text, p.name, allowed+"/day", reason), fmt.Sprintf(text, p.name, allowed+" a day", reason), about}
 	}
 	switch {
 	case single > limit && most < single:
 		const text = "one dose of %s, %s mg, is above the limit of %s for this pair"
 		dose := chart.NumberText(single)
-		return capped{chart.High, 0, fmt.Sprintf(text, p.name, dose, allowed+"/day"), fmt.Sprintf(text, p.name, dose, allowed+" a day"), nil}
+		return capCheck{chart.High, 0, fmt.Sprintf(text, p.name, dose, allowed+"/day"), fmt.Sprintf(text, p.name, dose, allowed+" a day"), nil}
 	case most == 0:
 		return doubt("the daily dose is not clear from the record")
 	case most <= limit && significant(total, 9) > limit:
@@ -102,7 +102,7 @@ func (p party) against(limit float64, entries []party) capped {
 	}
 	dose := prose.When(least < most || p.Use.Dosing.AsNeeded, "up to ") + chart.NumberText(most) + " mg"
 	side := prose.Either(most > limit, "above", "within")
-	c := capped{chart.Low, most,
+	c := capCheck{chart.Low, most,
 		fmt.Sprintf("%s %s/day is %s the limit of %s/day for this pair", p.name, dose, side, allowed),
 		fmt.Sprintf("the recorded dose of %s, %s a day, is %s the limit of %s a day for this pair", p.name, dose, side, allowed), nil}
 	if most > limit {

@@ -11,8 +11,8 @@ import (
 	"github.com/smartapp/smartapp/terms"
 )
 
-// set picks out the entries that show one thing, by code, by concept or by words.
-type set struct {
+// evidenceSet picks out the entries that show one thing, by code, by concept or by words.
+type evidenceSet struct {
 	In []fhir.Section `json:"in"`
 	// Codes are separated by spaces, under their system's name. One that ends in * is a prefix.
 	Codes    map[string]string `json:"codes"`
@@ -45,8 +45,8 @@ func phrases(texts ...string) []phrase {
 	return all
 }
 
-func conditionSet(c *terms.Concept) *set {
-	return &set{In: []fhir.Section{fhir.Conditions}, Current: true, name: c.Name, concepts: []*terms.Concept{c}}
+func conditionSet(c *terms.Concept) *evidenceSet {
+	return &evidenceSet{In: []fhir.Section{fhir.Conditions}, Current: true, name: c.Name, concepts: []*terms.Concept{c}}
 }
 
 // sighting is one entry of a set.
@@ -56,7 +56,7 @@ type sighting struct {
 }
 
 // find returns the set's entries that hold or were completed, the latest first and undated ones last.
-func (s *set) find(c *chart.Chart) []sighting {
+func (s *evidenceSet) find(c *chart.Chart) []sighting {
 	var found []sighting
 	for _, f := range c.Facts {
 		if !slices.Contains(s.In, f.Section) || !s.stands(f) || !s.hasCode(f) && !s.hasName(f) {
@@ -78,7 +78,7 @@ func (s *set) find(c *chart.Chart) []sighting {
 // unfinished are the details of an event that was not completed.
 var unfinished = []string{"stopped", "on hold", "partial", "preliminary", "in progress"}
 
-func (s *set) stands(f *chart.Fact) bool {
+func (s *evidenceSet) stands(f *chart.Fact) bool {
 	switch f.Kind {
 	case chart.Condition, chart.Social, chart.Allergy:
 		return f.State != chart.Denied && (!f.Unconfirmed || f.Kind == chart.Allergy) && (f.Current() || !s.Current)
@@ -90,13 +90,13 @@ func (s *set) stands(f *chart.Fact) bool {
 	return false
 }
 
-func (s *set) hasCode(f *chart.Fact) bool {
+func (s *evidenceSet) hasCode(f *chart.Fact) bool {
 	for _, coding := range f.Codes {
 		cut := strings.LastIndexByte(coding, ' ')
 		// ICD-10 is written with and without its point, and CM only adds to it.
 		system, code := strings.TrimSuffix(coding[:max(cut, 0)], "-CM"), strings.ReplaceAll(coding[cut+1:], ".", "")
 		for pattern := range strings.FieldsSeq(s.Codes[system]) {
-			if fits(code, strings.ReplaceAll(pattern, ".", "")) || system == "CVX" && "0"+code == pattern {
+			if matchesPattern(code, strings.ReplaceAll(pattern, ".", "")) || system == "CVX" && "0"+code == pattern {
 				return true
 			}
 		}
@@ -104,7 +104,7 @@ func (s *set) hasCode(f *chart.Fact) bool {
 	return false
 }
 
-func fits(text, pattern string) bool {
+func matchesPattern(text, pattern string) bool {
 	prefix, open := strings.CutSuffix(pattern, "*")
 	return text == pattern || open && strings.HasPrefix(text, prefix)
 }
@@ -117,7 +117,7 @@ var (
 	asked = phrases(strings.Fields("date ever last")...)
 )
 
-func (s *set) hasName(f *chart.Fact) bool {
+func (s *evidenceSet) hasName(f *chart.Fact) bool {
 	if slices.ContainsFunc(f.Concepts, func(c *terms.Concept) bool { return slices.ContainsFunc(s.concepts, c.Is) }) {
 		return f.Kind != chart.Social
 	}
@@ -127,7 +127,7 @@ func (s *set) hasName(f *chart.Fact) bool {
 	words := strings.Fields(terms.Key(f.Label + " " + strings.Join(f.Details, " ")))
 	has := func(p phrase) bool {
 		return !slices.ContainsFunc(p, func(pattern string) bool {
-			return !slices.ContainsFunc(words, func(word string) bool { return fits(word, pattern) })
+			return !slices.ContainsFunc(words, func(word string) bool { return matchesPattern(word, pattern) })
 		})
 	}
 	return slices.ContainsFunc(s.words, has) && !slices.ContainsFunc(s.notWords, has) && !slices.ContainsFunc(notDone, has) &&

@@ -35,7 +35,7 @@ func (f *gapFinder) gap(rule gapRule, who group, last *cover, series bool, about
 		gap.LayText = fmt.Sprintf("No record was found of the dose that completes %s, which is usual for %s, after the %s.", name.Lay, due.Why, lay)
 	default:
 		gap.Text = fmt.Sprintf("%s, which applies to %s, is %s overdue on this record: the last found is %s.", prose.Heading(name.Name), due.Why, late, clinical)
-		gap.LayText = fmt.Sprintf("No recent record was found of %s, which is usual for %s; the last one, %s, was more than %s ago.", name.Lay, due.Why, lay, span(last.interval))
+		gap.LayText = fmt.Sprintf("No recent record was found of %s, which is usual for %s; the last one, %s, was more than %s ago.", name.Lay, due.Why, lay, intervalText(last.interval))
 	}
 	return gap
 }
@@ -50,7 +50,7 @@ func (f *gapFinder) notEnough(rule gapRule) (latest *sighting) {
 	return latest
 }
 
-func span(days int) string {
+func intervalText(days int) string {
 	if days%365 == 0 {
 		return counted(days/365, "year")
 	}

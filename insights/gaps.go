@@ -43,8 +43,11 @@ func (g *gapRules) find(c *chart.Chart) []*chart.Fact {
 	}
 	slices.SortStableFunc(f.gaps, func(a, b *chart.Fact) int {
 		x, y := a.Insight.Due, b.Insight.Due
-		if x.Urgent != y.Urgent {
-			return slices.Index([]bool{true, false}, x.Urgent) - slices.Index([]bool{true, false}, y.Urgent)
+		switch {
+		case x.Urgent && !y.Urgent:
+			return -1
+		case y.Urgent && !x.Urgent:
+			return 1
 		}
 		return y.DaysOverdue - x.DaysOverdue
 	})
@@ -112,14 +115,15 @@ func (f *gapFinder) note(rule gapRule, reason string, about ...*chart.Fact) {
 func (f *gapFinder) groupFor(rule gapRule) (found *group, doubt string) {
 	for _, who := range rule.Who {
 		sex := f.chart.Patient.Gender
-		fits := [2]bool{f.isAged(who.From, who.To, false), f.isAged(who.From, who.To, true)}
+		// A partial birth date may put the patient in the group at only one of its ends.
+		ifOldest, ifYoungest := f.isAged(who.From, who.To, false), f.isAged(who.From, who.To, true)
 		switch sexKnown := sex == "female" || sex == "male"; {
-		case !fits[0] && !fits[1], who.Sex != "" && sexKnown && sex != who.Sex:
+		case !ifOldest && !ifYoungest, who.Sex != "" && sexKnown && sex != who.Sex:
 		case who.With != "" && len(f.sightings(who.With)) == 0:
 			f.leaveOpen([]string{who.With})
 		case who.Sex != "" && !sexKnown:
 			found, doubt = &who, "the record does not give the sex as female or male"
-		case !fits[0] || !fits[1]:
+		case !ifOldest || !ifYoungest:
 			found, doubt = &who, "the birth date is not exact"
 		default:
 			return &who, ""
@@ -154,7 +158,7 @@ const doseSpacing = 24
 // bestCover returns the option that lasts longest, and evidence that might last longer if it had a date.
 func (f *gapFinder) bestCover(options []option) (best *cover, undated *chart.Fact) {
 	for _, o := range options {
-		if !f.isAged(o.From, 0, false) || slices.ContainsFunc(o.Evidence, func(name string) bool { return doses(f.sightings(name)) < max(o.Doses, 1) }) {
+		if !f.isAged(o.From, 0, false) || slices.ContainsFunc(o.Evidence, func(name string) bool { return countDoses(f.sightings(name)) < max(o.Doses, 1) }) {
 			continue
 		}
 		c := &cover{interval: yearDays(o.Years), until: math.MaxInt}
@@ -174,7 +178,7 @@ func (f *gapFinder) bestCover(options []option) (best *cover, undated *chart.Fac
 	return best, undated
 }
 
-func doses(found []sighting) int {
+func countDoses(found []sighting) int {
 	count, last := 0, math.MaxInt
 	for _, s := range found {
 		if day := dayNumber(s.date); !isDay(s.date) || day <= last-doseSpacing {
@@ -193,6 +197,7 @@ func (f *gapFinder) blockedByUnread(rule gapRule) bool {
 	return f.leaveOpen(names)
 }
 
+// leaveOpen notes the unread sections in which the named sets could have entries, and reports whether there are any.
 func (f *gapFinder) leaveOpen(names []string) (open bool) {
 	for _, name := range names {
 		for _, section := range lists.Where(f.Sets[name].In, func(s fhir.Section) bool { return !f.chart.Complete(s) }) {

@@ -1,6 +1,3 @@
-// Package insights works out interactions, trends, care gaps and supply from a
-// chart. Each result is a fact with its sources. It does no I/O, and the date is
-// a parameter.
 package insights
 
 import (
@@ -131,27 +128,4 @@ func (r *Rules) Build(record *fhir.Record, asOf time.Time) *chart.Chart {
 		})
 	}
 	return c.WithInsights(slices.Concat(r.medicineFindings(c), r.trends(c), r.careGaps.find(c), supplies(c)))
-}
-
-// unchecked notes a check that was not made in full.
-func unchecked(skipped chart.Skipped, text, lay string, about ...*chart.Fact) *chart.Fact {
-	return &chart.Fact{Kind: chart.Unchecked, Text: text, LayText: lay, Insight: &chart.Insight{About: about, Skipped: &skipped}}
-}
-
-// unread notes a check whose section could not be read in full. What was read is still checked.
-func unread(c *chart.Chart, check chart.Check, subject string, section fhir.Section) []*chart.Fact {
-	if c.Complete(section) {
-		return nil
-	}
-	skipped := chart.Skipped{Checks: []chart.Check{check}, Wholly: isBlank(c, section), Unread: []fhir.Section{section}}
-	text := fmt.Sprintf("%s were checked only in part, since the %s could not be read in full.", subject, section)
-	if skipped.Wholly {
-		text = fmt.Sprintf("%s could not be checked, since the %s could not be read.", subject, section)
-	}
-	return []*chart.Fact{unchecked(skipped, text, "")}
-}
-
-// isBlank reports whether the chart holds no entry of a section.
-func isBlank(c *chart.Chart, section fhir.Section) bool {
-	return !slices.ContainsFunc(c.Facts, func(f *chart.Fact) bool { return f.Section == section && f.Kind != chart.Warning })
 }

@@ -30,7 +30,7 @@ type hit struct {
 	first, second party
 	severity      chart.Severity
 	// dose is the first party's, for a dose cap.
-	dose      capped
+	dose      capCheck
 	condition *chart.Fact
 }
 
@@ -137,7 +137,7 @@ func (row *interaction) hits(c *chart.Chart, drugs []*drug) []hit {
 			return nil
 		}
 	}
-	var doses []capped
+	var doses []capCheck
 	if row.limit > 0 {
 		for _, a := range firsts {
 			doses = append(doses, a.against(row.limit, firsts))

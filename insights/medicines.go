@@ -19,7 +19,7 @@ var interactionCheck = chart.Skipped{Checks: []chart.Check{chart.CheckInteractio
 
 // medicineFindings sets the current medicines against each other and against the allergies.
 func (r *Rules) medicineFindings(c *chart.Chart) []*chart.Fact {
-	notes := unread(c, chart.CheckInteractions, "Interactions", fhir.Medicines)
+	notes := sectionUnread(c, chart.CheckInteractions, "Interactions", fhir.Medicines)
 	current := lists.Where(c.Of(chart.Medicine), (*chart.Fact).Current)
 	if len(current) > maxMedicines {
 		text := fmt.Sprintf("Only the %d newest current medicines were checked for interactions.", maxMedicines)
@@ -35,7 +35,7 @@ func (r *Rules) medicineFindings(c *chart.Chart) []*chart.Fact {
 	}
 	interactions, undecided := r.findInteractions(c, drugs)
 	conflicts, allergyNotes := allergyConflicts(c, drugs)
-	found := slices.Concat(conflicts, interactions, repeats(drugs))
+	found := slices.Concat(conflicts, interactions, repeatedIngredients(drugs))
 	slices.SortStableFunc(found, func(a, b *chart.Fact) int { return a.Insight.Clash.Severity.Rank() - b.Insight.Clash.Severity.Rank() })
 	return slices.Concat(found, notes, allergyNotes, undecided, miscoded(drugs), unidentified(drugs))
 }
@@ -44,7 +44,7 @@ func (r *Rules) medicineFindings(c *chart.Chart) []*chart.Fact {
 func miscoded(drugs []*drug) []*chart.Fact {
 	var notes []*chart.Fact
 	for _, d := range drugs {
-		if other := lists.Where(coded(d.Term), func(c *terms.Concept) bool { return !slices.Contains(d.ingredients, c) }); len(other) > 0 {
+		if other := lists.Where(codedIngredients(d.Term), func(c *terms.Concept) bool { return !slices.Contains(d.ingredients, c) }); len(other) > 0 {
 			text := fmt.Sprintf("The entry for %s has the RxNorm code of %s, and was checked by its name only.", d.Name, other[0].Name)
 			lay := fmt.Sprintf("The entry for %s has the code of another medicine, and was checked by its name only.", d.Lay)
 			notes = append(notes, unchecked(interactionCheck, text, lay, d.Fact))

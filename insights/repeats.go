@@ -15,9 +15,9 @@ import (
 // carriers are in many products without being what they are taken for.
 var carriers = []string{"dextrose", "sodium chloride"}
 
-// repeats finds two current medicines with one ingredient. Where they are one
+// repeatedIngredients finds two current medicines with one ingredient. Where they are one
 // medicine that two sources give at different doses, that is the finding instead.
-func repeats(drugs []*drug) []*chart.Fact {
+func repeatedIngredients(drugs []*drug) []*chart.Fact {
 	var found []*chart.Fact
 	said := map[string]*chart.Fact{}
 	for i, a := range drugs {

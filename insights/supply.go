@@ -35,7 +35,7 @@ func supplies(c *chart.Chart) []*chart.Fact {
 			"Dispensing records could not be read in full, so supply is forecast from orders alone.",
 			"Pharmacy records could not be read in full, so supplies are worked out from prescriptions alone."))
 	}
-	return append(found, unread(c, chart.CheckSupply, "Supplies", fhir.Medicines)...)
+	return append(found, sectionUnread(c, chart.CheckSupply, "Supplies", fhir.Medicines)...)
 }
 
 func forecast(c *chart.Chart, f *chart.Fact) *chart.Stock {

@@ -25,7 +25,7 @@ type interaction struct {
 	// limit is a dose cap on the first side, in mg a day.
 	limit float64
 	// condition must be on the problem list for the row to hold.
-	condition *set
+	condition *evidenceSet
 	// washout is for how many hours after its end a medicine still counts.
 	washout float64
 	factors factorFinder
@@ -182,7 +182,7 @@ func readChoice[T any](cells map[string]string, column, allowed string, choices 
 }
 
 // readCondition knows a condition as the built-in care gaps do, where they name it.
-func readCondition(name string) (*set, error) {
+func readCondition(name string) (*evidenceSet, error) {
 	if name == "" {
 		return nil, nil
 	}

@@ -1,5 +1,3 @@
-// Package prompts builds what is sent to a model, and reads what comes back.
-// It does no I/O.
 package prompts
 
 import (
@@ -111,9 +109,9 @@ func Build(c *chart.Chart, opts Options) (Prompt, error) {
 	if since, ok := c.PreviousVisit(); ok && opts.Type == Changes {
 		p.data.PreviousVisit = p.redactor.redact(chart.DateText(since))
 	}
-	budget := 2000
+	budget := briefBudget
 	if opts.Type == Detailed {
-		budget = 6000
+		budget = detailedBudget
 	}
 	// Code states the warnings itself, in every summary.
 	facts := slices.DeleteFunc(Select(c, opts.Type), func(f *chart.Fact) bool { return f.Kind == chart.Warning })

@@ -6,7 +6,6 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
-	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // Select returns the facts that a type of summary is about, in the chart's
@@ -112,33 +111,4 @@ func yearsBeforeNewest(facts []*chart.Fact, years int) fhir.Date {
 		}
 	}
 	return fhir.Date(newest.Time().AddDate(-years, 0, 0).Format("2006-01-02"))
-}
-
-// fit keeps as many facts as the budget holds. What must be mentioned comes
-// first, then what is current or flagged, then the rest.
-func fit(facts []*chart.Fact, tokens int) []*chart.Fact {
-	urgency := func(f *chart.Fact) int {
-		switch {
-		case f.MustMention(), f.Kind == chart.Person, f.Latest().Value.Critical():
-			return 0
-		case f.Kind == chart.Condition && f.Current(), f.Latest().Value.StandsOut():
-			return 1
-		case f.Kind == chart.Vital, f.Notable() && f.Kind != chart.CareGap, f.Tagged("key"):
-			return 2
-		case f.Kind == chart.Result:
-			return 4
-		}
-		return 3
-	}
-	ranked := slices.Clone(facts)
-	slices.SortStableFunc(ranked, func(a, b *chart.Fact) int { return urgency(a) - urgency(b) })
-	kept := map[*chart.Fact]bool{}
-	for _, f := range ranked {
-		// Clinical text runs at about three bytes a token, and the JSON around it takes 16.
-		if cost := len(f.Text)/3 + 16; cost <= tokens {
-			tokens -= cost
-			kept[f] = true
-		}
-	}
-	return lists.Where(facts, func(f *chart.Fact) bool { return kept[f] })
 }

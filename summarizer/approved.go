@@ -55,7 +55,7 @@ func (s *Summarizer) Present(ctx context.Context, r Request, a Approved) (*Summa
 			return nil, err
 		}
 	}
-	if err := record(ctx, j, audit.View, "summary", viewEntry{r.Launch, summary}); err != nil {
+	if err := logEntry(ctx, j, audit.View, "summary", viewEntry{r.Launch, summary}); err != nil {
 		return nil, err
 	}
 	return summary, nil

@@ -4,8 +4,8 @@ import (
 	"slices"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
-	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/prompts"
 )
 
@@ -42,33 +42,6 @@ func (j *job) complete(d draft) verdictEntry {
 	return entry
 }
 
-// fill sets the sentences, with their paragraphs numbered without gaps, and the facts that they cite.
-func (s *Summary) fill(sentences []Sentence, ch *chart.Chart) {
-	s.Sentences = sentences
-	for i, paragraph, previous := 0, -1, -1; i < len(s.Sentences); i++ {
-		if s.Sentences[i].Paragraph != previous {
-			paragraph, previous = paragraph+1, s.Sentences[i].Paragraph
-		}
-		s.Sentences[i].Paragraph = paragraph
-	}
-	s.Facts = lists.Without(ch.Facts, func(f *chart.Fact) bool {
-		return !slices.ContainsFunc(s.Sentences, func(sentence Sentence) bool { return slices.Contains(sentence.Facts, f.ID) })
-	})
-
-}
-
-// noteUnlisted keeps the first few insights of a kind from passing for all of them.
-func (s *Summary) noteUnlisted(ch *chart.Chart) {
-	note := prompts.Unlisted(ch, s.Type)
-	if note == "" {
-		return
-	}
-	if s.Audience == prompts.Patient {
-		note = "This short summary leaves out some notes on medicines or checks. The full one has them all."
-	}
-	s.Warnings, s.Unlisted = append(s.Warnings, note), note
-}
-
 func (j *job) modelSees(f *chart.Fact) bool {
 	return slices.ContainsFunc(j.modelView.Facts, func(seen *chart.Fact) bool { return seen.ID == f.ID })
 }
@@ -83,8 +56,12 @@ func (j *job) reusedFrom(d draft) string {
 func (j *job) noteChanges(facts []*chart.Fact) {
 	since, ok := j.Chart.PreviousVisit()
 	if j.summary.Since = since; !ok {
-		j.summary.Warnings = append(j.summary.Warnings, "No earlier visit was found to compare with, so this is a brief summary.")
+		j.summary.warn("No earlier visit was found to compare with, so this is a brief summary.")
 	} else if !slices.ContainsFunc(facts, func(f *chart.Fact) bool { return f.Kind != chart.Encounter && changed(f, since) }) {
-		j.summary.Warnings = append(j.summary.Warnings, "No problems, medicines or results dated after the previous visit were found.")
+		j.summary.warn("No problems, medicines or results dated after the previous visit were found.")
 	}
+}
+
+func changed(f *chart.Fact, since fhir.Date) bool {
+	return since.Before(f.Latest().Start) || since.Before(f.Latest().End)
 }

@@ -70,7 +70,7 @@ func (j *job) modelDraft(ctx context.Context) (draft, error) {
 		return d, err
 	}
 	// Another request's text is shown only as it stands against this one's chart.
-	own := check(d.Passed, checker)
+	own := checkSentences(d.Passed, checker)
 	own.Request, own.Written, own.Withheld, own.Shortened = d.Request, d.Written, own.Withheld+d.Withheld, d.Shortened
 	return own, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: own.verdicts, ReusedFrom: d.Request})
 }
@@ -133,12 +133,12 @@ func (j *job) attempt(ctx context.Context, prompt prompts.Prompt, checker *guard
 	for _, s := range parsed {
 		sentences = append(sentences, Sentence{Text: s.Text, Facts: s.Facts, Writer: ByModel, Paragraph: s.Paragraph})
 	}
-	d := check(sentences, checker)
+	d := checkSentences(sentences, checker)
 	d.Shortened = len(prompt.LeftOut) > leftOut
 	return d, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: d.verdicts})
 }
 
-func check(sentences []Sentence, checker *guardrails.Checker) draft {
+func checkSentences(sentences []Sentence, checker *guardrails.Checker) draft {
 	var d draft
 	for _, s := range sentences {
 		verdict := checker.CheckCited(s.Text, s.Facts)

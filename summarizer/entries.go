@@ -41,7 +41,7 @@ func (j *job) recordVerdicts(ctx context.Context, entry verdictEntry) error {
 	if slices.ContainsFunc(entry.Sentences, func(v guardrails.Verdict) bool { return !v.Supported() }) {
 		outcome = "withheld"
 	}
-	return record(ctx, j, audit.Verdict, outcome, entry)
+	return logEntry(ctx, j, audit.Verdict, outcome, entry)
 }
 
 // exchangeLog puts the requests for one prompt, and their answers, in the audit log.
@@ -52,7 +52,7 @@ type exchangeLog struct {
 }
 
 func (l exchangeLog) Sending(ctx context.Context, request model.Request) error {
-	return record(ctx, l.job, audit.Prompt, "sent", promptEntry{l.prompt.Version, l.job.config.Model.AllowLabels, l.prompt.LeftOut, request})
+	return logEntry(ctx, l.job, audit.Prompt, "sent", promptEntry{l.prompt.Version, l.job.config.Model.AllowLabels, l.prompt.LeftOut, request})
 }
 
 func (l exchangeLog) Received(ctx context.Context, response model.Response) error {
@@ -60,12 +60,12 @@ func (l exchangeLog) Received(ctx context.Context, response model.Response) erro
 	if response.OK() {
 		outcome = "ok"
 	}
-	return record(ctx, l.job, audit.Response, outcome, response)
+	return logEntry(ctx, l.job, audit.Response, outcome, response)
 }
 
-// record writes one entry, even if the reader has gone: what was sent or
+// logEntry writes one entry, even if the reader has gone: what was sent or
 // received stays on the record.
-func record[Content promptEntry | model.Response | verdictEntry | viewEntry](ctx context.Context, j *job, action audit.Action, outcome string, content Content) error {
+func logEntry[Content promptEntry | model.Response | verdictEntry | viewEntry](ctx context.Context, j *job, action audit.Action, outcome string, content Content) error {
 	encoded, err := json.Marshal(content)
 	if err != nil {
 		return err

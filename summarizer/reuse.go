@@ -57,7 +57,7 @@ func (j *job) recall(ctx context.Context, key string, checker *guardrails.Checke
 	if err != nil || !found || json.Unmarshal(value, &stored) != nil {
 		return draft{}, false
 	}
-	d := check(stored.Passed, checker)
+	d := checkSentences(stored.Passed, checker)
 	if d.Withheld > 0 || len(d.Passed) == 0 {
 		return draft{}, false
 	}

@@ -24,8 +24,8 @@ func Stale(f *chart.Fact, asOf fhir.Date) bool {
 	return f.Use.Ordered && olderThan(start, asOf, 2*365)
 }
 
-// written is what happened on the day of a request.
-func written(f *chart.Fact) string {
+// requestVerb is what happened on the day of a request.
+func requestVerb(f *chart.Fact) string {
 	return prose.Either(f.Latest().Recorded, "recorded", "ordered")
 }
 
@@ -66,7 +66,7 @@ func (w *rulesWriter) medicine(f *chart.Fact) string {
 		notes = append(notes, f.Standing())
 	} else if start := f.Latest().Start; w.since.Before(start) || f.State == chart.Unknown && start != "" || !f.Use.Ordered && olderThan(start, w.Chart.AsOf, 2*365) && !w.isStale(f) {
 		// A statement has no renewals to show that it still holds, so an old one gives its date.
-		notes = append(notes, prose.Either(f.Use.Ordered, written(f)+" ", "from ")+w.date(start))
+		notes = append(notes, prose.Either(f.Use.Ordered, requestVerb(f)+" ", "from ")+w.date(start))
 	}
 	var reasons []string
 	for _, r := range f.Reasons {

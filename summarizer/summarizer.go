@@ -1,6 +1,3 @@
-// Package summarizer makes a checked, audited summary of a chart. It asks a
-// model if there is one, checks each sentence, asks once for a repair, and has
-// the rules writer add whatever is still missing.
 package summarizer
 
 import (
@@ -10,14 +7,11 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"slices"
 	"time"
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/chart"
-	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
-	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/model"
 	"github.com/smartapp/smartapp/prompts"
 )
@@ -95,66 +89,6 @@ type Request struct {
 	Note string
 }
 
-// Writer is who wrote a sentence or a summary.
-type Writer string
-
-// The writers.
-const (
-	ByModel Writer = "model"
-	ByRules Writer = "rules"
-	// ByClinician wrote a sentence while reviewing a summary.
-	ByClinician Writer = "clinician"
-)
-
-// Summary is what a reader is shown.
-type Summary struct {
-	// ID is the request that its entries in the audit log share.
-	ID       string           `json:"id"`
-	Writer   Writer           `json:"writer"`
-	Audience prompts.Audience `json:"audience"`
-	Type     prompts.Type     `json:"type"`
-	AsOf     fhir.Date        `json:"as_of"`
-	// Written is when the text was made, which for reused text is earlier than the request.
-	Written time.Time `json:"written"`
-	// Since is the visit from which a summary of changes counts.
-	Since      fhir.Date `json:"since,omitempty"`
-	Disclaimer string    `json:"disclaimer"`
-	// Warnings hold the chart's warnings, then notes on how the summary was made.
-	Warnings  []string   `json:"warnings"`
-	Sentences []Sentence `json:"sentences"`
-	// Facts are those that the sentences rest on.
-	Facts []*chart.Fact `json:"facts"`
-	// Withheld counts the model's sentences that failed the check.
-	Withheld int `json:"withheld"`
-	// ReusedFrom is the ID of the request for which the model wrote the text, if that was another.
-	ReusedFrom string `json:"reused_from,omitempty"`
-	// Review is set where a clinician approved the text.
-	Review *Review `json:"review,omitempty"`
-	// Unlisted is the one of Warnings, if any, that says that insights were left out for length.
-	Unlisted string `json:"-"`
-}
-
-// Sentence is one checked sentence.
-type Sentence struct {
-	Text   string   `json:"text"`
-	Facts  []string `json:"facts"`
-	Writer Writer   `json:"writer"`
-	// Paragraph counts from 0.
-	Paragraph int `json:"paragraph"`
-	// Approved is set for a sentence that a clinician approved, and Unchecked
-	// if they kept it as their own although the record does not bear it out.
-	Approved  bool `json:"approved,omitempty"`
-	Unchecked bool `json:"unchecked,omitempty"`
-}
-
-// Notes are the warnings that no sentence gives.
-func (s *Summary) Notes() []string {
-	return lists.Without(s.Warnings, func(w string) bool {
-		return slices.ContainsFunc(s.Sentences, func(sentence Sentence) bool { return sentence.Text == w })
-	})
-
-}
-
 func now() time.Time { return time.Now().UTC().Truncate(time.Second) }
 
 // job is the making of one summary.
@@ -187,23 +121,9 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 		summary.Warnings = append(summary.Warnings, r.Note)
 	}
 
-	var written draft
-	if asks, closed := s.HasModel() && !r.RulesOnly, r.Chart.ClosedToModels(); asks && closed != "" {
-		if !slices.Contains(summary.Warnings, closed) {
-			summary.Warnings = append(summary.Warnings, closed)
-		}
-	} else if asks && ctx.Err() == nil {
-		j.modelView = r.Chart.ModelView(s.config.Model.AllowLabels)
-		var err error
-		if written, err = j.modelDraft(ctx); err != nil {
-			return nil, err
-		}
-		if written.failure != "" && len(written.kept) == 0 {
-			summary.Warnings = append(summary.Warnings, fmt.Sprintf("The rules wrote this summary, because the model failed: %s.", written.failure))
-		}
-		if written.Shortened && len(written.kept) > 0 {
-			summary.Warnings = append(summary.Warnings, "The whole record did not fit in the model, so this summary may leave out some problems, results or history.")
-		}
+	written, err := j.askModel(ctx)
+	if err != nil {
+		return nil, err
 	}
 	if err := ctx.Err(); err != nil {
 		return nil, err // nobody is left to view it
@@ -213,8 +133,31 @@ func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error)
 	if err := j.recordVerdicts(ctx, completion); err != nil {
 		return nil, err
 	}
-	if err := record(ctx, j, audit.View, "summary", viewEntry{r.Launch, summary}); err != nil {
+	if err := logEntry(ctx, j, audit.View, "summary", viewEntry{r.Launch, summary}); err != nil {
 		return nil, err
 	}
 	return summary, nil
+}
+
+// askModel returns an empty draft where no model may be asked. It tells the reader
+// of whatever kept a model from writing, or from seeing the whole record.
+func (j *job) askModel(ctx context.Context) (draft, error) {
+	if !j.HasModel() || j.RulesOnly || ctx.Err() != nil {
+		return draft{}, ctx.Err()
+	}
+	if closed := j.Chart.ClosedToModels(); closed != "" {
+		j.summary.warn(closed)
+		return draft{}, nil
+	}
+	j.modelView = j.Chart.ModelView(j.config.Model.AllowLabels)
+	d, err := j.modelDraft(ctx)
+	switch {
+	case err != nil:
+		return draft{}, err
+	case len(d.kept) == 0 && d.failure != "":
+		j.summary.warn(fmt.Sprintf("The rules wrote this summary, because the model failed: %s.", d.failure))
+	case len(d.kept) > 0 && d.Shortened:
+		j.summary.warn("The whole record did not fit in the model, so this summary may leave out some problems, results or history.")
+	}
+	return d, nil
 }

@@ -1,9 +1,6 @@
 package terms
 
-import (
-	"slices"
-	"sync"
-)
+import "sync"
 
 // synonyms maps the stems of a word or phrase to those of its group's first
 // member. The start of a phrase that is no member itself maps to nothing.
@@ -38,26 +35,3 @@ func Root(tokens []Token) (root string, length int) {
 		phrase += " " + stems(tokens[n:n+1])
 	}
 }
-
-var glosses = sync.OnceValue(func() map[string][]string {
-	byName := map[string][]string{}
-	for _, row := range table("glosses", 2) {
-		byName[row[0]] = list(row[1])
-	}
-	return byName
-})
-
-// Gloss returns phrases that say what the concept is by definition.
-func (c *Concept) Gloss() []string { return slices.Clone(glosses()[c.Name]) }
-
-// Lineage returns the concept and every broader one.
-func (c *Concept) Lineage() []*Concept {
-	all := []*Concept{c}
-	for _, b := range c.broader {
-		all = append(all, b.Lineage()...)
-	}
-	return all
-}
-
-// IsModifier reports whether a label means the same, less precisely, without the word.
-func (v *Vocabulary) IsModifier(word Token) bool { return slices.Contains(v.modifiers, word.Key) }

@@ -46,7 +46,7 @@ func appendTokens(tokens []Token, text string) []Token {
 			key = ""
 		case unicode.IsLetter(r):
 			end = wordEnd(text, i)
-			key = stem(text[i:end])
+			key = wordKey(text[i:end])
 		case digitAt(text, i), apart && (r == '-' || r == '.') && digitAt(text, end):
 			end = numberEnd(text, i+1)
 			key = strings.ReplaceAll(text[i:end], ",", "")
@@ -99,7 +99,8 @@ func numberEnd(text string, i int) int {
 	return i
 }
 
-func stem(word string) string {
+// wordKey drops case, a possessive and a plural. Unlike a stem, it keeps every other ending.
+func wordKey(word string) string {
 	word = strings.TrimSuffix(strings.ReplaceAll(strings.ToLower(word), "’", "'"), "'s")
 	switch {
 	case len(word) <= 3, strings.HasSuffix(word, "ss"), strings.HasSuffix(word, "us"), strings.HasSuffix(word, "is"):

@@ -2,7 +2,6 @@ package terms
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 	"sync"
 )
@@ -46,14 +45,6 @@ var units = sync.OnceValues(func() ([]*Unit, map[string]*Unit) {
 	}
 	return all, bySpelling
 })
-
-func number(field string) float64 {
-	n, err := strconv.ParseFloat(field, 64)
-	if err != nil {
-		panic(err)
-	}
-	return n
-}
 
 func unitKey(spelling string) string {
 	var key strings.Builder

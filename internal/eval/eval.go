@@ -1,5 +1,6 @@
 // Package eval measures how well a model does over records. It counts from the
 // audit entries of each summary, so its figures can be checked against the log.
+// [Run] makes a [Report].
 package eval
 
 import (

@@ -1,6 +1,9 @@
 // Package model asks an OpenAI-compatible chat endpoint for JSON, and copes
 // with the ways in which such endpoints differ and fail. Every request and
 // answer passes through the caller's log.
+//
+// Start with [Client.Ask]. After a failure it tries, in this order, a smaller
+// question (fit.go), another form of request (dialect.go) and a wait (retry.go).
 package model
 
 import (

@@ -1,4 +1,5 @@
 // Package terminal prints charts, summaries, verdicts and errors as readable text.
+// All that it prints passes through [Safe], since a record can hold escape codes.
 package terminal
 
 import (
