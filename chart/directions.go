@@ -2,7 +2,6 @@ package chart
 
 import (
 	"cmp"
-	"math"
 	"regexp"
 	"slices"
 	"strconv"
@@ -148,31 +147,6 @@ func intervalsIn(text string) []float64 {
 	return hours
 }
 
-type amount struct {
-	value float64
-	unit  *terms.Unit
-}
-
-// amountsIn finds the numbers that have a unit of dose, and both ends of "1 to 2 tablets".
-func amountsIn(text string) []amount {
-	var found []amount
-	words := strings.Fields(plainDosage(text))
-	for i := 1; i < len(words); i++ {
-		unit := terms.UnitOf(words[i])
-		n, err := strconv.ParseFloat(words[i-1], 64)
-		if err != nil || !isDoseUnit(unit) {
-			continue
-		}
-		found = append(found, amount{n, unit})
-		if i >= 3 && words[i-2] == "to" {
-			if low, err := strconv.ParseFloat(words[i-3], 64); err == nil {
-				found = append(found, amount{low, unit})
-			}
-		}
-	}
-	return found
-}
-
 // otherDose reports whether free text gives amounts of the coded dose's kind,
 // other than the product's strength, and the coded dose is not among them.
 func otherDose(text, dose, product string) bool {
@@ -183,9 +157,4 @@ func otherDose(text, dose, product string) bool {
 		}
 		return !slices.ContainsFunc(written, coded.equals) && slices.ContainsFunc(written, rival)
 	})
-}
-
-func (a amount) equals(b amount) bool {
-	n, ok := a.unit.Convert(a.value, b.unit, nil)
-	return ok && math.Abs(n-b.value) <= 1e-9*math.Abs(n)
 }

@@ -107,19 +107,6 @@ func roundsTo(a, b amount, analyte *terms.Concept) bool {
 	return ok && off <= max(0.5*math.Pow10(-decimals), 1e-9*math.Abs(n)) && off <= 0.01*math.Abs(n)
 }
 
-func strengths(f *Fact) []amount {
-	if f.Use == nil {
-		return nil
-	}
-	return slices.DeleteFunc(amountsIn(f.Name), func(a amount) bool { return a.unit.Dimension == "volume" })
-}
-
-// differInStrength is true only where both names give one.
-func differInStrength(a, b *Fact) bool {
-	x, y := strengths(a), strengths(b)
-	return len(x) > 0 && len(y) > 0 && !slices.EqualFunc(x, y, amount.equals)
-}
-
 func sameDose(a, b *Fact) bool {
 	// A code may be an ingredient's, and so be shared by tablets of different strengths.
 	if differInStrength(a, b) {

@@ -32,7 +32,7 @@ func (d *drug) strength(ingredient *terms.Concept) float64 {
 			return 0
 		}
 		if len(parts) == 1 || slices.Contains(terms.Builtin().Ingredients(part), ingredient) {
-			n, _ := strconv.ParseFloat(strings.ReplaceAll(found[0][1], ",", ""), 64)
+			n, _ := strconv.ParseFloat(terms.Key(found[0][1]), 64) // zero unless it is one number
 			mg, _ = terms.UnitOf(found[0][2]).Convert(n, milligram(), nil)
 		}
 	}

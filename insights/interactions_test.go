@@ -194,3 +194,12 @@ func TestWhatWasNotCheckedIsSaid(t *testing.T) {
 	}
 	contains(t, lines(build(t, many...), chart.Unchecked), "Only the 200 newest")
 }
+
+func TestADecimalCommaIsNotAThousandsSeparator(t *testing.T) {
+	for name, want := range map[string]float64{"simvastatin 2,5 mg tablet": 2.5, "simvastatin 0,125 mg tablet": 0.125, "simvastatin 1,000 mcg tablet": 1} {
+		found := build(t, takes(name, dosed(1, "tablet", 1)), takes("amlodipine 5 mg tablet")).Of(chart.Interaction)
+		if len(found) != 1 || found[0].Insight.Clash.Daily != want {
+			t.Errorf("%s is not %v mg a day: %s", name, want, found[0].Text)
+		}
+	}
+}

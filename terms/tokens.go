@@ -9,7 +9,7 @@ import (
 
 // Token is a word, a number or a single mark.
 type Token struct {
-	// Key ignores case, a possessive and a plural.
+	// Key ignores case, a possessive and a plural. A number's has a decimal point and no commas.
 	Key string
 	// Start and End are byte offsets into the text.
 	Start, End int
@@ -50,6 +50,9 @@ func appendTokens(tokens []Token, text string) []Token {
 		case digitAt(text, i), apart && (r == '-' || r == '.') && digitAt(text, end):
 			end = numberEnd(text, i+1)
 			key = strings.ReplaceAll(text[i:end], ",", "")
+			if decimals := decimalCommaEnd(text, i); decimals > 0 {
+				end, key = decimals, strings.Replace(text[i:decimals], ",", ".", 1)
+			}
 		case r == '-' || r == '‐' || r == '‑' || r == '–':
 			key = "-"
 			next, _ := utf8.DecodeRuneInString(text[end:])
@@ -95,6 +98,28 @@ func numberEnd(text string, i int) int {
 		if !digitAt(text, i) && !thousands && (text[i] != '.' || !digitAt(text, i+1)) {
 			break
 		}
+	}
+	return i
+}
+
+// decimalCommaEnd is the end of a number such as 2,5 or 0,125, whose comma cannot be
+// a thousands separator. It is zero for any other number, and in a list such as 1,8,15.
+func decimalCommaEnd(text string, start int) int {
+	comma := digitsEnd(text, start+1)
+	if comma == len(text) || text[comma] != ',' || text[start] == '.' || digitAt(text, start-2) && text[start-1] == ',' {
+		return 0
+	}
+	end := digitsEnd(text, comma+1)
+	decimals, goesOn := end-comma-1, digitAt(text, end+1) && (text[end] == ',' || text[end] == '.')
+	if decimals == 0 || goesOn || decimals > 2 && text[start:comma] != "0" {
+		return 0
+	}
+	return end
+}
+
+func digitsEnd(text string, i int) int {
+	for digitAt(text, i) {
+		i++
 	}
 	return i
 }

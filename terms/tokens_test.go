@@ -14,7 +14,9 @@ import (
 func TestSplit(t *testing.T) {
 	for text, want := range map[string]string{
 		"Crohn's allergies, HbA1c": "crohn|allergy|,|hba1c",
-		"1,000mg or .5 (-2) 1,25":  "1000|mg|or|.5|(|-2|)|1|,|25",
+		"1,000mg or .5 (-2) 1, 25": "1000|mg|or|.5|(|-2|)|1|,|25",
+		"2,5 mg 0,125mg 12,50":     "2.5|mg|0.125|mg|12.50",
+		"1,8,15 or May 5,2026":     "1|,|8|,|15|or|may|5|,|2026",
 		"1-2 long-acting COVID-19": "1|-|2|long|acting|covid|19",
 		"120/80.":                  "120|/|80|.",
 	} {
