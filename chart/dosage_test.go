@@ -156,3 +156,8 @@ func TestPatientsGetWordsInFull(t *testing.T) {
 	const want = "50 micrograms until July 1, 2026, then 25 micrograms"
 	equal(t, list(f.LayHeading(), f.Use.LayRegimen, f.LayNotes()[0]), list("Levothyroxine 25 micrograms", want, want))
 }
+
+func TestTimesOfDayDoNotOverruleAHigherFrequency(t *testing.T) {
+	got, _ := onlyMedicine(t, order("m", "amoxicillin", dosage(repeat(`"frequency":3,"timeOfDay":["08:00:00"]`))))
+	equal(t, got.Regimen, "(schedule unclear) at 08:00")
+}

@@ -143,7 +143,7 @@ func interval(r fhir.Repeat, style wording) string {
 	switch {
 	case period == 0 && unit != "" && r.Frequency > 0:
 		period = 1
-	case period == 0 && len(r.TimeOfDay) > 0 && len(r.DayOfWeek) == 0 && r.Count != 1:
+	case period == 0 && len(r.TimeOfDay) > 0 && len(r.DayOfWeek) == 0 && r.Count != 1 && r.Frequency <= len(r.TimeOfDay):
 		// In FHIR, a time of day with no day of the week means every day.
 		times, period, unit = len(r.TimeOfDay), 1, "day"
 	case period <= 0 || unit == "":
