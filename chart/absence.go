@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/terms"
 )
 
 // absence is what an entry says in place of naming something.
@@ -56,10 +57,22 @@ func absenceIn(f *Fact, c fhir.CodeableConcept) (absence, bool) {
 	}
 	for _, coding := range c.Coding {
 		if a, ok := absenceCodes[coding.Code]; ok {
-			return a, true
+			return a, !makesException(text, f)
 		}
 	}
 	return absence{}, noInfoText.MatchString(text)
+}
+
+var exceptionWords = regexp.MustCompile(`\b(?:except\w*|other than|apart from|aside from|besides|but)\b|[,;.] .*\ballergic to\b`)
+
+// makesException reports whether words go on from "none" to name something after all,
+// as in "NKDA except codeine" or "no known allergies; penicillin rash as a child".
+func makesException(text string, f *Fact) bool {
+	if exceptionWords.MatchString(text) {
+		return true
+	}
+	end := strings.IndexAny(text, ",;.:(")
+	return end >= 0 && (f.Kind == Allergy || f.Kind == Medicine) && len(terms.Builtin().Ingredients(text[end:])) > 0
 }
 
 var labelParts = regexp.MustCompile(` ?[():] ?| - `)

@@ -1,6 +1,7 @@
 package chart_test
 
 import (
+	"fmt"
 	"testing"
 
 	"github.com/smartapp/smartapp/chart"
@@ -102,4 +103,17 @@ func TestNoneKnownSurvivesASnapshot(t *testing.T) {
 		t.Fatal(err)
 	}
 	equal(t, chart.Build(&record, fixture.Today).Of(chart.NoneKnown)[0].Sources, list("Composition/doc"))
+}
+
+func TestWordsThatMakeAnExceptionOutrankANoneKnownCode(t *testing.T) {
+	for text, want := range map[string]string{
+		"No known drug allergies except penicillin": "present", "NKDA other than codeine": "present", "NKDA, allergic to peanuts": "present",
+		"No known allergies but reacts to latex": "present", "No known allergies; penicillin rash as a child": "present",
+		"No known drug allergies (reviewed today)": "none-known", "Keine bekannten Allergien": "none-known",
+	} {
+		code := fmt.Sprintf(`"code":{"text":%q,"coding":[{"system":"http://snomed.info/sct","code":"409137002"}]}`, text)
+		if got := read(t, allergy("a", active, code)).Allergies.State; got != want {
+			t.Errorf("%q gives %s, want %s", text, got, want)
+		}
+	}
 }
