@@ -2,6 +2,7 @@ package fhir
 
 import (
 	"errors"
+	"fmt"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -119,6 +120,16 @@ func TestPeopleWhoShareAnIDCanEachBeChosen(t *testing.T) {
 func TestADeathIsKeptWhenPatientsRepeat(t *testing.T) {
 	if !mustRead(t, bundle(ann, strings.Replace(ann, `"id"`, `"deceasedBoolean":true,"id"`, 1), ann)).Patient.DeceasedBoolean {
 		t.Error("the patient is alive")
+	}
+	version := func(id, year string, dead bool) string {
+		return fmt.Sprintf(`{"resourceType":"Patient","id":%q,"meta":{"lastUpdated":"%s-01-01T00:00:00Z"},"deceasedBoolean":%t,`+
+			`"identifier":[{"system":"urn:nhs","value":"1"}],"name":[{"family":"Müller","given":["Ann"]}],"birthDate":"1970-02-03"}`, id, year, dead)
+	}
+	if !mustRead(t, bundle(version("hospital", "2020", true), version("clinic", "2021", false))).Patient.DeceasedBoolean {
+		t.Error("another source's later entry undid a death")
+	}
+	if mustRead(t, bundle(version("hospital", "2020", true), version("hospital", "2021", false))).Patient.DeceasedBoolean {
+		t.Error("a death stands although its own source corrected it")
 	}
 }
 

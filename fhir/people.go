@@ -5,6 +5,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 func (n HumanName) full() string {
@@ -136,13 +138,12 @@ func (e *entry) patientID() string {
 // has not been replaced, and then one that knows of a death or of the birth date.
 func fullest(patients []*entry) *entry {
 	if len(patients) > 1 {
-		patients = newest(patients)
+		patients = slices.Concat(newest(patients), uncorrectedDeaths(patients))
 	}
 	rank := func(e *entry) (score int) {
 		patient := e.value.(*Patient)
 		for _, good := range []bool{
-			patient.DeceasedBoolean || patient.DeceasedDateTime != "",
-			!e.replaced(), patient.BirthDate != "", len(patient.Name) > 0, e.container == nil,
+			e.deceased(), !e.replaced(), patient.BirthDate != "", len(patient.Name) > 0, e.container == nil,
 		} {
 			if score *= 2; good {
 				score++
@@ -155,4 +156,25 @@ func fullest(patients []*entry) *entry {
 
 func (e *entry) replaced() bool {
 	return slices.ContainsFunc(e.links, func(link patientLink) bool { return link.Type == "replaced-by" })
+}
+
+func (e *entry) deceased() bool {
+	patient := e.value.(*Patient)
+	return patient.DeceasedBoolean || patient.DeceasedDateTime != ""
+}
+
+// uncorrectedDeaths are the Patient resources that record a death and have no newer
+// version of their own. That another source wrote later shows only that it has not heard.
+func uncorrectedDeaths(patients []*entry) []*entry {
+	type lineage struct{ server, origin, source string }
+	versions := map[lineage][]*entry{}
+	for _, e := range patients {
+		key := lineage{e.server, e.Meta.Source, e.Source}
+		versions[key] = append(versions[key], e)
+	}
+	var found []*entry
+	for _, same := range versions {
+		found = append(found, lists.Where(newest(same), (*entry).deceased)...)
+	}
+	return found
 }
