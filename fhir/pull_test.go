@@ -92,6 +92,27 @@ func TestPullFollowsEveryPage(t *testing.T) {
 	}
 }
 
+func TestPagesAreReadOnlyBeneathTheBase(t *testing.T) {
+	for link, followed := range map[string]bool{
+		"$BASE/second": true, "/r4/second": true, "/R4/second": true, "/second": true,
+		"$BASE/../other/second": false, "$BASE/%2e%2e/other/second": false, "$BASE-other/second": false, "../other/second": false,
+	} {
+		t.Run(link, func(t *testing.T) {
+			second := says(results("", anns("AllergyIntolerance", "2")))
+			stray := func(http.ResponseWriter, *http.Request) { t.Error("a request went outside the base") }
+			record := mustPull(t, routes{
+				"AllergyIntolerance": says(results(link, anns("AllergyIntolerance", "1"))), "second": second, "/R4/second": second,
+				"/second": stray, "/other/second": stray, "../other/second": stray, "/r4-other/second": stray,
+			})
+			if followed {
+				want{sources: "AllergyIntolerance/1 AllergyIntolerance/2 Condition/c"}.check(t, record)
+			} else {
+				want{"AllergyIntolerance/1 Condition/c", "allergies", "outside its FHIR address"}.check(t, record)
+			}
+		})
+	}
+}
+
 func TestPullTurnsTroubleIntoAGap(t *testing.T) {
 	var strays atomic.Int32
 	other := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { strays.Add(1) }))

@@ -30,6 +30,9 @@ func (p *puller) search(ctx context.Context, c *collector, resourceType, paramet
 		case !origin.Same(address, p.base) || address.User.String() != p.base.User.String():
 			c.gaps.add(foreignAddress, c.atStake)
 			return nil
+		case !p.serves(address):
+			c.gaps.add(outsideBase, c.atStake)
+			return nil
 		case visited[address.RequestURI()]:
 			c.gaps.add(badLink, c.atStake)
 			return nil
@@ -86,5 +89,5 @@ func (p *puller) addPage(ctx context.Context, c *collector, address *url.URL, ha
 		}), c.atStake)
 	}
 	c.merge(page)
-	return p.rebase(c.nextPage(got.url)), nil
+	return p.nextPage(c, got.url), nil
 }
