@@ -31,3 +31,13 @@ func ExampleBuild() {
 	// has the medicine: true
 	// has the birth date: false
 }
+
+func ExampleParseReply() {
+	sentences, err := prompts.ParseReply(`{"paragraphs": [{"sentences": [{"text": "She takes simvastatin.", "facts": ["M1"]}]}]}`)
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(sentences[0].Text, sentences[0].Facts)
+	// Output:
+	// She takes simvastatin. [M1]
+}

@@ -14,3 +14,11 @@ func ExampleVocabulary_Ingredients() {
 	// Output:
 	// warfarin true
 }
+
+func ExampleUnit_Convert() {
+	glucose := terms.Builtin().Exact("glucose", terms.Test)
+	value, ok := terms.UnitOf("mmol/L").Convert(5.5, terms.UnitOf("mg/dL"), glucose)
+	fmt.Printf("%.0f %t\n", value, ok)
+	// Output:
+	// 99 true
+}
