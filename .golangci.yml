@@ -47,6 +47,8 @@ linters:
           files: ["${base-path}/terms/*.go", "!$test"]
           list-mode: lax
           deny: *others
+          allow:
+            - github.com/smartapp/smartapp/internal/prose
         chart:
           files: ["${base-path}/chart/*.go", "!$test"]
           list-mode: lax

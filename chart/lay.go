@@ -2,15 +2,11 @@ package chart
 
 import (
 	"regexp"
-	"strings"
 	"time"
 
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/internal/prose"
 )
-
-// layUnits spells out the symbols that patients misread, or cannot read.
-var layUnits = strings.NewReplacer(" mcg", " micrograms", " x10^9/L", " billion per liter", " x10^12/L", " trillion per liter").Replace
 
 var (
 	clinicalDate = regexp.MustCompile(`\b\d\d-[A-Z][a-z]{2}-\d{4}\b`)
@@ -23,7 +19,7 @@ func layWording(text string) string {
 	text = bareDose.ReplaceAllStringFunc(text, func(dose string) string {
 		return prose.Either(bareDose.FindStringSubmatch(dose)[1] == "1", "1 dose", "an amount that the record leaves unclear")
 	})
-	return clinicalDate.ReplaceAllStringFunc(layUnits(text), func(date string) string {
+	return clinicalDate.ReplaceAllStringFunc(prose.LayUnits(text), func(date string) string {
 		day, err := time.Parse("02-Jan-2006", date)
 		if err != nil {
 			return date

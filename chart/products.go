@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/prose"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -34,7 +35,7 @@ func (b *builder) medicineTerm(m *fhir.MedicationUse, product fhir.CodeableConce
 	if amount := strength(m.Medication); amount != "" && (len(dosages) == 0 || amount != doseText(dosages[0])) && !strings.ContainsAny(t.Name, "0123456789") {
 		t.Name += " " + amount
 	}
-	t.Lay, t.Aliases, t.Codes = layUnits(t.Name), displays(product), codeNames(product.Coding...)
+	t.Lay, t.Aliases, t.Codes = prose.LayUnits(t.Name), displays(product), codeNames(product.Coding...)
 	wordings := strings.Join(slices.Concat([]string{t.Label}, t.Aliases, ingredients), "\nand ")
 	t.Concepts = slices.Clone(b.ingredients.get(wordings, func() []*terms.Concept { return b.vocabulary.Ingredients(wordings) }))
 	return t

@@ -30,11 +30,11 @@ type Value struct {
 
 // LayText is Text for a patient.
 func (v *Value) LayText() string {
-	return prose.Either(v.Answer != nil, v.Text, layUnits(v.Text))
+	return prose.Either(v.Answer != nil, v.Text, prose.LayUnits(v.Text))
 }
 
 // LayRange is Range for a patient.
-func (v *Value) LayRange() string { return layUnits(v.Range) }
+func (v *Value) LayRange() string { return prose.LayUnits(v.Range) }
 
 // Flagged reports whether the reading is marked as outside its range.
 func (v *Value) Flagged() bool { return v != nil && v.Flag != "" && v.Flag != "normal" }

@@ -53,7 +53,5 @@ func (s *series) words(fit *chart.Fit, m measure) (text, lay string) {
 	verb, layVerb := prose.Either(fit.Increasing, "rose", "fell"), prose.Either(fit.Increasing, "went up", "went down")
 	text = fmt.Sprintf("%s %s at about %s over %s, %s%s", s.Name, verb, change, readings, ends(chart.DateText), textTail)
 	lay = fmt.Sprintf("%s %s%s, by about %s, %s%s", prose.Heading(s.Lay), layVerb, prose.When(fit.Concerning, " quickly"), change, ends(chart.LayDateText), layTail)
-	return prose.Either(fit.Concerning, "Concerning trend: "+text, prose.Heading(text)), layUnits.Replace(lay)
+	return prose.Either(fit.Concerning, "Concerning trend: "+text, prose.Heading(text)), prose.LayUnits(lay)
 }
-
-var layUnits = strings.NewReplacer(" bpm", " beats per minute", " x10^9/L", " billion per liter", " x10^12/L", " trillion per liter")

@@ -33,13 +33,29 @@ func TestRulesStateInsightsByTypeAndAudience(t *testing.T) {
 	}
 }
 
-func TestRulesSpellOutACellCountsUnitForPatients(t *testing.T) {
+func TestRulesSpellOutUnitsForPatients(t *testing.T) {
 	for _, c := range []struct{ name, unit, want string }{
 		{"Platelets", "10*3/uL", "was 4.5 billion per liter."}, {"Red blood cell count", "10*6/uL", "was 4.5 trillion per liter."},
+		{"Ferritin", "ug/L", "was 4.5 micrograms per liter."}, {"Cortisol", "ug/dL", "was 4.5 micrograms per deciliter."},
+		{"Vancomycin level", "ug/mL", "was 4.5 micrograms per milliliter."}, {"Calprotectin", "ug/g", "was 4.5 micrograms per gram."},
 	} {
 		ch := fixture.Chart(t, fixture.Resource("Observation", "o", `"status":"final","code":{"text":"`+c.name+`"},"valueQuantity":{"value":4.5,"code":"`+c.unit+`"}`))
 		got := writtenBy(summarize(t, openLog(t), nil, summarizer.Request{Chart: ch, Audience: prompts.Patient, Type: prompts.Brief, Actor: "test"}), summarizer.ByRules)
 		if !strings.Contains(got, c.want) {
+			t.Error(got)
+		}
+	}
+}
+
+func TestRulesSpellOutMicrogramsInAMedicinesName(t *testing.T) {
+	for name, want := range map[string]string{
+		"Cyanocobalamin 1000 MCG/ML injection": "You take cyanocobalamin 1,000 micrograms per milliliter injection.",
+		"Paricalcitol 1 mcg capsule":           "You take paricalcitol 1 microgram capsule.",
+		"Fentanyl 25 mcg/hr patch":             "You take fentanyl 25 micrograms/hour patch.",
+	} {
+		request := requestFor(fixture.Chart(t, fixture.Resource("MedicationRequest", "m", `"status":"active","medicationCodeableConcept":{"text":"`+name+`"}`)))
+		request.Audience = prompts.Patient
+		if got := writtenBy(summarize(t, openLog(t), nil, request), summarizer.ByRules); !strings.Contains(got, want) {
 			t.Error(got)
 		}
 	}

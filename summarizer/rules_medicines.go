@@ -36,7 +36,7 @@ func olderThan(d, asOf fhir.Date, days int) bool {
 }
 
 // plainTablet matches a product's name that is one drug, its strength and its form.
-var plainTablet = regexp.MustCompile(`^(\D+ [\d.,]+ (?:mg|mcg|micrograms|g)(?: extended-release)?)(?: oral)? (tablet|capsule)$`)
+var plainTablet = regexp.MustCompile(`^(\D+ [\d.,]+ (?:mg|mcg|micrograms?|g)(?: extended-release)?)(?: oral)? (tablet|capsule)$`)
 
 // product writes a medicine with its dosage, as "metformin 500 mg twice daily"
 // where one plain tablet is the dose. Any other regimen is left for brackets.

@@ -88,11 +88,7 @@ func (w *rulesWriter) value(v *chart.Value) string {
 	if v.Answer != nil {
 		return "“" + v.Text + "”"
 	}
-	// A cell count's unit is a power of ten, which tells a patient nothing.
-	if w.lay() && v.Unit != nil && v.Unit.Dimension == "cells" {
-		return v.LayText()
-	}
-	return v.Text
+	return prose.Either(w.lay(), v.LayText(), v.Text)
 }
 
 // earlier gives the last reading up to the previous visit, in a summary of changes.

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"sync"
+
+	"github.com/smartapp/smartapp/internal/prose"
 )
 
 // Unit is a unit of measure or of dose. It must not be changed.
@@ -26,6 +28,10 @@ var units = sync.OnceValues(func() ([]*Unit, map[string]*Unit) {
 		u := &Unit{Dimension: row[2], factor: 1}
 		u.Symbol, u.Plural, _ = strings.Cut(row[0], ";")
 		u.Spellings = list(row[0] + ";" + row[1])
+		// A patient's summary is checked too, so its spelling has to be known.
+		if words, ok := prose.SpelledOut(u.Symbol); ok && !slices.Contains(u.Spellings, words) {
+			u.Spellings = append(u.Spellings, words)
+		}
 		if u.Plural == "" {
 			u.Plural = u.Symbol
 		}
