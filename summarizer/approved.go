@@ -33,6 +33,9 @@ type Approved struct {
 // Present makes a summary of approved text, and logs it as viewed under the
 // draft's ID. The rules add what it omits. No model is asked.
 func (s *Summarizer) Present(ctx context.Context, r Request, a Approved) (*Summary, error) {
+	if r.Chart == nil {
+		return nil, errNoChart
+	}
 	r.Audience, r.Type = prompts.Patient, prompts.Brief
 	w := &rulesWriter{Request: r, checker: guardrails.New(r.Chart), adding: true}
 	if len(a.Sentences) > 0 {

@@ -89,6 +89,8 @@ type Request struct {
 	Note string
 }
 
+var errNoChart = errors.New("a summary needs a chart")
+
 func now() time.Time { return time.Now().UTC().Truncate(time.Second) }
 
 // job is the making of one summary.
@@ -105,6 +107,9 @@ type job struct {
 // Summarize makes a summary and logs it as viewed. A model that fails costs
 // only its wording; a log that fails gives an error, and nothing to show.
 func (s *Summarizer) Summarize(ctx context.Context, r Request) (*Summary, error) {
+	if r.Chart == nil {
+		return nil, errNoChart
+	}
 	options := prompts.Options{Audience: r.Audience, Type: r.Type, ProseTokens: s.config.ProseTokens, ThirdPerson: r.ThirdPerson || r.Chart.Patient.Deceased}
 	if err := options.Validate(); err != nil {
 		return nil, err

@@ -347,3 +347,14 @@ func TestBadConfiguration(t *testing.T) {
 		}
 	}
 }
+
+func TestARequestWithNoChartIsAnError(t *testing.T) {
+	s := newSummarizer(t, summarizer.Config{Log: openLog(t)})
+	_, summarizing := s.Summarize(t.Context(), requestFor(nil))
+	_, presenting := s.Present(t.Context(), requestFor(nil), summarizer.Approved{})
+	for _, err := range []error{summarizing, presenting} {
+		if err == nil || !strings.Contains(err.Error(), "needs a chart") {
+			t.Errorf("got %v", err)
+		}
+	}
+}
