@@ -187,8 +187,8 @@ func (b *builder) combine(copies []*candidate) *Fact {
 	f := copies[0].Fact
 	last := &f.Entries[0]
 	for _, c := range copies[1:] {
-		last.Copy = &c.Entries[0]
-		last = last.Copy
+		last.next = &c.Entries[0]
+		last = last.next
 		f.Sources, f.pairs = slices.Concat(f.Sources, c.Sources), slices.Concat(f.pairs, c.pairs)
 		if c.Entries[0].Import() != "" && f.Entries[0].Import() == "" && c.restrictedBeyond(f.labels) {
 			for _, source := range c.Sources {

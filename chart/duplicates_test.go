@@ -121,7 +121,7 @@ func TestASteadyValueAtTwoHospitalsStaysOneReadingADay(t *testing.T) {
 	f := fixture.Chart(t, readings...).Of(chart.Result)[0]
 	equal(t, []int{len(f.Entries), len(f.Sources)}, []int{5, 10})
 	for _, e := range f.Entries {
-		equal(t, e.Copy.Start, e.Start)
+		equal(t, e.WithCopies()[1].Start, e.Start)
 	}
 }
 

@@ -125,17 +125,17 @@ type Entry struct {
 	Value *Value
 	// Status is FHIR's own, for an observation or a medicine, and Dose a medicine's.
 	Status, Dose string
-	// Copy is a duplicate from another source that was merged into it, and may have its own.
-	Copy *Entry
 
+	// next is a duplicate from another source that was merged into it, and may have its own.
+	next     *Entry
 	resource *fhir.Resource
 }
 
 // WithCopies returns the entry and the duplicates that were merged into it.
 func (e Entry) WithCopies() []Entry {
 	all := []Entry{e}
-	for next := e.Copy; next != nil; next = next.Copy {
-		all = append(all, *next)
+	for same := e.next; same != nil; same = same.next {
+		all = append(all, *same)
 	}
 	return all
 }

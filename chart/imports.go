@@ -106,7 +106,7 @@ func joinImportedEvents(entries []Entry) []Entry {
 			continue
 		}
 		first := &entries[near[at]]
-		e.Copy, first.Copy, copies[i] = first.Copy, &e, true
+		e.next, first.next, copies[i] = first.next, &e, true
 	}
 	var kept []Entry
 	for i, e := range entries {
@@ -121,8 +121,8 @@ func joinImportedEvents(entries []Entry) []Entry {
 func (f *Fact) markImports() {
 	f.Imported = nil
 	for _, e := range f.Entries {
-		for next := &e; next != nil; next = next.Copy {
-			if name := next.Import(); name != "" && !slices.Contains(f.Imported, name) {
+		for same := &e; same != nil; same = same.next {
+			if name := same.Import(); name != "" && !slices.Contains(f.Imported, name) {
 				f.Imported = append(f.Imported, name)
 			}
 		}

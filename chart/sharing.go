@@ -87,10 +87,10 @@ func (c *Chart) shownTo(viewer Viewer, f *Fact) *Fact {
 		last := &shown.Entries[i]
 		for _, copied := range last.WithCopies()[1:] {
 			if !veiled(copied.Source) {
-				last.Copy, last = &copied, &copied
+				last.next, last = &copied, &copied
 			}
 		}
-		last.Copy = nil
+		last.next = nil
 	}
 	shown.markImports()
 	return &shown

@@ -2,6 +2,7 @@ package fhir
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -81,15 +82,24 @@ func (g gapSet) merge(other gapSet) {
 	}
 }
 
-// list puts the gaps that cost entries first.
-func (g gapSet) list() []Gap {
-	var gaps []Gap
-	for why, t := range g {
-		gaps = append(gaps, Gap{Sections: t.sections.list(), Reason: why.text(t.count) + consequence(t.sections) + "."})
-	}
-	slices.SortFunc(gaps, func(a, b Gap) int {
+func (g gapSet) gap(why cause) Gap {
+	t := g[why]
+	return Gap{Sections: t.sections.list(), Reason: why.text(t.count) + consequence(t.sections) + "."}
+}
+
+// causes puts those that cost the most sections first.
+func (g gapSet) causes() []cause {
+	return slices.SortedFunc(maps.Keys(g), func(x, y cause) int {
+		a, b := g.gap(x), g.gap(y)
 		return cmp.Or(cmp.Compare(len(b.Sections), len(a.Sections)), cmp.Compare(a.Reason, b.Reason))
 	})
+}
+
+func (g gapSet) list() []Gap {
+	var gaps []Gap
+	for _, why := range g.causes() {
+		gaps = append(gaps, g.gap(why))
+	}
 	return gaps
 }
 

@@ -34,7 +34,8 @@ func (a *assembly) checkAllRead() error {
 	case lost[unknownSubject].count > 0:
 		return fmt.Errorf("%w: it holds entries that cannot be tied to its patient", ErrNotOnePerson)
 	case len(lost) > 0:
-		reason, _, _ := strings.Cut(strings.TrimSuffix(lost.list()[0].Reason, "."), ", so ")
+		worst := lost.causes()[0]
+		reason := worst.text(lost[worst].count)
 		return errors.New("not all of the file can be read: " + strings.ToLower(reason[:1]) + reason[1:])
 	}
 	return nil
