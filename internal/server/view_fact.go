@@ -87,7 +87,7 @@ func (v *factView) detail(label, text string) {
 }
 
 // drugThenStrength splits a product's name, unless another drug follows the first strength.
-var drugThenStrength = regexp.MustCompile(`^(\D+)( \d[\d.,]* ?(?:mg|mcg|micrograms|g|units?|%)\b.*)$`)
+var drugThenStrength = regexp.MustCompile(`^(\D+)( \d[\d.,]* ?(?:mg|mcg|micrograms?|g|units?|%)\b.*)$`)
 
 // addUse brings a medicine's directions forward, and returns the notes that are left.
 func (v *factView) addUse(f *chart.Fact, notes []string, w wording, onlyQuoted bool) (rest []string) {
