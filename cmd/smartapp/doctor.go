@@ -4,21 +4,15 @@ import (
 	"context"
 	"errors"
 
-	"github.com/smartapp/smartapp/internal/config"
 	"github.com/smartapp/smartapp/internal/doctor"
 )
 
 // doctorCommand takes the settings that serve does.
-type doctorCommand struct {
-	config.Service
-	Insights   config.Insights   `embed:"" group:"Insights"`
-	EHRs       config.EHRs       `embed:"" group:"EHR"`
-	Operations config.Operations `embed:"" group:"Operations"`
-}
+type doctorCommand serveCommand
 
 func (c *doctorCommand) Run(ctx context.Context, std streams) error {
 	_, err := c.Insights.Rules(std.err)
-	if err := errors.Join(err, c.Operations.Resolve(), c.Operations.Secure(&c.Service, c.Listen)); err != nil {
+	if err := errors.Join(err, c.Operations.Resolve(), c.Operations.CheckFolder(), c.Operations.Secure(&c.Service, c.Listen)); err != nil {
 		return err
 	}
 	return doctor.Run(ctx, std.out, c.Service, c.EHRs)

@@ -6,12 +6,17 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/pem"
+	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"os"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/smartapp/smartapp/internal/config"
 )
 
 func TestVersion(t *testing.T) {
@@ -33,6 +38,56 @@ func TestBadOperationsSettingsAreNamed(t *testing.T) {
 		}
 	}
 	has(t, p.with("SMARTAPP_TRUSTED_PROXIES=0.0.0.0/0", "SMARTAPP_TLS_CERT=a", "SMARTAPP_TLS_KEY=b").run(2, "serve").err, "any client", "no such file")
+}
+
+func TestDoctorTriesTheCheckpointFolder(t *testing.T) {
+	t.Parallel()
+	p, folder := newProgram(t), t.TempDir()
+	p.with("SMARTAPP_CHECKPOINT_DIR="+folder).run(0, "doctor")
+	if left, err := os.ReadDir(folder); err != nil || len(left) > 0 {
+		t.Errorf("the folder holds %v: %v", left, err)
+	}
+	// Modes do not bind root, but the limit on a path's length does.
+	for os.Mkdir(filepath.Join(folder, "deeper"), 0o700) == nil {
+		folder = filepath.Join(folder, "deeper")
+	}
+	has(t, p.with("SMARTAPP_CHECKPOINT_DIR="+folder).run(2, "doctor").err, "SMARTAPP_CHECKPOINT_DIR cannot be written")
+}
+
+func TestOperationsSettingsReachTheService(t *testing.T) {
+	t.Parallel()
+	folder := t.TempDir()
+	r, c := newProgram(t, "SMARTAPP_API_KEY="+apiKey, "SMARTAPP_CHECKPOINT_EVERY=1s", "SMARTAPP_CHECKPOINT_DIR="+folder,
+		"SMARTAPP_METRICS_KEY=scrape", "SMARTAPP_TRUSTED_PROXIES=127.0.0.1").replica(""), newCaller(t)
+	// Only the schedule can explain the second file.
+	for _, entries := range []int{2, 4} {
+		c.post(r.url("/api/v1/summaries"), numbered(5)).want(http.StatusOK)
+		eventually(t, "a checkpoint is written", func() bool {
+			_, err := os.Stat(filepath.Join(folder, fmt.Sprintf("%019d.checkpoint", entries)))
+			return err == nil
+		})
+	}
+
+	c.get(r.url("/metrics")).want(http.StatusUnauthorized)
+	request, err := http.NewRequestWithContext(t.Context(), http.MethodGet, r.url("/metrics"), nil)
+	check(t, err)
+	request.Header = http.Header{"Authorization": {"Bearer scrape"}, "X-Request-Id": {"from-the-proxy"}}
+	response, err := c.client.Do(request)
+	check(t, err)
+	defer response.Body.Close()
+	has(t, readAll(t, response.Body), "smartapp_build_info")
+	has(t, response.Header.Get("X-Request-Id"), "from-the-proxy")
+
+	if got := operations(&config.Operations{AuditRetentionDays: 2}).Retention; got != 48*time.Hour {
+		t.Errorf("two days' retention is %s", got)
+	}
+}
+
+func TestAnAnswerPastTheWriteTimeoutIsDropped(t *testing.T) {
+	t.Parallel()
+	model, _, _ := heldModel(t)
+	r := newProgram(t, withModel(model, "SMARTAPP_API_KEY="+apiKey, "SMARTAPP_WRITE_TIMEOUT=1s", "SMARTAPP_MODEL_TIMEOUT=2s")...).replica("")
+	has(t, newCaller(t).post(r.url("/api/v1/summaries"), numbered(5)).want(0).body, "EOF")
 }
 
 // certify writes a new certificate for loopback, and returns a caller that trusts it alone.

@@ -26,9 +26,21 @@ func (s Storage) CheckNew() error {
 	for _, err := os.Stat(dir); errors.Is(err, fs.ErrNotExist) && filepath.Dir(dir) != dir; _, err = os.Stat(dir) {
 		dir = filepath.Dir(dir)
 	}
+	return tryWriting(dir, "the data folder")
+}
+
+// CheckFolder reports what would keep checkpoints out of their folder. It leaves nothing behind.
+func (o *Operations) CheckFolder() error {
+	if o.CheckpointDir == "" {
+		return nil
+	}
+	return tryWriting(o.CheckpointDir, "SMARTAPP_CHECKPOINT_DIR")
+}
+
+func tryWriting(dir, name string) error {
 	trial, err := os.MkdirTemp(dir, ".smartapp-")
 	if err != nil {
-		return fmt.Errorf("the data folder cannot be written: %w", err)
+		return fmt.Errorf("%s cannot be written: %w", name, err)
 	}
 	return os.Remove(trial)
 }

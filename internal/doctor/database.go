@@ -23,7 +23,7 @@ func checkDatabase(ctx context.Context, storage config.Storage) section {
 		err = db.Ping(ctx)
 	}
 	if err != nil {
-		s.fail(err, "Check SMARTAPP_DATABASE_URL (or SMARTAPP_DATA_DIR for SQLite), and that SMARTAPP_SECRET_KEY is the key that the database was made with.")
+		s.fail(err, "Check SMARTAPP_DATABASE_URL (or SMARTAPP_DATA_DIR for SQLite), and that SMARTAPP_SECRET_KEY is the key that the database was made with, or last rotated to.")
 		return s
 	}
 	s.pass("It answers, and the secret key opens it.")
