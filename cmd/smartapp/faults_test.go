@@ -188,7 +188,7 @@ func TestAHungModelOrEHRTiesUpNothing(t *testing.T) {
 func TestRequestsPastTheCapAreRefusedUntilThereIsRoom(t *testing.T) {
 	t.Parallel()
 	model, release, _ := heldModel(t)
-	d := deploy(t, sandbox.OAuth{}, withModel(model, "SMARTAPP_MAX_REQUESTS=2", "SMARTAPP_SUMMARY_REUSE=0")...)
+	d := deploy(t, sandbox.OAuth{}, withModel(model, onPostgres(t), "SMARTAPP_MAX_REQUESTS=2", "SMARTAPP_SUMMARY_REUSE=0")...)
 	d.up(1)
 	c, answers := newCaller(t), make(chan reply, 4)
 	page := c.launch(d, "rivera", "clinician").want(http.StatusOK)

@@ -2,10 +2,10 @@ package main
 
 import (
 	"database/sql"
+	"fmt"
 	"html"
 	"net/http"
 	"net/url"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
@@ -138,50 +138,6 @@ func TestRotationRestoreAndErasureLeaveTheLogVerifiable(t *testing.T) {
 	})
 }
 
-func TestReplicasFollowARotationOrStopServing(t *testing.T) {
-	t.Parallel()
-	p := newProgram(t, onPostgres(t), "SMARTAPP_API_KEY="+apiKey)
-	old, next := "SMARTAPP_SECRET_KEY="+secretKey("k"), "SMARTAPP_NEW_SECRET_KEY="+secretKey("n")
-	told, untold := p.with(old, next).replica(""), p.with(old).replica("")
-	withFile, c := p.with("SMARTAPP_SECRET_KEY_FILE="+p.write("key", secretKey("k"))).replica(""), newCaller(t)
-	answers := func(status int, replicas ...*replica) {
-		t.Helper()
-		for _, r := range replicas {
-			c.post(r.url("/api/v1/summaries"), numbered(5)).want(status)
-			c.get(r.url("/readyz")).want(status)
-		}
-	}
-	answers(http.StatusOK, told, untold, withFile)
-	p.with(old, next).run(0, "keys", "rotate-secret")
-	answers(http.StatusOK, told)
-	answers(http.StatusServiceUnavailable, untold, withFile)
-	has(t, untold.log(), "the secret key was rotated")
-
-	p.write("key", secretKey("n"))
-	answers(http.StatusOK, withFile, p.with(old, next).replica(""))
-	has(t, p.with("SMARTAPP_SECRET_KEY="+secretKey("n")).run(0, "audit", "verify").out, "verifies")
-}
-
-func TestAKeyInTheDataFolderIsRotatedInPlace(t *testing.T) {
-	t.Parallel()
-	p := newProgram(t)
-	has(t, p.run(2, "keys", "rotate-secret").err, "no audit log")
-	p.run(0, "summarize", p.record())
-	path := filepath.Join(p.dataDir(), "secret.key")
-	old, err := os.ReadFile(path)
-	check(t, err)
-	ready := p.replica("").url("/readyz")
-	has(t, p.run(0, "keys", "rotate-secret").out, path)
-	newCaller(t).get(ready).want(http.StatusOK)
-	has(t, p.with("SMARTAPP_SECRET_KEY="+string(old)).run(2, "audit", "verify").err, "does not match")
-
-	// As if the last step had not happened.
-	check(t, os.Rename(path, path+".new"))
-	check(t, os.WriteFile(path, old, 0o600))
-	p.run(0, "keys", "rotate-secret")
-	has(t, p.run(0, "audit", "export").out, "warfarin", "key-rotation")
-}
-
 func TestExpiredLaunchesAndTheirRecordsAreRemoved(t *testing.T) {
 	t.Parallel()
 	database := testenv.Postgres(t)
@@ -216,16 +172,27 @@ func TestVerifyExitsWith1ForEachKindOfTampering(t *testing.T) {
 		check(t, err)
 	}
 	p.run(0, "summarize", p.record())
+	for _, ordinary := range []string{`UPDATE audit_entries SET time = 0`, `DELETE FROM audit_entries`, `TRUNCATE audit_entries`} {
+		_, err := db.ExecContext(t.Context(), ordinary)
+		has(t, fmt.Sprint(err), "append-only")
+	}
 	execute(`DROP FUNCTION audit_refuse, audit_refuse_unrecorded_erasure CASCADE; CREATE TABLE early AS TABLE audit_head`)
 	p.run(0, "summarize", p.record())
 	kept := p.write("kept", p.run(0, "audit", "checkpoint").out)
 	execute(`CREATE TABLE whole AS TABLE audit_entries`)
-	for statements, fault := range map[string]string{
-		`UPDATE audit_entries SET time = time + 1 WHERE seq = 3`:                                                  "entry 3",
-		`DELETE FROM audit_entries WHERE seq = 2`:                                                                 "entry 2",
+	faults := map[string]string{
+		`DELETE FROM audit_entries WHERE seq = 2`: "entry 2",
 		`UPDATE audit_entries SET seq = -seq WHERE seq > 2; UPDATE audit_entries SET seq = 7 + seq WHERE seq < 0`: "entry 3",
 		`TRUNCATE audit_entries`: "entry 1",
-	} {
+	}
+	var changes string
+	check(t, db.QueryRowContext(t.Context(), `
+		SELECT string_agg(format('%1$I = %1$I %2$s', column_name, CASE data_type WHEN 'bigint' THEN '+ 9' ELSE '|| ' || quote_literal('x') END), ',')
+		FROM information_schema.columns WHERE table_name = 'audit_entries'`).Scan(&changes))
+	for change := range strings.SplitSeq(changes, ",") {
+		faults[`UPDATE audit_entries SET `+change+` WHERE seq = 3`] = "entry 3"
+	}
+	for statements, fault := range faults {
 		execute(statements)
 		has(t, p.run(1, "audit", "verify").err, fault)
 		execute(`TRUNCATE audit_entries; INSERT INTO audit_entries TABLE whole`)

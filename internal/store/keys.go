@@ -18,8 +18,7 @@ const (
 	keySize           = 32
 )
 
-// ErrWrongKey means that the secret key does not open the database.
-var ErrWrongKey = errors.New("the secret key does not match this database; use the key it was created with, or last rotated to")
+var errWrongKey = errors.New("the secret key does not match this database; use the key it was created with, or last rotated to")
 
 var errKeysLost = errors.New("the database has lost its encryption keys; restore the table wrapped_keys from a backup")
 
@@ -110,9 +109,9 @@ func (db *DB) loadKeys(ctx context.Context) (keys, error) {
 		return keys{}, fmt.Errorf("read the database's keys: %w", err)
 	}
 	k, err := unwrap(rows, db.secret)
-	if errors.Is(err, ErrWrongKey) && db.successors != nil {
+	if errors.Is(err, errWrongKey) && db.successors != nil {
 		for _, key := range db.successors() {
-			if k, err = unwrap(rows, key); !errors.Is(err, ErrWrongKey) {
+			if k, err = unwrap(rows, key); !errors.Is(err, errWrongKey) {
 				break
 			}
 		}
@@ -128,7 +127,7 @@ func unwrap(rows []wrappedKey, key secret.Key) (keys, error) {
 	named, newest := map[string][]byte{}, 1
 	for _, row := range rows {
 		if named[row.Name], err = wrapper.Open(row.Name, row.Wrapped); err != nil {
-			return keys{}, ErrWrongKey
+			return keys{}, errWrongKey
 		}
 		newest = max(newest, row.Generation)
 	}

@@ -56,7 +56,7 @@ func (db *DB) followRotation(ctx context.Context) error {
 		return errKeysLost
 	}
 	k, err := db.loadKeys(ctx)
-	if errors.Is(err, ErrWrongKey) {
+	if errors.Is(err, errWrongKey) {
 		return errRotated
 	}
 	if err == nil {

@@ -68,7 +68,7 @@ func TestOldKeysOpenNothingWrittenAfterARotation(t *testing.T) {
 		if found := search(t, verifier, AuditQuery{Patients: []string{event(1).Patient}}); len(found) != 2 {
 			t.Errorf("%d of a patient's entries are found, not one under each key", len(found))
 		}
-		if _, err := Open(t.Context(), s.Options); !errors.Is(err, ErrWrongKey) {
+		if _, err := Open(t.Context(), s.Options); !errors.Is(err, errWrongKey) {
 			t.Errorf("the old key gave %v", err)
 		}
 	})
@@ -95,7 +95,7 @@ func TestAProcessWithoutTheNewKeyStopsAndHarmsNothing(t *testing.T) {
 				t.Errorf("call %d of the log gave %v", i, err)
 			}
 		}
-		if err := stale.Rotate(ctx, testKey(t, "x")); !errors.Is(err, ErrWrongKey) {
+		if err := stale.Rotate(ctx, testKey(t, "x")); !errors.Is(err, errWrongKey) {
 			t.Errorf("a rotation from the old key gave %v", err)
 		}
 		wantItem(t, db.Get, "renewal", "p", "v")
