@@ -31,6 +31,8 @@ type story struct {
 	// later are other summaries: those that reused this one's text, or were made in this launch.
 	later     []logged
 	moreLater bool
+	// laterErased is set where a later summary no longer says whether it belongs among them.
+	laterErased bool
 	// flags and verdicts are all of the request's, even those that do not fit among own.
 	flags, verdicts []logged
 }
@@ -64,6 +66,7 @@ func (p *Pages) gather(ctx context.Context, id string) (s story, err error) {
 	}
 	if patient != "" {
 		s.later, s.moreLater, err = p.read(ctx, store.AuditQuery{Patients: []string{patient}, Action: audit.View, Outcome: "summary", First: s.own[0].Seq}, maxLater)
+		s.laterErased = slices.ContainsFunc(s.later, func(e logged) bool { return e.Erased && e.Request != id })
 		s.later = slices.DeleteFunc(s.later, func(e logged) bool { return e.Request == id || e.content.ReusedFrom != id && e.content.Launch != id })
 	}
 	return s, err

@@ -24,6 +24,8 @@ type stepsView struct {
 	IsSummary         bool
 	// MoreURL and MoreLaterURL list what did not fit.
 	MoreURL, MoreLaterURL string
+	// LaterErased is set where other summaries may belong in Afterwards, but their content is gone.
+	LaterErased bool
 
 	// Flags are those that await a verdict, and LastFlag the newest of all.
 	Flags    []step
@@ -37,7 +39,7 @@ type stepsView struct {
 type pair struct{ Name, Value string }
 
 func newStepsView(s story, opened bool) *stepsView {
-	page := &stepsView{Heading: "Request", Opened: opened}
+	page := &stepsView{Heading: "Request", Opened: opened, LaterErased: s.laterErased}
 	w := &stepWriter{opened: opened, facts: map[string]fact{}}
 	// A later reading may be of a changed chart, in which an id names another fact.
 	for _, e := range slices.Concat(s.before, s.own) {
@@ -73,7 +75,7 @@ func newStepsView(s story, opened bool) *stepsView {
 	if last := s.own[len(s.own)-1]; s.more {
 		page.MoreURL = listURL(trail.Filter{Request: page.About.Request, After: last.Seq})
 	}
-	if s.moreLater {
+	if s.moreLater || s.laterErased {
 		page.MoreLaterURL = listURL(trail.Filter{Patient: page.About.Patient, Action: string(audit.View), Outcome: "summary"})
 	}
 	return page
