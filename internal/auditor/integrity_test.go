@@ -120,3 +120,14 @@ func TestRepliesThatWereErasedUncountedAreNotShownAsNone(t *testing.T) {
 	later := time.Now().AddDate(0, 0, 2).Format(time.DateOnly)
 	u.get("/audit/withheld?from=" + later + "&to=" + later).has("was checked in this period").lacks("erased")
 }
+
+func TestAnErasedReuseIsNotShownAsNoLaterReading(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, setup{})
+	id, u := s.summarize("rivera"), s.auditor()
+	s.summarize("rivera")
+	u.get("/audit/requests/" + id).has("The same text shown again").lacks("may not be shown")
+	_, err := s.db.Erase(t.Context(), time.Now().Add(time.Minute), "service")
+	must(t, err)
+	u.get("/audit/requests/" + id).has("later summaries has been erased, so some that belong here may not be shown")
+}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/smartapp/smartapp/audit"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/internal/testenv"
 )
@@ -82,7 +83,7 @@ func TestASummaryOpensAsItsStepsAndOpeningIsAudited(t *testing.T) {
 		}
 		e := s.lastEntry()
 		if e.Action != "access" || e.Outcome != "opened" || e.Actor != "auditor:demo-auditor" || e.Request != id || e.Patient != s.rivera() ||
-			!slices.Contains(decode[struct{ Entries []int64 }](t, string(e.Content)).Entries, prompt.Seq) {
+			!slices.Contains(expect.JSON[struct{ Entries []int64 }](t, string(e.Content)).Entries, prompt.Seq) {
 			t.Errorf("the opening was logged as %+v", e)
 		}
 		u.get(path).has("Content opened by an auditor")

@@ -5,7 +5,6 @@ import (
 	"database/sql"
 	"encoding/json"
 	"html"
-	"io"
 	"log/slog"
 	"net/http"
 	"net/http/cookiejar"
@@ -21,6 +20,7 @@ import (
 	"github.com/smartapp/smartapp/internal/apikey"
 	"github.com/smartapp/smartapp/internal/demo"
 	"github.com/smartapp/smartapp/internal/ehr"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/internal/sandbox"
@@ -112,7 +112,7 @@ func (s *site) summarize(patient string) string {
 	s.t.Helper()
 	u := s.user()
 	page := u.get("/sandbox/launch?role=clinician&patient=" + patient).want(http.StatusOK)
-	return decode[struct{ ID string }](s.t, u.post(page.path+"summaries", nil).want(http.StatusOK).body).ID
+	return expect.JSON[struct{ ID string }](s.t, u.post(page.path+"summaries", nil).want(http.StatusOK).body).ID
 }
 
 func (s *site) rivera() string { return s.url + "/sandbox/fhir/Patient/rivera" }
@@ -155,7 +155,7 @@ func (s *site) entries() (all []entry) {
 	var export bytes.Buffer
 	must(s.t, s.db.AuditLog().Export(s.t.Context(), &export))
 	for line := range strings.Lines(export.String()) {
-		all = append(all, decode[entry](s.t, line))
+		all = append(all, expect.JSON[entry](s.t, line))
 	}
 	return all
 }
@@ -214,16 +214,10 @@ func (u *user) send(method, path, body string) answer {
 	if strings.HasPrefix(path, "/") {
 		path = u.url + path
 	}
-	request, err := http.NewRequestWithContext(u.t.Context(), method, path, strings.NewReader(body))
-	must(u.t, err)
-	request.Header = u.header.Clone()
-	request.Header.Set("Content-Type", "application/x-www-form-urlencoded")
-	response, err := u.client.Do(request)
-	must(u.t, err)
-	defer response.Body.Close()
-	content, err := io.ReadAll(response.Body)
-	must(u.t, err)
-	return answer{u.t, response.StatusCode, response.Header, response.Request.URL.RequestURI(), string(content)}
+	header := u.header.Clone()
+	header.Set("Content-Type", "application/x-www-form-urlencoded")
+	reply := expect.Answer(u.t, u.client, method, path, body, header)
+	return answer{u.t, reply.Status, reply.Header, reply.URL.RequestURI(), reply.Body}
 }
 
 func (a answer) want(status int) answer {
@@ -261,17 +255,4 @@ func (a answer) holds(wanted bool, parts []string) answer {
 	return a
 }
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
-
-func decode[T any](t testing.TB, text string) (value T) {
-	t.Helper()
-	if err := json.Unmarshal([]byte(text), &value); err != nil {
-		t.Fatalf("%v in %.2000s", err, text)
-	}
-	return value
-}
+var must = expect.NoError

@@ -14,6 +14,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/testenv"
 )
@@ -36,7 +37,7 @@ func TestExportChoices(t *testing.T) {
 		options, err := ParseExport(testScope, "p", query)
 		must(t, err)
 		_, resources := export(t, v, options)
-		equal(t, query, resources.ids(), want)
+		expect.Equal(t, query, resources.ids(), want)
 	}
 	for query, words := range map[string]string{
 		"outputFormat=pdf": "format", "_profile=all": "profile", "_type=Labs": "resource type", "_type=Condition,": "resource type", "_since=May": "not a date",
@@ -148,9 +149,9 @@ func TestARestrictedExportIsNotReadBackAsNone(t *testing.T) {
 	for _, format := range []string{"bundle", "ndjson", "sphr"} {
 		for viewer, label := range map[chart.Viewer]string{chart.ForProxy: "R", chart.ForPatient: "NOPAT"} {
 			c := readBack(viewer, format, shown, allergy("a", "Latex", labelled(label)), order("o", "lithium", labelled(label)))
-			equal(t, fmt.Sprint(viewer, " ", format), c.AllergyState(), "unavailable")
+			expect.Equal(t, fmt.Sprint(viewer, " ", format), c.AllergyState(), "unavailable")
 			has(t, text(t, c), "asthma")
-			equal(t, "the medicines are whole", c.Complete(fhir.Medicines), false)
+			expect.Equal(t, "the medicines are whole", c.Complete(fhir.Medicines), false)
 			lacks(t, text(t, c), "latex", "lithium", "are recorded")
 		}
 		has(t, text(t, readBack(chart.ForProxy, format, shown)), "withheld or incomplete, so any part of the record")

@@ -12,6 +12,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/insights"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 )
 
@@ -20,13 +21,6 @@ var (
 	testScope = Scope{Base: "https://app.example/l/1/fhir", Issuer: "https://ehr.example/fhir", PatientID: "p"}
 	entry     = fixture.Resource
 )
-
-func must(t fixture.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatalf("%v", err)
-	}
-}
 
 func labelled(code string) string {
 	return `"meta":{"security":[{"system":"http://terminology.hl7.org/CodeSystem/v3-ActCode","code":"` + code + `"}]},`
@@ -128,27 +122,4 @@ func wantRefusal(t *testing.T, err error, status int, words string) {
 	}
 }
 
-func equal[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}
-
-func has(t *testing.T, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(strings.ToLower(text), strings.ToLower(part)) {
-			t.Errorf("%q is missing from:\n%.3000s", part, text)
-		}
-	}
-}
-
-func lacks(t *testing.T, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if at := strings.Index(strings.ToLower(text), strings.ToLower(part)); at >= 0 {
-			t.Errorf("%q must not be in: …%.400s", part, text[max(0, at-200):])
-		}
-	}
-}
+var must, has, lacks = expect.NoError, expect.Has, expect.Lacks

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 )
 
@@ -89,10 +90,10 @@ func TestImportsMergeAndAreMarked(t *testing.T) {
 		fixture.Bundle(order("1", "aspirin", ""), order("2", "warfarin", ""), weight("2", "2026-06-01", 70, ""), vaccine("2"),
 			entry("MedicationDispense", "d", `"status":"completed","authorizingPrescription":[{"reference":"MedicationRequest/1"}]`)))
 	c := chartOf(hold(r), chart.ForClinician)
-	equal(t, "medicines", names(c.Of(chart.Medicine)), "aspirin active 1/1[file 1]; warfarin active 1/2[file 1]")
-	equal(t, "readings and vaccines", names(c.Of(chart.Vital, chart.Immunization)), "weight active 1/2[file 1]; Tdap vaccine active 1/2[file 1]")
-	equal(t, "warnings", strings.Join(c.Warnings(), " "), "From an imported record, not the provider's own: aspirin.")
-	equal(t, "interactions", len(c.Of(chart.Interaction)), 1)
+	expect.Equal(t, "medicines", names(c.Of(chart.Medicine)), "aspirin active 1/1[file 1]; warfarin active 1/2[file 1]")
+	expect.Equal(t, "readings and vaccines", names(c.Of(chart.Vital, chart.Immunization)), "weight active 1/2[file 1]; Tdap vaccine active 1/2[file 1]")
+	expect.Equal(t, "warnings", strings.Join(c.Warnings(), " "), "From an imported record, not the provider's own: aspirin.")
+	expect.Equal(t, "interactions", len(c.Of(chart.Interaction)), 1)
 
 	v := hold(r).View(chart.ForClinician, today)
 	has(t, string(search(t, v, "MedicationRequest?_id=1").JSON), "warfarin")
@@ -113,13 +114,13 @@ func TestAnImportNeverOverrulesTheEHR(t *testing.T) {
 		strings.Replace(order("n", "metformin", ""), "active", "stopped", 1), order("veiled", "lisinopril", labelled("NOPAT")+`"reasonCode":[{"text":"Secret"}],`),
 		string(consent(`{"type":"deny"}`))))
 	c := chartOf(hold(r), chart.ForClinician)
-	equal(t, "conditions", names(c.Of(chart.Condition)), "asthma active 1/1[file 1]; asthma ended 1/1[]")
+	expect.Equal(t, "conditions", names(c.Of(chart.Condition)), "asthma active 1/1[file 1]; asthma ended 1/1[]")
 	has(t, names(c.Of(chart.Medicine)), "metformin active 1/1[]", "warfarin active 1/1[]", "warfarin active 1/1[file 1]", "lisinopril active 1/2[file 1]")
 	has(t, strings.Join(c.Warnings(), " "), "says that no allergies are known, but an imported record lists one", "allergy to penicillin")
-	equal(t, "dose conflicts", len(c.Of(chart.DoseConflict)), 1)
-	equal(t, "deceased", c.Patient.Deceased, false)
+	expect.Equal(t, "dose conflicts", len(c.Of(chart.DoseConflict)), 1)
+	expect.Equal(t, "deceased", c.Patient.Deceased, false)
 	has(t, fmt.Sprint(c.Patient.Identifying), "Maidenly")
-	equal(t, "Consents", search(t, hold(r).View(chart.ForClinician, today), "Consent").ids(), "")
+	expect.Equal(t, "Consents", search(t, hold(r).View(chart.ForClinician, today), "Consent").ids(), "")
 	for _, viewer := range []chart.Viewer{chart.ForPatient, chart.ForModel, chart.ForProxy} {
 		view := chartOf(hold(r), viewer)
 		has(t, names(view.Of(chart.Medicine)), "lisinopril active 1/1[]")
@@ -133,11 +134,11 @@ func TestImportingTheSameAgainDoublesNothing(t *testing.T) {
 	// The EHR has stopped the order since the export.
 	resources[0] = strings.Replace(resources[0], "active", "stopped", 1)
 	want := text(t, chartOf(hold(fixture.Record(t, resources...)), chart.ForClinician))
-	equal(t, "the chart", text(t, chartOf(hold(importInto(t, fixture.Record(t, resources...), own)), chart.ForClinician)), want)
+	expect.Equal(t, "the chart", text(t, chartOf(hold(importInto(t, fixture.Record(t, resources...), own)), chart.ForClinician)), want)
 
 	overlapping := importInto(t, fixture.Record(t), fixture.Bundle(resources[:2]...), fixture.Bundle(resources...))
 	_, held := export(t, hold(overlapping).View(chart.ForClinician, today), ExportOptions{})
-	equal(t, "resources", held.ids(), "e o p w")
+	expect.Equal(t, "resources", held.ids(), "e o p w")
 }
 
 func TestAnImportsIDFollowsItsContent(t *testing.T) {
@@ -148,8 +149,8 @@ func TestAnImportsIDFollowsItsContent(t *testing.T) {
 		return upload.ID
 	}
 	first := id(`{"text":"Latex","id":"c"}`)
-	equal(t, "written another way", id(`{ "id": "c", "text": "L\u0061tex" }`), first)
-	equal(t, "another allergy has the same id", id(`{"text":"Egg","id":"c"}`) == first, false)
+	expect.Equal(t, "written another way", id(`{ "id": "c", "text": "L\u0061tex" }`), first)
+	expect.Equal(t, "another allergy has the same id", id(`{"text":"Egg","id":"c"}`) == first, false)
 }
 
 func TestOtherTypesAndAttachmentsAreKept(t *testing.T) {
@@ -166,7 +167,7 @@ func TestOtherTypesAndAttachmentsAreKept(t *testing.T) {
 	for range 2 {
 		v := hold(importInto(t, fixture.Record(t), content)).ExportView(chart.ForPatient, today)
 		has(t, string(search(t, v, "Goal").JSON), "Walk", "not read from the EHR")
-		equal(t, "documents", len(search(t, v, "DocumentReference?_security=R").Resources), 1)
+		expect.Equal(t, "documents", len(search(t, v, "DocumentReference?_security=R").Resources), 1)
 		content, _ = export(t, v, ExportOptions{Format: "sphr"})
 		again, err := zip.NewReader(strings.NewReader(content), int64(len(content)))
 		must(t, err)
@@ -174,7 +175,7 @@ func TestOtherTypesAndAttachmentsAreKept(t *testing.T) {
 		for _, member := range again.File {
 			members = append(members, fmt.Sprint(member.Name, " ", member.Method == zip.Deflate))
 		}
-		equal(t, "members", strings.Join(members, ", "), "Composition.json true, record.phr true, attachments/1.pdf true")
-		equal(t, "the attachment's size", again.File[2].UncompressedSize64, uint64(len(scan)))
+		expect.Equal(t, "members", strings.Join(members, ", "), "Composition.json true, record.phr true, attachments/1.pdf true")
+		expect.Equal(t, "the attachment's size", again.File[2].UncompressedSize64, uint64(len(scan)))
 	}
 }

@@ -13,6 +13,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/prompts"
 )
@@ -114,7 +115,7 @@ func TestTheStandardConsent(t *testing.T) {
 	for _, viewer := range []chart.Viewer{chart.ForClinician, chart.ForProxy} {
 		for _, format := range []string{"bundle", "phr"} {
 			content, resources := export(t, hold(consentRecord(t), standardConsent).ExportView(viewer, today), ExportOptions{Format: format})
-			equal(t, "the export", resources.ids(), "a c p s")
+			expect.Equal(t, "the export", resources.ids(), "a c p s")
 			has(t, content, "Observation resources are withheld", `"suppressed"`)
 			lacks(t, content, denied...)
 			again, err := fhir.Read(strings.NewReader(content), "export", fhir.ReadOptions{})
@@ -123,20 +124,20 @@ func TestTheStandardConsent(t *testing.T) {
 			if viewer == chart.ForProxy { // labels may hide some of the rest
 				want = fmt.Sprint(fhir.Sections())
 			}
-			equal(t, "sections not whole", fmt.Sprint(chart.Build(again, today).Unread()), want)
+			expect.Equal(t, "sections not whole", fmt.Sprint(chart.Build(again, today).Unread()), want)
 		}
 	}
 	own, _ := export(t, hold(consentRecord(t), standardConsent).ExportView(chart.ForPatient, today), ExportOptions{})
 	has(t, own, slices.Concat(permitted, denied)...)
-	equal(t, "a clinician's search", search(t, hold(consentRecord(t), standardConsent).View(chart.ForClinician, today), "Observation").ids(), "old w")
+	expect.Equal(t, "a clinician's search", search(t, hold(consentRecord(t), standardConsent).View(chart.ForClinician, today), "Observation").ids(), "old w")
 
 	proxy := chartOf(hold(consentRecord(t), standardConsent), chart.ForProxy)
 	has(t, text(t, proxy), append(permitted, "Withheld by the patient's sharing preferences: the observations, reports", "some or all of the medicines")...)
 	lacks(t, text(t, proxy), append(denied, "could not be read", "no record", "MedicationRequest/")...)
-	equal(t, "the medicines are whole", proxy.Complete(fhir.Medicines), false)
+	expect.Equal(t, "the medicines are whole", proxy.Complete(fhir.Medicines), false)
 
 	full := chartOf(hold(consentRecord(t), standardConsent), chart.ForClinician)
-	equal(t, "the clinician's chart", text(t, full), text(t, chartOf(hold(consentRecord(t)), chart.ForClinician)))
+	expect.Equal(t, "the clinician's chart", text(t, full), text(t, chartOf(hold(consentRecord(t)), chart.ForClinician)))
 	prompt, err := prompts.Build(full.ModelView([]string{"WITHHELD", "PSY"}), prompts.Options{Audience: prompts.Clinician, Type: prompts.Detailed})
 	must(t, err)
 	has(t, prompt.User, "asthma", "penicillin", `"withheld_by_patient":["medicines","observations"`)
@@ -157,7 +158,7 @@ func TestWithheldAllergiesAreNeverNone(t *testing.T) {
 	noAllergies := consent(`{"type":"permit","provision":[{"type":"deny","class":[{"code":"AllergyIntolerance"}]}]}`)
 	for _, resources := range [][]string{nil, {allergy("a", "No known allergies", "")}, {allergy("a", "Latex", "")}} {
 		for _, viewer := range []chart.Viewer{chart.ForProxy, chart.ForModel} {
-			equal(t, "the allergy state", chartOf(hold(fixture.Record(t, resources...), noAllergies), viewer).AllergyState(), "unavailable")
+			expect.Equal(t, "the allergy state", chartOf(hold(fixture.Record(t, resources...), noAllergies), viewer).AllergyState(), "unavailable")
 		}
 	}
 }
@@ -198,7 +199,7 @@ func TestProvisions(t *testing.T) {
 		"a broken period":         {[]json.RawMessage{consent(`{"type":"permit","period":{"end":"soon"}}`)}, none},
 	} {
 		_, resources := export(t, hold(consentRecord(t), c.consents...).ExportView(chart.ForClinician, today), ExportOptions{})
-		equal(t, name, resources.ids(), c.want)
+		expect.Equal(t, name, resources.ids(), c.want)
 	}
 }
 
@@ -233,7 +234,7 @@ func TestTopicsMeanWhatWasChosen(t *testing.T) {
 		must(t, err)
 		policy := NewPolicy([]json.RawMessage{raw}, false, today)
 		for i, topic := range Topics {
-			equal(t, fmt.Sprint(topic.Key, " among ", keys), policy.Reach(topic.Types...), []Reach{None, All}[set>>i&1])
+			expect.Equal(t, fmt.Sprint(topic.Key, " among ", keys), policy.Reach(topic.Types...), []Reach{None, All}[set>>i&1])
 		}
 	}
 }

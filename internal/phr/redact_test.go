@@ -6,6 +6,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 )
 
@@ -69,13 +70,13 @@ func TestAProxyIsNotToldWhereAnImportIsFrom(t *testing.T) {
 	proxy := everything(t, hold(r), chart.ForProxy)
 	has(t, proxy, "gout")
 	lacks(t, proxy, "hiv-clinic")
-	equal(t, "a search by it", search(t, hold(r).View(chart.ForProxy, today), "Condition?_source:below=hiv").ids(), "")
+	expect.Equal(t, "a search by it", search(t, hold(r).View(chart.ForProxy, today), "Condition?_source:below=hiv").ids(), "")
 }
 
 func TestAWithheldImportDoesNotHideTheEHRsCondition(t *testing.T) {
 	r := importInto(t, fixture.Record(t, condition("own", "Asthma", "")), fixture.Bundle(condition("outside", "Asthma", labelled("X"))))
 	h := hold(r, consent(`{"type":"permit","provision":[{"type":"deny","securityLabel":[{"code":"X"}]}]}`))
-	equal(t, "conditions", names(chartOf(h, chart.ForProxy).Of(chart.Condition)), "asthma active 1/1[]")
+	expect.Equal(t, "conditions", names(chartOf(h, chart.ForProxy).Of(chart.Condition)), "asthma active 1/1[]")
 }
 
 func TestAConclusionIsAsRestrictedAsItsResults(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 )
 
@@ -50,7 +51,7 @@ func TestSearchParameters(t *testing.T) {
 		"Observation?_lastUpdated=gt2026-01": "a", "Observation?_lastUpdated=gt2026-02-01T10:00:00.001Z": "a", "Observation?_lastUpdated=gt2026-02-01T10:00:00Z": "",
 		"Encounter?date=gt2030": "open", "Encounter?date=2026": "",
 	} {
-		equal(t, address, search(t, v, address).ids(), want)
+		expect.Equal(t, address, search(t, v, address).ids(), want)
 	}
 }
 
@@ -124,7 +125,7 @@ func TestEveryListedParameterIsTaken(t *testing.T) {
 	values := map[parameterKind]string{tokenParameter: "x", dateParameter: "2026", uriParameter: "urn:x", referenceParameter: "p"}
 	v := hold(fixture.Record(t)).View(chart.ForClinician, today)
 	listed := decode[capabilityStatement](Capabilities(testScope.Base, today)).Rest[0].Resource
-	equal(t, "types, with Bundle", len(listed), len(served)+1)
+	expect.Equal(t, "types, with Bundle", len(listed), len(served)+1)
 	for _, r := range listed {
 		for _, p := range r.SearchParam {
 			has(t, string(search(t, v, r.Type+"?"+p.Name+"="+values[p.Type]).JSON), `"searchset"`)
@@ -137,5 +138,5 @@ func TestImportedTypesTakeTheListedParameters(t *testing.T) {
 		return entry("ServiceRequest", id, `"status":"`+status+`","authoredOn":"2026-03-04","code":{"coding":[{"code":"mri"}]}`)
 	}
 	v := hold(importInto(t, fixture.Record(t), fixture.Bundle(request("open", "active"), request("done", "completed")))).View(chart.ForPatient, today)
-	equal(t, "requests", search(t, v, "ServiceRequest?status=http://hl7.org/fhir/request-status|active&code=mri&date=2026-03").ids(), "open")
+	expect.Equal(t, "requests", search(t, v, "ServiceRequest?status=http://hl7.org/fhir/request-status|active&code=mri&date=2026-03").ids(), "open")
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/insights"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/internal/secret"
@@ -27,12 +28,7 @@ var (
 	blank   = review.Draft{ID: "draft", Writer: summarizer.ByModel, ForPatient: true}
 )
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = expect.NoError
 
 // watchedLog lets a test step in as a decision is logged.
 type watchedLog struct {

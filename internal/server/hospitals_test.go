@@ -244,10 +244,3 @@ func (s *site) auditExport() string {
 	must(s.t, s.config.DB.AuditLog().Export(s.t.Context(), &export))
 	return export.String()
 }
-
-func equal[T comparable](t *testing.T, what string, got, want T) {
-	t.Helper()
-	if got != want {
-		t.Errorf("%s: got %v, want %v", what, got, want)
-	}
-}

@@ -2,9 +2,7 @@ package server
 
 import (
 	"bytes"
-	"encoding/json"
 	"html"
-	"io"
 	"log/slog"
 	"net/http"
 	"net/http/cookiejar"
@@ -17,6 +15,7 @@ import (
 	"github.com/smartapp/smartapp/internal/apikey"
 	"github.com/smartapp/smartapp/internal/demo"
 	"github.com/smartapp/smartapp/internal/ehr"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/sandbox"
 	"github.com/smartapp/smartapp/internal/secret"
@@ -174,18 +173,13 @@ func (u *user) post(url, body string, headers ...string) answer {
 
 func (u *user) send(method, url, body string, headers ...string) answer {
 	u.t.Helper()
-	request, err := http.NewRequestWithContext(u.t.Context(), method, url, strings.NewReader(body))
-	must(u.t, err)
-	for _, header := range headers {
-		name, value, _ := strings.Cut(header, ": ")
-		request.Header.Set(name, value)
+	header := http.Header{}
+	for _, line := range headers {
+		name, value, _ := strings.Cut(line, ": ")
+		header.Set(name, value)
 	}
-	response, err := u.client.Do(request)
-	must(u.t, err)
-	defer response.Body.Close()
-	content, err := io.ReadAll(response.Body)
-	must(u.t, err)
-	return answer{u.t, response.StatusCode, response.Header, response.Request.URL.String(), string(content)}
+	reply := expect.Answer(u.t, u.client, method, url, body, header)
+	return answer{u.t, reply.Status, reply.Header, reply.URL.String(), reply.Body}
 }
 
 func (a answer) want(status int) answer {
@@ -221,37 +215,11 @@ func (a answer) section(id string) string {
 	return html.UnescapeString(found)
 }
 
-func must(t *testing.T, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must, has, lacks = expect.NoError, expect.Has, expect.Lacks
 
-func decode[T any](t *testing.T, text string) T {
-	t.Helper()
-	var value T
-	if err := json.Unmarshal([]byte(text), &value); err != nil {
-		t.Fatalf("%v in %.2000s", err, text)
-	}
-	return value
-}
+func decode[T any](t *testing.T, text string) T { t.Helper(); return expect.JSON[T](t, text) }
 
-// has and lacks ignore case.
-func has(t *testing.T, text string, parts ...string) {
+func equal[T comparable](t *testing.T, what string, got, want T) {
 	t.Helper()
-	for _, part := range parts {
-		if !strings.Contains(strings.ToLower(text), strings.ToLower(part)) {
-			t.Errorf("%q is missing from:\n%.2000s", part, text)
-		}
-	}
-}
-
-func lacks(t *testing.T, text string, parts ...string) {
-	t.Helper()
-	for _, part := range parts {
-		if strings.Contains(strings.ToLower(text), strings.ToLower(part)) {
-			t.Errorf("%q must not be in:\n%.2000s", part, text)
-		}
-	}
+	expect.Equal(t, what, got, want)
 }

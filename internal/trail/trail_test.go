@@ -14,18 +14,14 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/expect"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/secret"
 	"github.com/smartapp/smartapp/internal/store"
 	"github.com/smartapp/smartapp/internal/testenv"
 )
 
-func must(t testing.TB, err error) {
-	t.Helper()
-	if err != nil {
-		t.Fatal(err)
-	}
-}
+var must = expect.NoError
 
 func newTrail(t *testing.T, events ...audit.Event) *Trail {
 	t.Helper()
