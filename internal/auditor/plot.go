@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/trail"
 	"github.com/smartapp/smartapp/internal/web"
 )
@@ -59,7 +60,7 @@ func (p *Pages) plotPage(v visit) error {
 		return err
 	}
 	first, last := page.From.Format(time.DateOnly), page.To.Format(time.DateOnly)
-	counts := slices.DeleteFunc(slices.Clone(x.Counts), func(c trail.Count) bool { return c.Day < first || c.Day > last })
+	counts := lists.Without(x.Counts, func(c trail.Count) bool { return c.Day < first || c.Day > last })
 	slices.SortFunc(counts, func(a, b trail.Count) int {
 		return cmp.Or(cmp.Compare(b.Day, a.Day), cmp.Compare(a.Model, b.Model), cmp.Compare(a.Version, b.Version))
 	})

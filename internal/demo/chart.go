@@ -3,20 +3,20 @@ package demo
 import (
 	"encoding/json"
 	"fmt"
-	"slices"
 	"time"
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/phr"
 	"github.com/smartapp/smartapp/internal/sandbox"
 )
 
 // proxyChart is what labels, and the Consents among the record's resources, let a proxy see.
 func proxyChart(record *fhir.Record, resources []json.RawMessage, now time.Time) *chart.Chart {
-	consents := slices.DeleteFunc(slices.Clone(resources), func(raw json.RawMessage) bool {
+	consents := lists.Where(resources, func(raw json.RawMessage) bool {
 		var head struct{ ResourceType string }
-		return json.Unmarshal(raw, &head) != nil || head.ResourceType != "Consent"
+		return json.Unmarshal(raw, &head) == nil && head.ResourceType == "Consent"
 	})
 	phr.NewPolicy(consents, false, now).Govern(record)
 	return chart.Build(record, now).For(chart.ForProxy)
@@ -33,7 +33,7 @@ func mockChart(ch *chart.Chart) []sandbox.ChartSection {
 		{"Vitals", chart.Vital}, {"Results", chart.Result}, {"Encounters", chart.Encounter},
 	} {
 		section := sandbox.ChartSection{Title: part.title}
-		for _, f := range slices.DeleteFunc(ch.Of(part.kind), func(f *chart.Fact) bool { return !f.Current() }) {
+		for _, f := range lists.Where(ch.Of(part.kind), (*chart.Fact).Current) {
 			line := f.Heading()
 			if e := f.Latest(); e.Value != nil || f.Kind == chart.Encounter {
 				line += ": " + e.String()

@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/prose"
 )
 
@@ -48,7 +49,7 @@ func (p Policy) Govern(r *fhir.Record) {
 		slices.ContainsFunc(r.Dispenses, func(d *fhir.MedicationDispense) bool { return d.Withheld })
 	for _, section := range fhir.Sections() {
 		types := typesIn(section)
-		plain := !slices.ContainsFunc(types, func(name string) bool { return p.decide(candidate{typeName: name}) != mayPermit })
+		plain := lists.All(types, func(name string) bool { return p.decide(candidate{typeName: name}) == mayPermit })
 		if touched[section] || !plain {
 			r.Sharing.Sections = append(r.Sharing.Sections, section)
 		}

@@ -11,6 +11,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 type bundle struct {
@@ -78,7 +79,7 @@ func (v *View) Search(q *Query) (Result, error) {
 		if err != nil {
 			return Result{}, err
 		}
-		if slices.ContainsFunc(q.tests, func(holds test) bool { return !holds(it, o) }) {
+		if !lists.All(q.tests, func(holds test) bool { return holds(it, o) }) {
 			continue
 		}
 		if total++; onPage {

@@ -13,6 +13,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails"
 	"github.com/smartapp/smartapp/internal/journal"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -50,7 +51,7 @@ func digest(parts ...string) string {
 // Text lays sentences out for editing: one to a line, and a blank line between paragraphs.
 func Text(sentences []summarizer.Sentence) string {
 	var lines []string
-	sentences = slices.DeleteFunc(slices.Clone(sentences), isViewNote)
+	sentences = lists.Without(sentences, isViewNote)
 	for i, s := range sentences {
 		if i > 0 && s.Paragraph != sentences[i-1].Paragraph {
 			lines = append(lines, "")

@@ -6,6 +6,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -67,7 +68,7 @@ func unread(ch *chart.Chart) []fhir.Section {
 
 func within[T comparable](items []T, sets ...[]T) bool {
 	all := slices.Concat(sets...)
-	return !slices.ContainsFunc(items, func(item T) bool { return !slices.Contains(all, item) })
+	return lists.All(items, func(item T) bool { return slices.Contains(all, item) })
 }
 
 func (c Charts) of(viewer chart.Viewer) *chart.Chart {

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 const maxPageSize = 50
@@ -120,7 +122,7 @@ func (e *EHR) results(a access, s search, q FHIRQuirks) []resource {
 	for _, rec := range records {
 		all = append(all, rec.byType[s.resourceType]...)
 	}
-	return slices.DeleteFunc(all, func(res resource) bool { return !s.matches(res) })
+	return lists.Where(all, s.matches)
 }
 
 func (e *EHR) page(a access, s search, q FHIRQuirks) bundle {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/summarizer"
 )
 
@@ -27,7 +28,7 @@ func (l listView) Count() int { return len(l.Shown) + len(l.More) }
 
 // MoreFlagged counts the readings behind the expander that are out of range.
 func (l listView) MoreFlagged() int {
-	return len(slices.DeleteFunc(slices.Clone(l.More), func(f factView) bool { return !f.Flagged }))
+	return len(lists.Where(l.More, func(f factView) bool { return f.Flagged }))
 }
 
 // shortened puts all but the first few items behind an expander. A run of flagged readings gets twice the room.
@@ -56,7 +57,7 @@ type lister struct {
 }
 
 func (ls lister) list(id, title string, keep func(*chart.Fact) bool, kinds ...chart.Kind) listView {
-	view, facts := listView{ID: id, Title: title}, slices.DeleteFunc(ls.Of(kinds...), func(f *chart.Fact) bool { return !keep(f) })
+	view, facts := listView{ID: id, Title: title}, lists.Where(ls.Of(kinds...), keep)
 	if id == "vitals" || id == "results" {
 		sortReadings(facts)
 	}
@@ -88,8 +89,7 @@ func (ls lister) section(id, title string, kind chart.Kind, keep func(*chart.Fac
 
 // explain keeps "could not be read" apart from "none recorded" and from "none known".
 func (l *listView) explain(ch userChart, from []fhir.Section) {
-	isSource := func(s fhir.Section) bool { return slices.Contains(from, s) }
-	unread, withheld := slices.ContainsFunc(ch.Unread(), isSource), slices.ContainsFunc(ch.Withheld(), isSource)
+	unread, withheld := lists.Overlap(ch.Unread(), from), lists.Overlap(ch.Withheld(), from)
 	switch {
 	case unread && len(l.Shown) == 0 && l.ID == "allergies":
 		// The warning that gives the reason comes straight after this list.
@@ -105,7 +105,7 @@ func (l *listView) explain(ch userChart, from []fhir.Section) {
 	case len(l.Shown) == 0:
 		var notes []string
 		for _, f := range ch.Of(chart.NoneKnown, chart.NotRecorded) {
-			if isSource(f.Section) {
+			if slices.Contains(from, f.Section) {
 				notes = append(notes, f.Text)
 			}
 		}

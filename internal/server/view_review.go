@@ -7,6 +7,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/review"
 	"github.com/smartapp/smartapp/internal/web"
 	"github.com/smartapp/smartapp/summarizer"
@@ -150,5 +151,5 @@ func faultMessages(findings []guardrails.Finding) (messages []string) {
 
 // markWords leaves a finding about the whole sentence unmarked, so that single words still stand out.
 func markWords(sentence string, findings []guardrails.Finding) []web.Part {
-	return web.Mark(sentence, slices.DeleteFunc(slices.Clone(findings), func(f guardrails.Finding) bool { return f.Span == sentence }))
+	return web.Mark(sentence, lists.Without(findings, func(f guardrails.Finding) bool { return f.Span == sentence }))
 }

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/smartapp/smartapp/audit"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/internal/review"
 )
 
@@ -35,7 +36,7 @@ func (x *Index) settle(e audit.Entry) {
 	var verdict AssessmentEntry
 	unread := json.Unmarshal(e.Content, &verdict) != nil
 	f := x.Flagged[e.Request]
-	f.Flags = slices.DeleteFunc(slices.Clone(f.Flags), func(seq int64) bool { return unread || slices.Contains(verdict.Flags, seq) })
+	f.Flags = lists.Without(f.Flags, func(seq int64) bool { return unread || slices.Contains(verdict.Flags, seq) })
 	if x.Flagged[e.Request] = f; len(f.Flags) == 0 {
 		delete(x.Flagged, e.Request)
 	}
