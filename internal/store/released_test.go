@@ -21,6 +21,9 @@ import (
 
 // released is a folder of testdata: databases that an earlier smartapp wrote, with
 // the export and checkpoint that it printed. They are never changed or removed.
+// For a release that changes what is stored, list a new one here and write it with:
+//
+//	go test ./cmd/smartapp -run WriteDatabaseFixture -fixture schema-N
 type released struct {
 	name string
 	// kinds are the items that it holds.
