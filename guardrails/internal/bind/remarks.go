@@ -1,0 +1,128 @@
+package bind
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/guardrails/internal/cue"
+	"github.com/smartapp/smartapp/guardrails/internal/index"
+	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/terms"
+)
+
+var (
+	severalNouns = lex.NewList("several")
+	pluralVerbs  = lex.NewList("plural-verb")
+	allergyWords = lex.NewList("allergy")
+)
+
+// remark adds a segment with no head of its own to the members that it is about.
+func (b *binder) remark(s segment) {
+	for _, m := range b.subjectsOf(s) {
+		m.remarks = append(m.remarks, s.items...)
+	}
+}
+
+// subjectsOf is the member before a remark, or as much of the list as a reader could take it for.
+func (b *binder) subjectsOf(s segment) []*member {
+	list, said := b.current().members, s.items.Cues()
+	lastAnd := func(also func(*member) bool) []*member {
+		return slices.DeleteFunc(slices.Clone(list), func(m *member) bool { return m != b.last && !also(m) })
+	}
+	switch {
+	case s.opener.Text == lex.Comma && isVerdict(s.items):
+		return lastAnd(func(m *member) bool {
+			return familiesOf(m.after().Flat())&familyOf(s.items[0])&(ofState|ofJudgement) == 0
+		})
+	case speaksOfSeveral(s.items):
+		return list
+	case said.Has(cue.All|cue.Plural) && len(list) == 1:
+		return b.allMembers()
+	case said.Has(cue.All | cue.Plural), s.opener.Is(lex.Colon):
+		return list
+	case said.Has(cue.Ended) && b.last.head.IsKind(terms.Procedure) && b.last.lead.Says(cue.Back|cue.Verb) && len(b.clauses) > 1:
+		return b.clauses[len(b.clauses)-2].members // in "was treated with a cast and healed", the injury healed
+	case s.items.Any(lex.Item.IsPair) && !b.last.trail.Any(lex.Item.IsPair):
+		// In "BP 150/90 with pulse 80, up from 140/85", the pair can only be the pressure.
+		if i := slices.IndexFunc(list, func(m *member) bool { return m.trail.Any(lex.Item.IsPair) }); i >= 0 {
+			return list[i : i+1]
+		}
+		return list
+	case s.opener.Text != lex.Comma || said.Has(cue.Relative):
+		return []*member{b.last}
+	case said.Has(cue.Ordered):
+		return list
+	}
+	return lastAnd(func(m *member) bool { return m.isBare() && !s.items.Has(lex.Name, lex.Amount, lex.Date) })
+}
+
+func (b *binder) allMembers() (all []*member) {
+	for _, c := range b.clauses {
+		all = append(all, c.members...)
+	}
+	return all
+}
+
+// isVerdict reports whether items say only "normal" or "stopped", which a reader may take for a whole list.
+func isVerdict(items lex.Items) bool {
+	said := items.Without(lex.Connector)
+	return len(said) == 1 && (said[0].Is(lex.Flag) || said[0].Says(cue.Ended))
+}
+
+// speaksOfSeveral finds the plural in "which cause hives" and "with mild reactions".
+func speaksOfSeveral(items lex.Items) bool {
+	return items.Any(func(it lex.Item) bool {
+		verb, _, _ := strings.Cut(it.Text, " ")
+		return severalNouns.Has(it.Text) || it.Says(cue.Causes) && pluralVerbs.Has(verb) && items.Says(cue.Relative)
+	})
+}
+
+// continues reports whether a segment's name says more about the member before
+// it, and so is no head. It marks the name's role where that is a reason or a reaction.
+func (b *binder) continues(s segment, at int) bool {
+	name, lead, previous := &s.items[at], s.items[:at].Cues(), b.last.head
+	allergic := slices.Concat(b.current().heading, b.current().members[0].lead, b.last.said()).Says(cue.Allergy) || allergyWords.In(previous.Text)
+	switch {
+	case !name.Is(lex.Name):
+		return false
+	case lead.Has(cue.Alias), lead.Has(cue.Relative) && (lead.Has(cue.Verb) || name.IsDrugClass()) && !lead.Has(cue.Taking|cue.Tenses):
+		return true // "warfarin, which is a blood thinner"
+	case lead.Has(cue.Relative) && lead.Has(cue.Past) && name.IsKind(terms.Procedure):
+		return true // "a cut, which was stitched"
+	case s.opener.Is(lex.Colon) && !allergic:
+		return previous.Is(lex.Name) && !name.IsKind(terms.Test) // "the ECG showed sinus rhythm"
+	case s.opener.Text == lex.Semicolon:
+		return false
+	case s.items.Says(cue.Verb|cue.Roles) && (!s.opener.Says(cue.With) || !b.isReactionTo(previous, *name)):
+		return false
+	case s.opener.Text == lex.Comma && !allergic && b.isClassAndMember(*name):
+		return true // "a blood thinner, warfarin"
+	}
+	name.Role = b.roleInList(s.opener, *name, allergic)
+	return name.Role != 0
+}
+
+func (b *binder) isClassAndMember(name lex.Item) bool {
+	previous := b.last.head
+	return previous.IsDrugClass() && name.IsDrug() && !b.last.after().Has(lex.Name) || previous.IsDrug() && name.IsDrugClass()
+}
+
+// roleInList makes a name one more reason or reaction, unless the record has it as a medicine or an allergen itself.
+func (b *binder) roleInList(opener, name lex.Item, allergic bool) cue.Set {
+	unless := func(kind chart.Kind, role cue.Set) cue.Set {
+		if b.Named(name).Any(func(f *index.Fact) bool { return f.Kind == kind }) {
+			return 0
+		}
+		return role
+	}
+	after := b.last.after()
+	lastName := after.Only(lex.Name).Last()
+	switch {
+	case after.Only(lex.Name, lex.Word).Last().Role.Has(cue.Link) && opener.Is(lex.Pause) && !name.IsKind(terms.Test, terms.Procedure):
+		return unless(chart.Medicine, cue.Link)
+	case lastName.Role.Has(cue.Causes), b.isReactionTo(b.last.head, lastName), allergic && (opener.Says(cue.With) || opener.Is(lex.Colon)):
+		return unless(chart.Allergy, cue.Causes)
+	}
+	return 0
+}

@@ -1,0 +1,123 @@
+package index
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/guardrails/internal/read"
+	"github.com/smartapp/smartapp/guardrails/internal/reword"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// A chart names a concept only where it knows the whole label. A sentence may be
+// more general than that, so here the concept at a label's head is enough.
+
+var (
+	idioms = lex.NewList("idiom")
+	causes = lex.NewList("cause")
+
+	historyOf = regexp.MustCompile(`^` + lex.NewList("history-of").Pattern() + ` (.*)`)
+	afterHead = regexp.MustCompile(`\s` + lex.NewList("after-head").Pattern() + `\s.*|[,(].*`)
+	causedBy  = regexp.MustCompile(lex.NewList("caused-by").Pattern() + ` (.*)`)
+	// abbreviated finds the "DAS28" of "Disease activity score (DAS28)".
+	abbreviated = regexp.MustCompile(lex.NewList("scoring").Pattern() + `[^(]*\(([A-Z][A-Z0-9-]{2,})\)$`)
+	// productName is what stands before the strength in the label of a medicine that the vocabulary lacks.
+	productName = regexp.MustCompile(`^(\pL{4,}(?: \pL{4,})?) [\d.,]+\b[^/&+]*(?:/\S*[^/&+]*)?$`)
+)
+
+// broaden looks further for what a label names.
+func (f *Fact) broaden() {
+	if m := historyOf.FindStringSubmatch(f.Label); m != nil && f.Kind == chart.Condition {
+		f.IsHistory, f.Means = true, slices.Concat(f.Means, terms.Builtin().Identify(m[1], terms.Condition, terms.Procedure))
+	}
+	// What stands before the first comma holds on its own: "migraine without aura, not intractable".
+	if first, _, ok := strings.Cut(f.Label, ","); ok && len(f.Means) > 0 {
+		if narrower := terms.Builtin().Exact(first, f.Means[0].Kind); narrower != nil && narrower.Is(f.Means[0]) {
+			f.Means = append(slices.Clip(f.Means), narrower)
+		}
+	}
+	if len(f.Means) > 0 {
+		return
+	}
+	switch f.Kind {
+	case chart.Condition:
+		f.Means = headConcepts(f.Label, terms.Condition)
+	case chart.Procedure:
+		f.Means = headConcepts(f.Label, terms.Procedure)
+	case chart.Immunization:
+		// A vaccine may go by its disease alone: "Fluvax (influenza)".
+		for _, part := range strings.FieldsFunc(f.Label, func(r rune) bool { return r == '(' || r == ')' }) {
+			f.Means = append(f.Means, terms.Builtin().Identify(part+" vaccine", terms.Vaccine)...)
+		}
+		f.Means = append(f.Means, conceptsIn(f.Label, func(c *terms.Concept) bool { return c.Kind == terms.Vaccine })...)
+	case chart.Report, chart.Result:
+		// A report of a scan, or a measurement from one, says that the scan was done.
+		imaging, tracing := terms.Builtin().Exact("imaging", terms.Procedure), terms.Builtin().Exact("ECG", terms.Procedure, terms.Test)
+		f.Means = conceptsIn(f.Label, func(c *terms.Concept) bool { return c.Is(imaging) || c.Is(tracing) })
+	}
+}
+
+// broadened gives a reason or a reaction the concept at its head.
+func broadened(t chart.Term) chart.Term {
+	if len(t.Concepts) == 0 && len(t.Label) <= 2*longestRewording {
+		t.Concepts = headConcepts(t.Label, terms.Condition)
+	}
+	return t
+}
+
+// headConcepts finds "epilepsy" in "focal epilepsy", and "lymphedema" in "lymphedema of left arm".
+// It does not find "hypertension" in "ocular hypertension", nor anything in a label that is hedged.
+func headConcepts(label string, kind terms.Kind) []*terms.Concept {
+	// What a procedure was for does not hedge it, as "for lung cancer screening" might seem to.
+	head := afterHead.ReplaceAllString(label, "")
+	if asserted, _, _ := strings.Cut(label, " without "); reword.IsHedged(head) || kind == terms.Condition && reword.IsHedged(asserted) {
+		return nil
+	}
+	words := strings.Fields(head)
+	for i, word := range words {
+		isIdiom := i > 0 && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
+		if found := terms.Builtin().Identify(strings.Join(words[i:], " "), kind); len(found) > 0 && !isIdiom {
+			return found
+		}
+	}
+	return nil
+}
+
+func conceptsIn(label string, wanted func(*terms.Concept) bool) (found []*terms.Concept) {
+	if reword.IsHedged(label) {
+		return nil
+	}
+	for _, name := range read.Plain(label).Flat().Only(lex.Name) {
+		found = append(found, name.Concepts...)
+	}
+	return slices.DeleteFunc(found, func(c *terms.Concept) bool { return !wanted(c) })
+}
+
+// causesIn reads "due to diabetes" and "diabetic" in a condition's own label.
+func causesIn(label string) (found []chart.Term) {
+	if first, _, ok := strings.Cut(label, " "); ok && causes.Has(first) {
+		found = append(found, chart.Term{Concepts: terms.Builtin().Identify(causes.Value(first), terms.Condition)})
+	}
+	if m := causedBy.FindStringSubmatch(label); m != nil {
+		found = append(found, chart.Term{Label: m[1], Concepts: terms.Builtin().Identify(m[1], terms.Condition)})
+	}
+	return found
+}
+
+// ownNames are a fact's names in the record, with the bare name of an unknown product or score.
+func ownNames(f *chart.Fact) []string {
+	names := reword.NamesOf(f.Term)
+	if f.Use != nil && len(f.Concepts) == 0 {
+		if m := productName.FindStringSubmatch(f.Name); m != nil && len(read.Plain(f.Name).Only(lex.Amount)) <= 2 {
+			names = append(names, m[1])
+		}
+	}
+	if m := abbreviated.FindStringSubmatch(f.Label); m != nil && f.Section == fhir.Observations {
+		names = append(names, m[1])
+	}
+	return names
+}

@@ -1,0 +1,73 @@
+package index
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/guardrails/internal/read"
+	"github.com/smartapp/smartapp/terms"
+)
+
+// derive returns the readings that people quote, and that a chart holds only as
+// a part or as halves. Each has the id of the fact that it comes from.
+func derive(facts []*chart.Fact) (derived []*chart.Fact) {
+	byName := map[string]*chart.Fact{}
+	for _, f := range facts {
+		if f.Latest().Value != nil {
+			byName[f.Name] = f
+		}
+	}
+	if pressure := byName["blood pressure"]; pressure != nil {
+		derived = append(derived, pressurePart(pressure, 0, "systolic blood pressure"), pressurePart(pressure, 1, "diastolic blood pressure"))
+	}
+	if group, rh := byName["ABO blood group"], byName["Rh type"]; group != nil && rh != nil {
+		derived = append(derived, bloodType(group, rh)...)
+	}
+	return derived
+}
+
+// renamed gives a part no concept, since the name of the whole must not stand for it.
+func renamed(f *chart.Fact, name string, aliases ...string) *chart.Fact {
+	part := *f
+	part.Term, part.Entries = chart.Term{Label: name, Name: name, Lay: name, Aliases: aliases}, nil
+	return &part
+}
+
+func pressurePart(f *chart.Fact, i int, name string) *chart.Fact {
+	part := renamed(f, name, slices.Concat(terms.Builtin().Exact(name, terms.Test).Names, strings.Fields(name)[:1])...)
+	for _, e := range f.Entries {
+		if v := e.Value; len(v.Numbers) == 2 {
+			e.Value = &chart.Value{Text: strconv.FormatFloat(v.Numbers[i], 'f', -1, 64), Numbers: v.Numbers[i : i+1], Unit: v.Unit}
+			part.Entries = append(part.Entries, e)
+		}
+	}
+	return part
+}
+
+var groupLetters = regexp.MustCompile(`\b(AB|A|B|O)\b`)
+
+func bloodType(group, rh *chart.Fact) []*chart.Fact {
+	letters, sign := groupLetters.FindAllString(group.Latest().Value.Text, -1), Polarity(rh.Latest().Value)
+	if len(letters) != 1 || sign == "" {
+		return nil
+	}
+	whole, e := renamed(group, "blood type", "blood group"), group.Latest()
+	text := letters[0] + " " + sign
+	e.Value = &chart.Value{Text: text, Answer: &chart.Term{Label: "type " + text, Name: text, Lay: text}}
+	whole.Entries = []chart.Entry{e}
+	return []*chart.Fact{whole}
+}
+
+// Polarity is "positive" or "negative" where an answer is a word for either, and no more.
+func Polarity(v *chart.Value) string {
+	if v == nil || v.Answer == nil {
+		return ""
+	}
+	if items := read.Plain(strings.ToLower(v.Text)); len(items) == 1 && items[0].IsPolar() {
+		return items[0].Keys[0]
+	}
+	return ""
+}

@@ -1,0 +1,110 @@
+package read
+
+import (
+	_ "embed" // for the senses
+	"regexp"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/terms"
+)
+
+//go:embed senses.txt
+var sensesText string
+
+// sense is a row of senses.txt.
+type sense struct {
+	// meaning is nil where the word stays as it is.
+	meaning *lex.Item
+	word    test
+	// Both run outwards from the word.
+	before, after []test
+	// holds is the row's "if" or "unless".
+	holds func(sentence lex.Items) bool
+}
+
+// term is one test of a pattern. Only its spellings may have spaces in them.
+var term = regexp.MustCompile(`(?:"[^"]*"|\S)+`)
+
+var senses = sync.OnceValue(func() (all []sense) {
+	for meaning, right := range lex.Rows(sensesText) {
+		pattern, condition, _ := strings.Cut(right, " | ")
+		s := sense{holds: parseCondition(condition)}
+		if meaning != "as-is" {
+			s.meaning = new(lex.ParseMeaning(meaning))
+		}
+		side := &s.before
+		for _, text := range term.FindAllString(pattern, -1) {
+			if own, ok := strings.CutPrefix(text, "["); ok {
+				s.word, side = parseTest(strings.TrimSuffix(own, "]")), &s.after
+			} else {
+				*side = append(*side, parseTest(text))
+			}
+		}
+		slices.Reverse(s.before)
+		all = append(all, s)
+	}
+	return all
+})
+
+func parseCondition(text string) func(lex.Items) bool {
+	word, rest, ok := strings.Cut(text, " ")
+	if !ok {
+		return func(lex.Items) bool { return true }
+	}
+	t := parseTest(rest)
+	return func(sentence lex.Items) bool {
+		return sentence.Any(func(it lex.Item) bool { return t.passes(&it) }) == (word == "if")
+	}
+}
+
+// Settle gives each word the sense that its neighbours call for.
+func Settle(items lex.Items) lex.Items {
+	sentence := items.Flat()
+	for i := range items {
+		it := &items[i]
+		it.Inner = Settle(it.Inner)
+		at := slices.IndexFunc(senses(), func(s sense) bool {
+			return s.word.passes(it) && follow(s.before, items, i-1, -1) && follow(s.after, items, i+1, 1) && s.holds(sentence)
+		})
+		if at >= 0 && senses()[at].meaning != nil {
+			meaning := senses()[at].meaning
+			it.Class, it.Cues, it.Keys = meaning.Class, meaning.Cues, meaning.Keys
+		}
+	}
+	for i, it := range items {
+		if next := items.Next(i + 1); it.IsPolar() && items.At(next).Is(lex.Name) {
+			nameTest(it, &items[next])
+		}
+	}
+	return items
+}
+
+// nameTest lets the disease of "positive for COVID-19" name its test. A lasting
+// infection can be there though one test for it is negative.
+func nameTest(flag lex.Item, name *lex.Item) {
+	if test := terms.Builtin().Exact(name.Text+" test", terms.Test); test != nil && (flag.HasKey("positive") || !name.IsMajor()) {
+		name.Concepts = []*terms.Concept{test}
+	}
+}
+
+// follow reports whether the items from i on, in one direction, pass the tests in turn.
+func follow(tests []test, items lex.Items, i, way int) bool {
+	if len(tests) == 0 {
+		return true
+	}
+	t := tests[0]
+	if t.repeats && follow(tests[1:], items, i, way) {
+		return true
+	}
+	for items.At(i).Is(lex.Connector) && !t.spells(items[i].Text) {
+		i += way
+	}
+	it := items.At(i)
+	if !t.repeats {
+		return t.passes(&it) && follow(tests[1:], items, i+way, way)
+	}
+	return !isEdge(&it) && t.passes(&it) && follow(tests, items, i+way, way)
+}
