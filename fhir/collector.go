@@ -1,6 +1,7 @@
 package fhir
 
 import (
+	"bytes"
 	"cmp"
 	"maps"
 	"reflect"
@@ -57,6 +58,9 @@ func (c *collector) addResource(resourceType string, raw []byte, at place) error
 		return nil
 	}
 	c.seen++
+	if resourceType == "Patient" && bytes.Contains(raw, restrictedViewTag) {
+		c.gaps.add(restrictedView, noSections)
+	}
 	if k, ok := kinds[resourceType]; ok {
 		return c.addDecoded(resourceType, k, raw, at)
 	}

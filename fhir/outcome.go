@@ -93,6 +93,11 @@ var (
 	leftWithheld = cause{one: "The file says that the patient's sharing preferences withheld entries from it"}
 )
 
+// restrictedViewTag is the system of the tag on the Patient of a patient's or a proxy's export.
+var restrictedViewTag = []byte(`"urn:smartapp:view"`)
+
+var restrictedView = cause{one: "The file was made from a view that may not show everything in the record"}
+
 // addExportOutcome reports whether raw is an export's account of what it lacks, and takes it if so.
 func (c *collector) addExportOutcome(raw []byte) bool {
 	outcome, _, err := unmarshal[operationOutcome](raw)

@@ -18,7 +18,7 @@ var errSomeoneElse = fmt.Errorf("%w: it holds entries about someone else", ErrNo
 var tolerable = []cause{
 	unreadablePart, olderForm, invalidDate, doubtfulEncoding, missingPages, failedRequest, reportedPartial, reportedProblem,
 	sectionWithheld, sectionAsText, listedButAbsent, replacedPatient, assumedSubject, rivalVersions, markedDeleted,
-	unnamedMedicine, matchedByName, unreadDispenses, otherLeftOut, leftUnread, leftWithheld,
+	unnamedMedicine, matchedByName, unreadDispenses, otherLeftOut, leftUnread, leftWithheld, restrictedView,
 }
 
 // checkAllRead refuses an input of which an entry was lost.

@@ -155,6 +155,7 @@ func TestARestrictedExportIsNotReadBackAsNone(t *testing.T) {
 			lacks(t, text(t, c), "latex", "lithium", "are recorded")
 		}
 		has(t, text(t, readBack(chart.ForProxy, format, shown)), "withheld or incomplete, so any part of the record")
+		has(t, text(t, readBack(chart.ForPatient, format, shown)), "may not show everything")
 		if unread := readBack(chart.ForPatient, format, shown).Unread(); len(unread) > 0 {
 			t.Errorf("a patient's whole record reads back without %v", unread)
 		}
