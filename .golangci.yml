@@ -78,7 +78,7 @@ linters:
             - github.com/smartapp/smartapp/fhir
             - github.com/smartapp/smartapp/internal/lists
         guardrails:
-          files: ["${base-path}/guardrails/*.go", "!$test"]
+          files: ["${base-path}/guardrails/*.go", "${base-path}/guardrails/**/*.go", "!$test"]
           list-mode: lax
           deny: *others
           allow:
@@ -86,7 +86,7 @@ linters:
             - github.com/smartapp/smartapp/fhir
             - github.com/smartapp/smartapp/terms
             - github.com/smartapp/smartapp/internal/lists
-            - github.com/smartapp/smartapp/internal/prose
+            - github.com/smartapp/smartapp/guardrails/internal
         summarizer:
           files: ["${base-path}/summarizer/*.go", "!$test"]
           list-mode: lax

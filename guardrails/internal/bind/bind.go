@@ -22,6 +22,8 @@ type Claim struct {
 	Said lex.Items
 	// Near are dates of the sentence that it may lie on, though it need not.
 	Near lex.Items
+
+	isOnlyReason bool
 }
 
 // Claims returns a sentence's claims, and whatever belongs to none of them.
@@ -40,7 +42,10 @@ func Claims(r *index.Record, items lex.Items) (claims []Claim, loose lex.Items) 
 		}
 	}
 	for _, cl := range append(share(b.clauses), b.counts...) {
-		claims = append(claims, b.openAsides(cl)...)
+		// The pain of "pain is managed with gabapentin" may be in the record only as that reason.
+		if !cl.isOnlyReason || len(r.Named(cl.Head)) > 0 {
+			claims = append(claims, b.openAsides(cl)...)
+		}
 	}
 	return claims, loose
 }

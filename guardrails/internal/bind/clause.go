@@ -32,6 +32,10 @@ func (c *clause) reasonsFor(m *member) (reasons lex.Items) {
 		members = []*member{last}
 	}
 	for _, earlier := range members {
+		earlier.isOnlyReason = len(earlier.said())+len(c.heading) == 0
+		if verb := m.lead.At(m.lead.Find(cue.Back)); verb.Says(cue.Past) {
+			earlier.remarks = append(earlier.remarks, verb.As(lex.Cue, cue.History))
+		}
 		reason := earlier.head
 		reason.Role, reason.Cues = cue.Link, 0
 		reasons = append(reasons, reason)
@@ -46,6 +50,8 @@ type member struct {
 	lead, trail, remarks lex.Items
 	// datesRest is true where its dates are those of what follows, as a visit's are.
 	datesRest bool
+	// isOnlyReason is true where nothing is said of it but that the next member is for it.
+	isOnlyReason bool
 }
 
 func newMember(s segment, at int) *member {

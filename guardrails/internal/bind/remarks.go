@@ -8,6 +8,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -28,7 +29,7 @@ func (b *binder) remark(s segment) {
 func (b *binder) subjectsOf(s segment) []*member {
 	list, said := b.current().members, s.items.Cues()
 	lastAnd := func(also func(*member) bool) []*member {
-		return slices.DeleteFunc(slices.Clone(list), func(m *member) bool { return m != b.last && !also(m) })
+		return lists.Where(list, func(m *member) bool { return m == b.last || also(m) })
 	}
 	switch {
 	case s.opener.Text == lex.Comma && isVerdict(s.items):
@@ -43,18 +44,28 @@ func (b *binder) subjectsOf(s segment) []*member {
 		return list
 	case said.Has(cue.Ended) && b.last.head.IsKind(terms.Procedure) && b.last.lead.Says(cue.Back|cue.Verb) && len(b.clauses) > 1:
 		return b.clauses[len(b.clauses)-2].members // in "was treated with a cast and healed", the injury healed
-	case s.items.Any(lex.Item.IsPair) && !b.last.trail.Any(lex.Item.IsPair):
-		// In "BP 150/90 with pulse 80, up from 140/85", the pair can only be the pressure.
-		if i := slices.IndexFunc(list, func(m *member) bool { return m.trail.Any(lex.Item.IsPair) }); i >= 0 {
-			return list[i : i+1]
-		}
-		return list
+	case b.ownerOfValue(s.items) != nil:
+		return []*member{b.ownerOfValue(s.items)}
 	case s.opener.Text != lex.Comma || said.Has(cue.Relative):
 		return []*member{b.last}
 	case said.Has(cue.Ordered):
 		return list
 	}
 	return lastAnd(func(m *member) bool { return m.isBare() && !s.items.Has(lex.Name, lex.Amount, lex.Date) })
+}
+
+// ownerOfValue finds the reading that an earlier value can be of, where that is not the last member:
+// "BP 150/90 with pulse 80, up from 140/85", "LDL 58 on atorvastatin, down from 164".
+func (b *binder) ownerOfValue(remark lex.Items) *member {
+	if !remark.Only(lex.Amount).HasRole(cue.From) {
+		return nil
+	}
+	for _, m := range slices.Backward(b.allMembers()) {
+		if m.trail.Has(lex.Amount) && !m.head.IsDrug() && m.trail.Any(lex.Item.IsPair) == remark.Any(lex.Item.IsPair) {
+			return m
+		}
+	}
+	return nil
 }
 
 func (b *binder) allMembers() (all []*member) {

@@ -32,7 +32,7 @@ func share(clauses []*clause) (claims []Claim) {
 			if m.datesRest && m.own().HasDate() {
 				leading = m.own().Only(lex.Date)
 			}
-			claims = append(claims, Claim{Head: m.head, Said: said})
+			claims = append(claims, Claim{Head: m.head, Said: said, isOnlyReason: m.isOnlyReason && familiesOf(said) == 0})
 		}
 	}
 	markNearDates(claims)

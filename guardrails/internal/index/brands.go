@@ -1,13 +1,14 @@
 package index
 
 import (
-	_ "embed" // for the brands
+	_ "embed" // for the data file
 	"slices"
 	"strings"
 	"unicode"
 
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -33,11 +34,22 @@ func (f *Fact) IsOtherProduct(name lex.Item) bool {
 		for _, other := range c.Names[1:] {
 			isBrand := unicode.IsUpper(rune(other[0])) && other != strings.ToUpper(other)
 			if c.Kind == terms.Ingredient && isBrand && terms.Key(other) == key {
-				return len(f.Concepts) > 1 || slices.Contains(narrowBrands, other)
+				return len(f.Concepts) > 1 && !f.isCombination(c) || slices.Contains(narrowBrands, other)
 			}
 		}
 	}
 	return false
+}
+
+// isCombination reports whether a brand has all the ingredients of a combination, and no others.
+func (f *Fact) isCombination(brand *terms.Concept) bool {
+	if len(f.Concepts) < 2 || brand.Kind != terms.Ingredient || !lists.All(f.Concepts, brand.Is) {
+		return false
+	}
+	isOwn := func(c *terms.Concept) bool {
+		return c == brand || c.Kind != terms.Ingredient || slices.Contains(f.Concepts, c)
+	}
+	return lists.All(brand.Lineage(), isOwn) && !slices.Contains(narrowBrands, brand.Name)
 }
 
 // mentions reports whether one of the fact's names has the words in it.

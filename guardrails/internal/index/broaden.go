@@ -72,15 +72,18 @@ func broadened(t chart.Term) chart.Term {
 // headConcepts finds "epilepsy" in "focal epilepsy", and "lymphedema" in "lymphedema of left arm".
 // It does not find "hypertension" in "ocular hypertension", nor anything in a label that is hedged.
 func headConcepts(label string, kind terms.Kind) []*terms.Concept {
-	// What a procedure was for does not hedge it, as "for lung cancer screening" might seem to.
 	head := afterHead.ReplaceAllString(label, "")
-	if asserted, _, _ := strings.Cut(label, " without "); reword.IsHedged(head) || kind == terms.Condition && reword.IsHedged(asserted) {
+	// What a procedure was for does not hedge it, as "for lung cancer screening" might seem to.
+	if rest, _, _ := strings.Cut(label[len(head):], " without "); kind == terms.Condition && reword.IsHedged(rest) {
 		return nil
+	}
+	if exact := terms.Builtin().Exact(head, kind); exact != nil {
+		return []*terms.Concept{exact}
 	}
 	words := strings.Fields(head)
 	for i, word := range words {
 		isIdiom := i > 0 && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
-		if found := terms.Builtin().Identify(strings.Join(words[i:], " "), kind); len(found) > 0 && !isIdiom {
+		if found := terms.Builtin().Identify(strings.Join(words[i:], " "), kind); len(found) > 0 && !isIdiom && !reword.IsHedged(head) {
 			return found
 		}
 	}
@@ -108,6 +111,21 @@ func causesIn(label string) (found []chart.Term) {
 	return found
 }
 
+// narrowCauses lets "neuropathy due to type 2 diabetes" say which kind the record's plain "diabetes" is.
+func (r *Record) narrowCauses() {
+	current := r.Facts.Where(func(f *Fact) bool { return f.Kind == chart.Condition && f.State == chart.Active && !f.Unconfirmed })
+	for _, complication := range current {
+		for _, cause := range causesIn(complication.Label) {
+			for _, kind := range cause.Concepts {
+				general := current.Where(func(f *Fact) bool { return len(f.Concepts) == 1 && kind.Is(f.Concepts[0]) })
+				if len(general) == 1 && general[0].Concepts[0].Tagged("major") && !reword.IsHedged(complication.Label) {
+					general[0].Means = append(slices.Clip(general[0].Means), kind)
+				}
+			}
+		}
+	}
+}
+
 // ownNames are a fact's names in the record, with the bare name of an unknown product or score.
 func ownNames(f *chart.Fact) []string {
 	names := reword.NamesOf(f.Term)
@@ -116,7 +134,7 @@ func ownNames(f *chart.Fact) []string {
 			names = append(names, m[1])
 		}
 	}
-	if m := abbreviated.FindStringSubmatch(f.Label); m != nil && f.Section == fhir.Observations {
+	if m := abbreviated.FindStringSubmatch(f.Label); m != nil && (f.Section == fhir.Observations || f.Section == fhir.Procedures) {
 		names = append(names, m[1])
 	}
 	return names

@@ -7,7 +7,9 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
+	"github.com/smartapp/smartapp/guardrails/internal/reword"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -50,7 +52,7 @@ func pressurePart(f *chart.Fact, i int, name string) *chart.Fact {
 var groupLetters = regexp.MustCompile(`\b(AB|A|B|O)\b`)
 
 func bloodType(group, rh *chart.Fact) []*chart.Fact {
-	letters, sign := groupLetters.FindAllString(group.Latest().Value.Text, -1), Polarity(rh.Latest().Value)
+	letters, sign := groupLetters.FindAllString(group.Latest().Value.Text, -1), Polarity(rh.Latest().Value, reword.Of(rh.Term))
 	if len(letters) != 1 || sign == "" {
 		return nil
 	}
@@ -61,13 +63,15 @@ func bloodType(group, rh *chart.Fact) []*chart.Fact {
 	return []*chart.Fact{whole}
 }
 
-// Polarity is "positive" or "negative" where an answer is a word for either, and no more.
-func Polarity(v *chart.Value) string {
+// Polarity is "positive" or "negative" where an answer is a word for either, with
+// at most the question's own words beside it: "urine nitrite positive".
+func Polarity(v *chart.Value, question *reword.Wording) string {
 	if v == nil || v.Answer == nil {
 		return ""
 	}
-	if items := read.Plain(strings.ToLower(v.Text)); len(items) == 1 && items[0].IsPolar() {
-		return items[0].Keys[0]
+	said := read.Plain(strings.ToLower(v.Text)).Where(func(it lex.Item) bool { return it.IsPolar() || !question.Has(it.Text) })
+	if len(said) == 1 && said[0].IsPolar() {
+		return said[0].Keys[0]
 	}
 	return ""
 }

@@ -23,8 +23,8 @@ var (
 	conditional  = lex.NewList("conditional")
 
 	unconditional = regexp.MustCompile(lex.NewList("unconditional").Pattern())
-	// spelledOut matches the brackets of "2 (two) times", and the "total" of "2 tablets (40 mg total)".
-	spelledOut = regexp.MustCompile(`(\d) \(` + lex.NewList("spelled-number").Pattern() + `\)| total(\))`)
+	// spelledOut matches the brackets of "2 (two) times", the "total" of "2 tablets (40 mg total)", and SNOMED CT's tag.
+	spelledOut = regexp.MustCompile(`(\d) \(` + lex.NewList("spelled-number").Pattern() + `\)| total(\))| \(qualifier value\)`)
 )
 
 // takeText reports whether the text was plain enough to take.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -120,15 +121,13 @@ func (d *Dosage) HasKey(key string) bool {
 	return slices.Contains(d.Keys, key) || slices.Contains(d.Implied, key)
 }
 
-func frequencies(keys []string) []string {
-	return slices.DeleteFunc(slices.Clone(keys), func(k string) bool { return !lex.IsFrequencyKey(k) })
-}
+func frequencies(keys []string) []string { return lists.Where(keys, lex.IsFrequencyKey) }
 
 var timesOfDay = lex.NewList("time-of-day")
 
 // TimesOfDay returns those of the keys that name one, each once.
 func TimesOfDay(keys []string) []string {
-	return slices.DeleteFunc(slices.Clone(timesOfDay.Phrases()), func(k string) bool { return !slices.Contains(keys, k) })
+	return lists.Where(timesOfDay.Phrases(), func(k string) bool { return slices.Contains(keys, k) })
 }
 
 // SameAmount allows an exact change of unit, and no rounding.

@@ -9,6 +9,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -42,9 +43,7 @@ type Facts []*Fact
 func (s Facts) Any(test func(*Fact) bool) bool { return slices.ContainsFunc(s, test) }
 
 // Where copies the facts that pass.
-func (s Facts) Where(test func(*Fact) bool) Facts {
-	return slices.DeleteFunc(slices.Clone(s), func(f *Fact) bool { return !test(f) })
-}
+func (s Facts) Where(test func(*Fact) bool) Facts { return lists.Where(s, test) }
 
 // Named returns the facts that a head could be about. A hint, or an answer
 // with no question, counts only where no reading is named outright.
@@ -79,7 +78,8 @@ func (f *Fact) isReworded(name lex.Item) bool {
 }
 
 func (f *Fact) matches(name lex.Item, key string) bool {
-	return slices.Contains(f.keys, key) || name.Covers(f.Means...) || name.Fit != lex.Hinted && f.isReworded(name)
+	return slices.Contains(f.keys, key) || name.Covers(f.Means...) || name.Fit != lex.Hinted && f.isReworded(name) ||
+		slices.ContainsFunc(name.Concepts, f.isCombination)
 }
 
 // IsNamedBy reports whether a name is the fact's own, a synonym, or more general.
@@ -89,9 +89,7 @@ func (f *Fact) IsNamedBy(name lex.Item) bool { return f.matches(name, terms.Key(
 func (f *Fact) IsSpelledAs(name lex.Item) bool { return slices.Contains(f.keys, terms.Key(name.Text)) }
 
 // IsSameAs reports whether a name has one of the fact's very concepts, and not just a broader one.
-func (f *Fact) IsSameAs(name lex.Item) bool {
-	return slices.ContainsFunc(name.Concepts, func(c *terms.Concept) bool { return slices.Contains(f.Means, c) })
-}
+func (f *Fact) IsSameAs(name lex.Item) bool { return lists.Overlap(name.Concepts, f.Means) }
 
 // IsNamedInFull reports whether names give the fact itself, not just its class or one part of it.
 func (f *Fact) IsNamedInFull(names ...lex.Item) bool {

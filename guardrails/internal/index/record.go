@@ -13,6 +13,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -54,6 +55,7 @@ func New(ch *chart.Chart) *Record {
 		}
 		r.Facts = append(r.Facts, f)
 	}
+	r.narrowCauses()
 	return r
 }
 
@@ -65,7 +67,7 @@ func (r *Record) addNames(f *Fact) {
 	f.broaden()
 	term := f.Term
 	term.Concepts = f.Means
-	f.Words = reword.Of(term, slices.DeleteFunc(slices.Clone(f.Details), func(d string) bool { return d == Remission })...)
+	f.Words = reword.Of(term, lists.Without(f.Details, func(d string) bool { return d == Remission })...)
 	// The details tell a left knee's wording from a right knee's.
 	f.Words.Label, f.Words.IsReading = strings.Join(append([]string{f.Label}, f.Details...), "\t"), f.IsReading()
 	if f.Use != nil {

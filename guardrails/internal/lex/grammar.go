@@ -87,7 +87,7 @@ var Units = sync.OnceValue(func() *Phrases {
 var classes = map[string]Class{
 	"word": Word, "refused": Refused, "connector": Connector, "pause": Pause, "colon": Colon, "cue": Cue, "name": Name,
 	"death": Death, "number": Amount, "ordinal": Ordinal, "date": Date, "dosing": Dosing, "flag": Flag, "sex": Sex, "age": Age,
-	"marital": Marital, "month": Month, "bound": Bound, "length": Length, "topic": Topic, "during": During,
+	"marital": Marital, "month": Month, "bound": Bound, "length": Length, "topic": Topic, "during": During, "aside": Aside,
 }
 
 // ClassNamed returns the class that a word of a data file stands for.

@@ -14,6 +14,7 @@ var (
 	feet           = lex.NewList("feet")
 	inches         = lex.NewList("inches")
 	andAHalf       = lex.NewList("and-a-half")
+	fractions      = lex.NewList("fraction")
 	pairJoiners    = lex.NewList("pair")
 	ordinalEndings = lex.NewList("ordinal-ending")
 	times          = lex.NewList("times")
@@ -45,11 +46,17 @@ func isRepetition(tokens []terms.Token) bool {
 	return it.IsRepetition
 }
 
-// amount reads "5", "5 mg", "120/80 mmHg", "1 to 2 tablets", "4 out of 10", "5 feet 7", "60th", "3 times" and "x2".
+// amount reads "5", "5 mg", "120/80 mmHg", "1 to 2 tablets", "4 out of 10", "half a tablet", "5 feet 7", "60th", "3 times" and "x2".
 func amount(tokens []terms.Token) (lex.Item, int) {
 	if m := timesPattern.FindStringSubmatch(tokens[0].Key); m != nil {
 		n, _ := strconv.ParseFloat(m[1], 64)
 		return lex.Item{Class: lex.Amount, Numbers: []float64{n}, Step: 1, IsRepetition: true}, 1
+	}
+	if share, end := fractions.At(tokens, 0); end > 0 {
+		unit, length := lex.Units().Longest(tokens[end:])
+		if n, _ := strconv.ParseFloat(share, 64); unit.IsCount() && (length > 0 || !tokens[0].IsNumber()) {
+			return lex.Item{Class: lex.Amount, Numbers: []float64{n}, Unit: unit.Unit}, end + length
+		}
 	}
 	first, ok := numberAt(tokens, 0)
 	if !ok {

@@ -28,7 +28,7 @@ type feature func(*lex.Item) bool
 
 var paired = lex.NewList("paired")
 
-// features are those that are neither a class, a cue nor a table.
+// features are those that are neither a class, a cue, a table nor a key.
 var features = map[string]feature{
 	"any":    func(*lex.Item) bool { return true },
 	"edge":   isEdge,
@@ -39,7 +39,7 @@ var features = map[string]feature{
 	"answer": (*lex.Item).IsAnswer,
 	"unit":   func(it *lex.Item) bool { return it.Unit != nil },
 	"hint":   func(it *lex.Item) bool { return it.Fit == lex.Hinted && len(it.Concepts) == 0 },
-	"needed": func(it *lex.Item) bool { return it.HasKey(lex.AsNeeded) },
+	"mass":   func(it *lex.Item) bool { return it.Measures("mass") },
 	"paired": func(it *lex.Item) bool { return paired.HasRoot(lex.RootOf(it.Text)) },
 }
 
@@ -74,6 +74,9 @@ func parseFeature(name string) feature {
 	}
 	if table, ok := strings.CutPrefix(name, ":"); ok {
 		return func(it *lex.Item) bool { return it.IsKind(terms.Kind(table)) }
+	}
+	if key, ok := strings.CutPrefix(name, "="); ok {
+		return func(it *lex.Item) bool { return it.HasKey(key) }
 	}
 	if features[name] == nil {
 		panic(fmt.Sprintf("guardrails: unknown test %q", name))

@@ -1,7 +1,7 @@
 package read
 
 import (
-	_ "embed" // for the senses
+	_ "embed" // for the data file
 	"regexp"
 	"slices"
 	"strings"
@@ -28,26 +28,30 @@ type sense struct {
 // term is one test of a pattern. Only its spellings may have spaces in them.
 var term = regexp.MustCompile(`(?:"[^"]*"|\S)+`)
 
-var senses = sync.OnceValue(func() (all []sense) {
-	for meaning, right := range lex.Rows(sensesText) {
-		pattern, condition, _ := strings.Cut(right, " | ")
-		s := sense{holds: parseCondition(condition)}
-		if meaning != "as-is" {
-			s.meaning = new(lex.ParseMeaning(meaning))
-		}
-		side := &s.before
-		for _, text := range term.FindAllString(pattern, -1) {
-			if own, ok := strings.CutPrefix(text, "["); ok {
-				s.word, side = parseTest(strings.TrimSuffix(own, "]")), &s.after
-			} else {
-				*side = append(*side, parseTest(text))
-			}
-		}
-		slices.Reverse(s.before)
-		all = append(all, s)
+var senses = sync.OnceValue(func() (all []*sense) {
+	for meaning, where := range lex.Rows(sensesText) {
+		all = append(all, parseSense(meaning, where))
 	}
 	return all
 })
+
+func parseSense(meaning, where string) *sense {
+	pattern, condition, _ := strings.Cut(where, " | ")
+	s := &sense{holds: parseCondition(condition)}
+	if meaning != "as-is" {
+		s.meaning = new(lex.ParseMeaning(meaning))
+	}
+	side := &s.before
+	for _, text := range term.FindAllString(pattern, -1) {
+		if own, ok := strings.CutPrefix(text, "["); ok {
+			s.word, side = parseTest(strings.TrimSuffix(own, "]")), &s.after
+		} else {
+			*side = append(*side, parseTest(text))
+		}
+	}
+	slices.Reverse(s.before)
+	return s
+}
 
 func parseCondition(text string) func(lex.Items) bool {
 	word, rest, ok := strings.Cut(text, " ")
@@ -66,9 +70,7 @@ func Settle(items lex.Items) lex.Items {
 	for i := range items {
 		it := &items[i]
 		it.Inner = Settle(it.Inner)
-		at := slices.IndexFunc(senses(), func(s sense) bool {
-			return s.word.passes(it) && follow(s.before, items, i-1, -1) && follow(s.after, items, i+1, 1) && s.holds(sentence)
-		})
+		at := slices.IndexFunc(senses(), func(s *sense) bool { return s.fits(items, i, sentence) })
 		if at >= 0 && senses()[at].meaning != nil {
 			meaning := senses()[at].meaning
 			it.Class, it.Cues, it.Keys = meaning.Class, meaning.Cues, meaning.Keys
@@ -88,6 +90,10 @@ func nameTest(flag lex.Item, name *lex.Item) {
 	if test := terms.Builtin().Exact(name.Text+" test", terms.Test); test != nil && (flag.HasKey("positive") || !name.IsMajor()) {
 		name.Concepts = []*terms.Concept{test}
 	}
+}
+
+func (s *sense) fits(items lex.Items, i int, sentence lex.Items) bool {
+	return s.word.passes(&items[i]) && follow(s.before, items, i-1, -1) && follow(s.after, items, i+1, 1) && s.holds(sentence)
 }
 
 // follow reports whether the items from i on, in one direction, pass the tests in turn.

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -22,8 +23,9 @@ var (
 	comparing = lex.NewList("comparing")
 	ordering  = lex.NewList("ordering")
 
-	bothSides = regexp.MustCompile(`(?i)\bleft\b.*\bright\b|\bright\b.*\bleft\b`)
-	bracket   = regexp.MustCompile(` [(\[][^)\]]*[)\]]`)
+	unspecified = regexp.MustCompile(lex.NewList("unspecified").Pattern())
+	bothSides   = regexp.MustCompile(`(?i)\bleft\b.*\bright\b|\bright\b.*\bleft\b`)
+	bracket     = regexp.MustCompile(` [(\[][^)\]]*[)\]]`)
 )
 
 const (
@@ -41,7 +43,7 @@ func DependsOnOrder(label string) bool { return ordering.In(label) || bothSides.
 
 // IsHedged reports whether a text has a word that keeps it from asserting what it names.
 func IsHedged(text string) bool {
-	for stem := range lex.Roots(text) {
+	for stem := range lex.Roots(unspecified.ReplaceAllString(text, "")) {
 		if essential.HasRoot(stem.Root) || negators.Has(stem.Key) || hedges.Has(stem.Key) {
 			return true
 		}
@@ -114,6 +116,9 @@ func (p *phraseSet) addName(phrase string) {
 
 // addLabel takes a name from the record, which may be shortened around its head noun.
 func (p *phraseSet) addLabel(label string) {
+	if strings.Contains(label, "not ") {
+		label = unspecified.ReplaceAllString(label, "")
+	}
 	optional := map[string]bool{lex.VaccineRoot(): true}
 	for stem := range lex.Roots(label) {
 		optional[stem.Root] = optional[stem.Root] || isModifier(stem) || light.HasRoot(stem.Root)
@@ -178,7 +183,7 @@ type name struct {
 
 func (n name) fitOf(said []string, isReading bool) lex.Fit {
 	keeps := func(roots []string) bool {
-		return !slices.ContainsFunc(roots, func(root string) bool { return !slices.Contains(said, root) })
+		return lists.All(roots, func(root string) bool { return slices.Contains(said, root) })
 	}
 	if keeps(n.core) {
 		return lex.Whole

@@ -41,7 +41,8 @@ func (j *Judge) absence(cl bind.Claim, named index.Facts) {
 	if !said.Has(cue.Roles) && len(head.Concepts) == 1 {
 		section, ok = conceptSections[head.Concepts[0].Kind]
 	}
-	switch present := named.Where(func(f *index.Fact) bool { return isDeniedBy(f, head, said) }); {
+	isDenied := func(f *index.Fact) bool { return isDeniedBy(f, head, said) }
+	switch present := named.Where(isDenied); {
 	case !ok:
 		j.fail("negation", head, "the record does not bear out the absence of “%s”", head.Text)
 	case !j.record.Chart.Complete(section):
@@ -52,15 +53,15 @@ func (j *Judge) absence(cl bind.Claim, named index.Facts) {
 		j.fail("negation", head, "the record has %s", present[0].Name)
 	case head.Is(lex.Cue):
 		j.supportEmpty(section, !said.Has(cue.Drugs|cue.Foods))
-	case j.record.Facts.Any(func(f *index.Fact) bool { return f.Insight == nil && couldBe(f, head, section) }):
+	case j.record.Facts.Any(func(f *index.Fact) bool { return f.Insight == nil && isDenied(f) && couldBe(f, head, section) }):
 		j.fail("negation", head, "the record has entries that could be “%s” under another name", head.Text)
 	}
 }
 
-// isDeniedBy reports whether a fact that the head names is among those said to be absent.
+// isDeniedBy reports whether a fact is of the sort that is said to be absent.
 func isDeniedBy(f *index.Fact, head lex.Item, said cue.Set) bool {
 	switch {
-	case said.Has(ofNow) && f.IsListed() && !f.Current():
+	case said.Has(ofNow) && f.IsListed() && !f.Current(), said&cue.Roles == cue.Medicine && f.Kind == chart.Allergy:
 		return false
 	case !head.Is(lex.Cue) || !said.Has(cue.Drugs|cue.Foods):
 		return true

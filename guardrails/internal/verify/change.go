@@ -8,6 +8,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 const notBorneOut = "the readings of %s do not bear out “%s”"
@@ -66,7 +67,7 @@ func (t *trial) checkChange(points []*point, steps lex.Items) {
 func endsOfChange(points []*point) []*point {
 	for _, p := range slices.Backward(points[1:]) {
 		if p.valueIs(cue.To) {
-			return slices.DeleteFunc(slices.Clone(points), func(o *point) bool {
+			return lists.Without(points, func(o *point) bool {
 				return o.value != nil && !o.valueIs(cue.From|cue.To) && o.value.Start > p.value.Start
 			})
 		}

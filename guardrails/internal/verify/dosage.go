@@ -8,6 +8,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -23,7 +24,7 @@ func (t *trial) checkDosage(values lex.Items) (rest lex.Items) {
 			gaveDose = gaveDose || d.IsDose(it)
 			t.checkAmount(it)
 		case it.Is(lex.Dosing):
-			if !hasAll(it.Keys, d.HasKey) && !t.isParticular(it) {
+			if !lists.All(it.Keys, d.HasKey) && !t.isParticular(it) {
 				t.fail("schedule", it, "record says %s, sentence says %s", t.regimen(), it.Text)
 			}
 		case it.Is(lex.Quote):
@@ -50,10 +51,6 @@ func (t *trial) checkDosage(values lex.Items) (rest lex.Items) {
 }
 
 func (t *trial) regimen() string { return cmp.Or(t.f.Use.Regimen, t.f.Use.Directions, "no dosage") }
-
-func hasAll(keys []string, has func(string) bool) bool {
-	return !slices.ContainsFunc(keys, func(key string) bool { return !has(key) })
-}
 
 func sameText(a, b string) bool {
 	return b != "" && strings.EqualFold(strings.TrimRight(a, ". "), strings.TrimRight(b, ". "))

@@ -30,7 +30,7 @@ func (t *trial) flagFits(flag lex.Item, v *chart.Value) bool {
 		return true
 	case flag.IsPolar():
 		grew := t.f.Words.Has("culture") && organism.MatchString(v.Text) && !sterile.In(v.Text)
-		return flag.HasKey(index.Polarity(v)) || flag.HasKey("positive") && grew
+		return flag.HasKey(index.Polarity(v, t.f.Words)) || flag.HasKey("positive") && grew
 	case flag.HasKey("preliminary"):
 		return v.Preliminary
 	case flag.HasKey("abnormal"):
@@ -58,8 +58,9 @@ func (t *trial) checkFlagsTogether(values lex.Items) bool {
 
 // hasPositivePeer stands in the way of "negative for influenza" where one strain was found.
 func (t *trial) hasPositivePeer() bool {
-	isPositive := func(e chart.Entry) bool {
-		return !e.Start.Before(t.matched[0].Start) && index.Polarity(e.Value) == "positive"
-	}
-	return t.alike().Any(func(p *index.Fact) bool { return p != t.f && slices.ContainsFunc(p.Entries, isPositive) })
+	return t.alike().Any(func(p *index.Fact) bool {
+		return p != t.f && slices.ContainsFunc(p.Entries, func(e chart.Entry) bool {
+			return !e.Start.Before(t.matched[0].Start) && index.Polarity(e.Value, p.Words) == "positive"
+		})
+	})
 }

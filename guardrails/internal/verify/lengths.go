@@ -7,6 +7,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // checkLength holds "for 7 days" against a course, or else the times that the entries span.
@@ -38,7 +39,7 @@ func (t *trial) spans(said lex.Item) (spans []float64) {
 	if t.f.IsReading() {
 		series = t.entries()
 	} else if said.HasKey("apart") {
-		series = slices.DeleteFunc(slices.Clone(t.f.Entries), func(e chart.Entry) bool { return !t.inStatedTime(e) })
+		series = lists.Where(t.f.Entries, t.inStatedTime)
 	}
 	if len(series) > 1 {
 		between(series[len(series)-1].Start, series[0].Start)

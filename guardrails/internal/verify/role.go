@@ -7,6 +7,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -71,7 +72,7 @@ func (t *trial) widensAllergy() bool {
 // needsRole reports whether the head, with no word for its role, would be read as something else.
 func (t *trial) needsRole() bool {
 	f, head := t.f, t.head
-	isDisease := head.IsKind(terms.Condition) && !slices.ContainsFunc(head.Concepts, func(c *terms.Concept) bool { return c.Kind != terms.Condition })
+	isDisease := head.IsKind(terms.Condition) && lists.All(head.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Condition })
 	switch {
 	case f.Kind == chart.Allergy:
 		return true

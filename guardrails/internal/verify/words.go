@@ -9,6 +9,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -61,7 +62,7 @@ func (t *trial) isParticular(it lex.Item) bool {
 	return slices.ContainsFunc(t.entries(), func(e chart.Entry) bool {
 		p := t.Particulars(e)
 		if it.Is(lex.Dosing) {
-			return hasAll(it.Keys, func(key string) bool { return slices.Contains(p.Keys, key) })
+			return lists.All(it.Keys, func(key string) bool { return slices.Contains(p.Keys, key) })
 		}
 		return p.Words.Has(it.Text)
 	})
