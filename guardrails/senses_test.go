@@ -57,3 +57,40 @@ func TestHalfATablet(t *testing.T) {
 		scene{directed("Baclofen 10 mg tablet", "1/2 tablet daily"), "You take half a baclofen tablet daily.", of("Baclofen 10 mg daily.", "Baclofen 20 mg daily.")},
 	)
 }
+
+func TestATreatmentTakesItsTenseFromTheIllness(t *testing.T) {
+	treated := func(status string) []string {
+		return of(condition("Acute bronchitis", status, `,"onsetDateTime":"2020-12-03"`), medicine("Acetaminophen", "stopped", `,"authoredOn":"2020-12-03","reasonCode":[{"text":"Acute bronchitis"}]`))
+	}
+	play(t,
+		scene{treated("resolved"), "Acute bronchitis 12/2020, managed with acetaminophen.", of("Acute bronchitis 12/2020, which is managed with acetaminophen.", "Acute bronchitis 12/2020, on acetaminophen.")},
+		scene{treated("active"), "Acute bronchitis 12/2020 was managed with acetaminophen.", of("Acute bronchitis, managed with acetaminophen.")},
+	)
+}
+
+func TestListsThatShareWords(t *testing.T) {
+	shot := func(name, date string) string {
+		return event("Immunization", "vaccineCode", "occurrenceDateTime", name, "completed", date)
+	}
+	shots := of(shot("MMR", "2010-01-05"), shot("Varicella", "2010-01-05"), shot("Varicella", "2013-02-05"), shot("Zoster vaccine", "2020-02-05"), shot("Influenza vaccine", "2025-10-01"))
+	over := func(name, end string) string {
+		return condition(name, "resolved", `,"onsetDateTime":"2020-03-01","abatementDateTime":"`+end+`"`)
+	}
+	play(t,
+		scene{shots, "Has received MMR x1 and varicella x2.", of("Has received MMR x1 and varicella x3.", "Varicella x2.", "Has had shingles and a flu shot.", "MMR x1 and varicella in 2013.")},
+		scene{of(procedure("Depression screening", "2021-04-14", ""), procedure("Assessment of anxiety", "2021-04-14", "")),
+			"You were screened for depression and anxiety in April 2021.", of("You were screened for depression and diabetes in April 2021.", "You were screened for depression and have anxiety.")},
+		scene{of(over("Stress", "2021-04-01"), over("Insomnia", "2021-04-01"), over("Cough", "2022-04-01"), condition("Asthma", "active", "")),
+			"Stress and insomnia, resolved in April 2021.", of("Cough and insomnia, resolved in April 2021.", "Stress and asthma, resolved in April 2021.")},
+		scene{directed("Sulfamethoxazole 800 MG / Trimethoprim 160 MG Oral Tablet", "1 tablet q4-6h"), "Bactrim 800/160 every 4 to 6 hours.",
+			of("Bactrim 400/80.", "Bactrim 800/800.", "Bactrim q6-8h.", "Sulfamethoxazole 160/800.", "Trimethoprim/sulfamethoxazole 800/160.")},
+	)
+}
+
+func TestOneThingAfterAnother(t *testing.T) {
+	record := of(procedure("Cesarean section", "2016-03-10", ""), procedure("Induction of labor", "2016-03-09", ""), procedure("Appendectomy", "2015-01-09", ""),
+		medicine("Amoxicillin", "completed", `,"authoredOn":"2016-03-08"`))
+	play(t, scene{record, "C-section 03/2016 following induction of labor.", of(
+		"Induction of labor after a C-section.", "C-section after an appendectomy.", "C-section after a fall.", "C-section after amoxicillin.", "After an appendectomy.",
+	)})
+}

@@ -20,8 +20,8 @@ type Claim struct {
 	Head lex.Item
 	// Said holds cues, values, dates and remarks: its own, and those that it shares.
 	Said lex.Items
-	// Near are dates of the sentence that it may lie on, though it need not.
-	Near lex.Items
+	// Maybe are other parts of the sentence that could be about it, though they need not be.
+	Maybe []lex.Items
 
 	isOnlyReason bool
 }

@@ -29,7 +29,7 @@ var (
 	cueFamilies = []struct {
 		cues cue.Set
 		of   family
-	}{{cue.States | cue.Unconfirmed, ofState}, {cue.Roles, ofRole}, {cue.Dating, ofDate}, {cue.Directions, ofJudgement}, {cue.Link | cue.Causes, ofName}}
+	}{{cue.States | cue.Unconfirmed, ofState}, {cue.Roles, ofRole}, {cue.Dating, ofDate}, {cue.Directions, ofJudgement}, {cue.Link | cue.Causes, ofName}, {cue.Known, ofWord}}
 )
 
 func familyOf(it lex.Item) family {

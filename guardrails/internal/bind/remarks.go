@@ -57,11 +57,12 @@ func (b *binder) subjectsOf(s segment) []*member {
 // ownerOfValue finds the reading that an earlier value can be of, where that is not the last member:
 // "BP 150/90 with pulse 80, up from 140/85", "LDL 58 on atorvastatin, down from 164".
 func (b *binder) ownerOfValue(remark lex.Items) *member {
-	if !remark.Only(lex.Amount).HasRole(cue.From) {
-		return nil
+	earlier := remark.Where(func(it lex.Item) bool { return it.Is(lex.Amount) && it.Role.Has(cue.From) }).At(0)
+	isAlike := func(own lex.Item) bool {
+		return own.Is(lex.Amount) && own.IsPair() == earlier.IsPair() && (earlier.Unit == nil || own.Measures(earlier.Unit.Dimension))
 	}
 	for _, m := range slices.Backward(b.allMembers()) {
-		if m.trail.Has(lex.Amount) && !m.head.IsDrug() && m.trail.Any(lex.Item.IsPair) == remark.Any(lex.Item.IsPair) {
+		if earlier.Is(lex.Amount) && !m.head.IsDrug() && m.trail.Any(isAlike) {
 			return m
 		}
 	}

@@ -32,11 +32,26 @@ func share(clauses []*clause) (claims []Claim) {
 			if m.datesRest && m.own().HasDate() {
 				leading = m.own().Only(lex.Date)
 			}
-			claims = append(claims, Claim{Head: m.head, Said: said, isOnlyReason: m.isOnlyReason && familiesOf(said) == 0})
+			claims = append(claims, Claim{Head: m.head, Said: said, Maybe: c.closingRemarks(i), isOnlyReason: m.isOnlyReason && familiesOf(said) == 0})
 		}
 	}
 	markNearDates(claims)
 	return claims
+}
+
+// closingRemarks are those that end a list of bare names, of which member i is one: "stress and insomnia, resolved in 2021".
+func (c *clause) closingRemarks(i int) []lex.Items {
+	for _, m := range c.members[i:] {
+		switch {
+		case m != c.members[i] && (len(m.own()) > 0 || m.opener.Text == lex.Semicolon):
+			return nil
+		case len(m.remarks) > 0 && m != c.members[i]:
+			return []lex.Items{m.remarks}
+		case len(m.after()) > 0:
+			return nil
+		}
+	}
+	return nil
 }
 
 func isFirmDate(it lex.Item) bool { return it.Is(lex.Date) && !it.When.IsVague() }
@@ -118,7 +133,7 @@ func (m *member) takes(trail lex.Items, i int) bool {
 	}
 }
 
-// markNearDates gives each claim the nearest date on either side of it.
+// markNearDates offers each claim that has no date the nearest date on either side of it.
 func markNearDates(claims []Claim) {
 	var dates lex.Items
 	for _, cl := range claims {
@@ -129,6 +144,10 @@ func markNearDates(claims []Claim) {
 		if after < 0 {
 			after = len(dates)
 		}
-		claims[i].Near = dates[max(0, after-1):min(len(dates), after+1)]
+		for _, date := range dates[max(0, after-1):min(len(dates), after+1)] {
+			if date.Role.Within(cue.Start) && !cl.Said.HasDate() && cl.Head.Is(lex.Name) {
+				claims[i].Maybe = append(claims[i].Maybe, lex.Items{date})
+			}
+		}
 	}
 }

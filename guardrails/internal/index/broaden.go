@@ -77,13 +77,10 @@ func headConcepts(label string, kind terms.Kind) []*terms.Concept {
 	if rest, _, _ := strings.Cut(label[len(head):], " without "); kind == terms.Condition && reword.IsHedged(rest) {
 		return nil
 	}
-	if exact := terms.Builtin().Exact(head, kind); exact != nil {
-		return []*terms.Concept{exact}
-	}
 	words := strings.Fields(head)
 	for i, word := range words {
 		isIdiom := i > 0 && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
-		if found := terms.Builtin().Identify(strings.Join(words[i:], " "), kind); len(found) > 0 && !isIdiom && !reword.IsHedged(head) {
+		if found := terms.Builtin().Identify(strings.Join(words[i:], " "), kind); len(found) > 0 && !isIdiom && !reword.IsHedged(strings.Join(words[:i], " ")) {
 			return found
 		}
 	}

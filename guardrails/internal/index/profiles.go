@@ -27,7 +27,7 @@ var profiles = map[chart.Kind]Profile{
 	chart.Condition:    {"a condition", cue.Condition, standing | cue.Unconfirmed | cue.To | cue.Link},
 	chart.Social:       {"a social finding", cue.Social | cue.Result | cue.Condition, standing | cue.Unconfirmed | cue.To},
 	chart.Vital:        {"a vital sign", cue.Vital | cue.Result, reading},
-	chart.Result:       {"a result", cue.Result, reading},
+	chart.Result:       {"a result", cue.Result, reading | cue.Vital},
 	chart.Report:       {"a report", cue.Result | cue.Procedure, event},
 	chart.Immunization: {"a vaccine", cue.Vaccine, event},
 	chart.Procedure:    {"a procedure", cue.Procedure | cue.Result, event},

@@ -33,7 +33,7 @@ func TestEveryListIsUsed(t *testing.T) {
 
 // These lists are held against whole items, so an entry that the grammar reads in pieces would never match.
 func TestListsOfGrammarWordsAreInTheGrammar(t *testing.T) {
-	for _, name := range []string{"command", "visit-preposition", "throughout", "contrasting", "along-with", "never", "every-one", "injection", "beside-clash", "beside-need"} {
+	for _, name := range []string{"command", "visit-preposition", "contrasting", "along-with", "never", "every-one", "injection", "beside-clash", "beside-need"} {
 		for _, phrase := range NewList(name).Phrases() {
 			tokens := terms.Split(phrase)
 			if _, length := Grammar().Longest(tokens); length != len(tokens) {

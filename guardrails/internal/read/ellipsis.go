@@ -1,47 +1,76 @@
 package read
 
 import (
+	"slices"
 	"strings"
 
+	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/terms"
 )
 
 // completeLists reads a list whose items share words: "grass and tree pollen",
-// "influenza A and B". An unknown word becomes a name if it makes one with the
-// start of the name before it, or the end of the name after it.
+// "screened for depression and anxiety", "flu and RSV tests". An item that names
+// nothing in the record becomes the name that it makes with the start of the name
+// before it, or the end of the name after it.
 func (t tagger) completeLists(items lex.Items) {
+	wholes := make([]string, len(items))
 	for i, it := range items {
-		if !it.Is(lex.Word) {
-			continue
+		wholes[i] = it.Text
+	}
+	complete := func(i int, whole string) {
+		if found := Tag(whole, t.names); len(found) == 1 && found[0].Is(lex.Name) && found[0].Fit >= lex.Shortened {
+			found[0].Start, found[0].End, found[0].Text = items[i].Start, items[i].End, items[i].Text
+			items[i], wholes[i] = found[0], whole
 		}
-		var wholes []string
-		if before := neighbour(items, i, -1); len(before) > 1 {
-			wholes = append(wholes, strings.Join(before[:len(before)-1], " ")+" "+it.Text)
+	}
+	for i, it := range items {
+		if j := neighbour(items, i, -1); j >= 0 && (it.Is(lex.Word) || isLackingDisease(it)) && strings.Contains(wholes[j], " ") {
+			complete(i, wholes[j][:strings.LastIndex(wholes[j], " ")+1]+it.Text)
 		}
-		if after := neighbour(items, i, 1); len(after) > 1 {
-			wholes = append(wholes, it.Text+" "+strings.Join(after[1:], " "))
-		}
-		for _, text := range wholes {
-			if found := Tag(text, t.names); len(found) == 1 && found[0].Is(lex.Name) && found[0].Fit >= lex.Shortened {
-				found[0].Start, found[0].End, found[0].Text = it.Start, it.End, it.Text
-				items[i] = found[0]
+	}
+	// "Shingles and a flu shot" is the disease, so only a plural lends its end to one.
+	for i, it := range slices.Backward(items) {
+		if j := neighbour(items, i, 1); j >= 0 && (it.Is(lex.Word) || isLackingDisease(it) && strings.HasSuffix(wholes[j], "s")) {
+			if _, end, ok := strings.Cut(wholes[j], " "); ok {
+				complete(i, it.Text+" "+end)
 			}
 		}
 	}
 }
 
-// neighbour gives the words of the name that a comma or an "and" joins to item i, on one side.
-func neighbour(items lex.Items, i, side int) []string {
+func isLackingDisease(it lex.Item) bool {
+	return it.IsKind(terms.Condition) && it.Fit < lex.Shortened && len(it.Spelled) == 0
+}
+
+// neighbour finds the name that a comma or an "and" joins to item i on one side, or gives -1.
+func neighbour(items lex.Items, i, side int) int {
 	joined := false
 	for j := i + side; j >= 0 && j < len(items); j += side {
 		switch it := items[j]; {
 		case it.Text == lex.And || it.Text == lex.Comma:
 			joined = true
 		case it.Is(lex.Name) && joined:
-			return strings.Fields(it.Text)
+			return j
 		case !it.Is(lex.Connector):
-			return nil
+			return -1
 		}
 	}
-	return nil
+	return -1
+}
+
+// nameTests lets the diseases of "positive for COVID-19" and "tested for HIV and syphilis" name their tests.
+func nameTests(items lex.Items) {
+	for i, lead := range items {
+		if !lead.IsPolar() && lead.Cues != cue.Result {
+			continue
+		}
+		for j := items.Next(i + 1); j >= 0 && items.At(j).Is(lex.Name); j = neighbour(items, j, 1) {
+			// A lasting infection can be there though one test for it is negative.
+			name := &items[j]
+			if test := terms.Builtin().Exact(name.Text+" test", terms.Test, terms.Procedure); test != nil && (!lead.HasKey("negative") || !name.IsMajor()) {
+				name.Concepts, name.Cues = []*terms.Concept{test}, name.Cues&^cue.Vaccine
+			}
+		}
+	}
 }

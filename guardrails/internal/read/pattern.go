@@ -39,6 +39,7 @@ var features = map[string]feature{
 	"answer": (*lex.Item).IsAnswer,
 	"unit":   func(it *lex.Item) bool { return it.Unit != nil },
 	"hint":   func(it *lex.Item) bool { return it.Fit == lex.Hinted && len(it.Concepts) == 0 },
+	"times":  func(it *lex.Item) bool { return it.IsRepetition },
 	"mass":   func(it *lex.Item) bool { return it.Measures("mass") },
 	"paired": func(it *lex.Item) bool { return paired.HasRoot(lex.RootOf(it.Text)) },
 }

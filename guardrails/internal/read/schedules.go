@@ -26,10 +26,13 @@ func dosing(format string, args ...any) lex.Item {
 	return lex.Item{Class: lex.Dosing, Keys: []string{fmt.Sprintf(format, args...)}}
 }
 
-// schedule reads "q8h", "q2 weeks", "6 hourly", "at 08:00", "twice a day" and "every 4 to 6 hours".
+// schedule reads "q8h", "q4-6h", "q2 weeks", "6 hourly", "at 08:00", "twice a day" and "every 4 to 6 hours".
 func schedule(tokens []terms.Token) (lex.Item, int) {
 	if m := everyPattern.FindStringSubmatch(tokens[0].Key); m != nil {
 		return dosing("1/%s", m[1]), 1
+	}
+	if low, ok := strings.CutPrefix(tokens[0].Key, "q"); ok && keyAt(tokens, 1) == "-" && hoursAt(tokens, 3) == 1 {
+		return dosing("1/%s-%s", low, tokens[2].Key), 4
 	}
 	if it, n := timeOfDay(tokens); n > 0 {
 		return it, n

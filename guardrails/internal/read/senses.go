@@ -8,7 +8,6 @@ import (
 	"sync"
 
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
-	"github.com/smartapp/smartapp/terms"
 )
 
 //go:embed senses.txt
@@ -16,9 +15,8 @@ var sensesText string
 
 // sense is a row of senses.txt.
 type sense struct {
-	// meaning is nil where the word stays as it is.
-	meaning *lex.Item
-	word    test
+	apply func(*lex.Item)
+	word  test
 	// Both run outwards from the word.
 	before, after []test
 	// holds is the row's "if" or "unless".
@@ -37,10 +35,7 @@ var senses = sync.OnceValue(func() (all []*sense) {
 
 func parseSense(meaning, where string) *sense {
 	pattern, condition, _ := strings.Cut(where, " | ")
-	s := &sense{holds: parseCondition(condition)}
-	if meaning != "as-is" {
-		s.meaning = new(lex.ParseMeaning(meaning))
-	}
+	s := &sense{apply: parseEffect(meaning), holds: parseCondition(condition)}
 	side := &s.before
 	for _, text := range term.FindAllString(pattern, -1) {
 		if own, ok := strings.CutPrefix(text, "["); ok {
@@ -51,6 +46,18 @@ func parseSense(meaning, where string) *sense {
 	}
 	slices.Reverse(s.before)
 	return s
+}
+
+func parseEffect(text string) func(*lex.Item) {
+	if text == "as-is" {
+		return func(*lex.Item) {}
+	}
+	text, adds := strings.CutPrefix(text, "+")
+	meaning := lex.ParseMeaning(text)
+	if adds {
+		return func(it *lex.Item) { it.Cues |= meaning.Cues }
+	}
+	return func(it *lex.Item) { it.Class, it.Cues, it.Keys = meaning.Class, meaning.Cues, meaning.Keys }
 }
 
 func parseCondition(text string) func(lex.Items) bool {
@@ -71,25 +78,12 @@ func Settle(items lex.Items) lex.Items {
 		it := &items[i]
 		it.Inner = Settle(it.Inner)
 		at := slices.IndexFunc(senses(), func(s *sense) bool { return s.fits(items, i, sentence) })
-		if at >= 0 && senses()[at].meaning != nil {
-			meaning := senses()[at].meaning
-			it.Class, it.Cues, it.Keys = meaning.Class, meaning.Cues, meaning.Keys
+		if at >= 0 {
+			senses()[at].apply(it)
 		}
 	}
-	for i, it := range items {
-		if next := items.Next(i + 1); it.IsPolar() && items.At(next).Is(lex.Name) {
-			nameTest(it, &items[next])
-		}
-	}
+	nameTests(items)
 	return items
-}
-
-// nameTest lets the disease of "positive for COVID-19" name its test. A lasting
-// infection can be there though one test for it is negative.
-func nameTest(flag lex.Item, name *lex.Item) {
-	if test := terms.Builtin().Exact(name.Text+" test", terms.Test); test != nil && (flag.HasKey("positive") || !name.IsMajor()) {
-		name.Concepts = []*terms.Concept{test}
-	}
 }
 
 func (s *sense) fits(items lex.Items, i int, sentence lex.Items) bool {

@@ -72,7 +72,7 @@ func (t tagger) next(tokens []terms.Token, depth int) (best lex.Item, length int
 	}
 	// An unknown word keeps the number that belongs to it: "stage 3a".
 	length = max(length, 1)
-	if length < len(tokens) && !tokens[0].IsMark() && tokens[length].IsNumber() && len(tokens[length].Key) == 1 {
+	if length < len(tokens) && !tokens[0].IsMark() && tokens[length].IsNumber() && len(tokens[length].Key) == 1 && keyAt(tokens, length+1) != "/" {
 		if it, _ := amount(tokens[length:]); it.Unit == nil {
 			length++
 		}

@@ -137,15 +137,16 @@ func (t *trial) isStrength(said lex.Item) bool {
 	return strengths.Any(func(s lex.Item) bool { return index.SameAmount(said, s) && (isSingle || after.Covers(s.Concepts...)) })
 }
 
-// isStrengthPair reads "5/325" in the order in which the sentence names the two ingredients.
+// isStrengthPair reads "5/325" in the order in which the sentence names the two ingredients. After a brand, either order will do.
 func (t *trial) isStrengthPair(said lex.Item) bool {
 	names := append(lex.Items{t.head}, t.items...).Where(func(it lex.Item) bool { return it.IsKind(terms.Ingredient) })
-	isHalf := func(i int) bool {
-		return t.f.Dosage.Strengths.Any(func(s lex.Item) bool {
-			return names[i].Covers(s.Concepts...) && index.SameAmount(lex.Item{Numbers: said.Numbers[i : i+1], Unit: cmp.Or(said.Unit, s.Unit)}, s)
-		})
+	isBrand := len(names) == 1 && lists.All(t.f.Concepts, names[0].Concepts[0].Is)
+	isHalf := func(i int, s lex.Item) bool {
+		half := lex.Item{Numbers: said.Numbers[i : i+1], Unit: cmp.Or(said.Unit, s.Unit)}
+		return index.SameAmount(half, s) && (isBrand || len(names) == 2 && names[i].Covers(s.Concepts...))
 	}
-	return said.IsPair() && len(names) == 2 && isHalf(0) && isHalf(1)
+	s := t.f.Dosage.Strengths
+	return said.IsPair() && len(s) == 2 && (isHalf(0, s[0]) && isHalf(1, s[1]) || isHalf(0, s[1]) && isHalf(1, s[0]))
 }
 
 // checkProduct refuses a brand that says more than the record does.

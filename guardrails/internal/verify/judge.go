@@ -117,19 +117,13 @@ func (j *Judge) loose(it lex.Item) {
 	}
 }
 
-// trials holds a claim against each fact that it names. A claim with no date is
-// then tried again on each date that stands near it.
+// trials holds a claim against each fact that it names: as it stands, and then
+// with each other part of the sentence that could be about it.
 func (j *Judge) trials(cl bind.Claim, named index.Facts, isOccasion bool) iter.Seq[*trial] {
-	readings := []lex.Items{cl.Said}
-	for _, date := range cl.Near {
-		if date.Role.Within(cue.Start) && !cl.Said.HasDate() && cl.Head.Is(lex.Name) {
-			readings = append(readings, append(slices.Clip(cl.Said), date))
-		}
-	}
 	return func(yield func(*trial) bool) {
-		for i, said := range readings {
+		for i, more := range append([]lex.Items{nil}, cl.Maybe...) {
 			for _, f := range named {
-				t := j.newTrial(cl.Head, said, f, named)
+				t := j.newTrial(cl.Head, slices.Concat(cl.Said, more), f, named)
 				t.isOccasion, t.isGuess = isOccasion, i > 0
 				if t.run(); t.says(cue.Other) && slices.Contains(j.Facts, f.ID) && !cl.Head.Is(lex.Cue) {
 					t.fail("invented", cl.Head, "the record has no other “%s”", cl.Head.Text)

@@ -8,6 +8,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -40,6 +41,15 @@ func (t *trial) explainsEnd() bool {
 
 func (t *trial) isStatusReason(it lex.Item) bool {
 	return reword.Words(t.Particulars(t.f.Latest()).StatusReasons...).Has(it.Text)
+}
+
+// areOver reports whether the reasons among the items are all conditions that have ended.
+func (t *trial) areOver(items lex.Items) bool {
+	reasons := items.Where(func(it lex.Item) bool { return it.Is(lex.Name) && it.Role.Has(cue.Link) })
+	return len(reasons) > 0 && lists.All(reasons, func(reason lex.Item) bool {
+		conditions := t.Named(reason).Where(func(f *index.Fact) bool { return f.Kind == chart.Condition })
+		return len(conditions) > 0 && !conditions.Any((*index.Fact).Current)
+	})
 }
 
 // isTreatment reads "a cut, which was stitched": a procedure that gives the condition as its reason.

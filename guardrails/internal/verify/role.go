@@ -26,7 +26,7 @@ var sorts = []struct {
 func (t *trial) checkRole() {
 	said, p := t.cues, t.profile()
 	if t.callsAllergenMedicine() {
-		said = said&^cue.Medicine | cue.Drugs
+		said |= cue.Drugs
 	}
 	var wrongSorts cue.Set
 	for _, sort := range sorts {
@@ -34,7 +34,7 @@ func (t *trial) checkRole() {
 			wrongSorts |= sort.cue
 		}
 	}
-	switch wrong := said & cue.Roles &^ p.Roles; {
+	switch wrong := said & cue.Roles &^ (p.Roles | p.Bears); {
 	case wrong != 0:
 		t.fail("role", t.word(wrong), "the record has “%s” as %s, which “%s” does not fit", t.head.Text, p.Noun, t.word(wrong).Text)
 	case !said.Has(p.Roles) && t.needsRole():

@@ -2,6 +2,7 @@ package verify
 
 import (
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 )
@@ -70,7 +71,7 @@ func (t *trial) fitsActive(said cue.Set) bool {
 }
 
 func (t *trial) fitsEnded(said cue.Set) bool {
-	isCondition := t.f.Kind == chart.Condition
+	isCondition := t.f.Section == fhir.Conditions
 	switch {
 	case said.Has(cue.Ended), said.Has(cue.Past|cue.History) && !said.Has(cue.Present), said.Has(cue.History) && !said.Has(cue.Since):
 		return true
