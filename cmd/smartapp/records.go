@@ -17,7 +17,7 @@ import (
 
 // recordFlags are shared by the commands that read a record.
 type recordFlags struct {
-	Record []string `arg:"" help:"FHIR R4 files or folders about one patient, or - for standard input."`
+	Record []string `arg:"" help:"FHIR R4 files or folders about one patient, or - for standard input where the command reads nothing else from it."`
 	readFlags
 }
 
