@@ -102,6 +102,8 @@ type Export struct {
 	options ExportOptions
 	base    string
 	items   []*item
+	// passedOver has the types of which the options left an entry out.
+	passedOver map[string]bool
 	// stamp is set where each resource has to say where it came from.
 	stamp bool
 }
@@ -112,7 +114,7 @@ func (v *View) Export(options ExportOptions, base string) (*Export, error) {
 		return nil, err
 	}
 	period, _ := options.period()
-	x := &Export{view: v, options: options, base: base, stamp: base != ""}
+	x := &Export{view: v, options: options, base: base, passedOver: map[string]bool{}, stamp: base != ""}
 	var standing, summary map[string]bool
 	if options.Profile == summaryProfile || period != always {
 		standing, summary = currentSources(chart.Build(v.Record, v.now))
@@ -133,6 +135,7 @@ func (v *View) Export(options ExportOptions, base string) (*Export, error) {
 			return nil, err
 		}
 		if !wanted {
+			x.passedOver[it.Type] = true
 			continue
 		}
 		// Sources have to stay apart, for duplicates to be found among them again.

@@ -12,7 +12,7 @@ import (
 
 // outcomes say what the export lacks, in a form that makes a reader of the file doubt those parts.
 func (x *Export) outcomes() (outcomes []jsontext.Value) {
-	if issues := append(x.issues(), x.unvouched()...); len(issues) > 0 {
+	if issues := slices.Concat(x.issues(), x.unvouched(), x.unasked()); len(issues) > 0 {
 		outcomes = append(outcomes, outcomeOf(issues...))
 	}
 	// Labels keep so much from a proxy that no part can be taken for whole. This is
@@ -42,6 +42,24 @@ func (x *Export) unvouched() []issue {
 		return nil
 	}
 	return []issue{newIssue("warning", "suppressed", chart.ViewNote, sections...)}
+}
+
+// unasked names the sections that the options cut short, which would otherwise read back as whole.
+func (x *Export) unasked() []issue {
+	isCut := func(name string) bool { return x.passedOver[name] || !x.hasType(name) }
+	var cut []fhir.Coding
+	for _, section := range fhir.Sections() {
+		if slices.ContainsFunc(typesIn(section), isCut) {
+			cut = append(cut, fhir.Coding{System: fhir.UnreadSystem, Code: string(section)})
+		}
+	}
+	if isCut(dispenseType) {
+		cut = append(cut, fhir.Coding{System: fhir.UnreadSystem, Code: fhir.DispensesCode})
+	}
+	if cut == nil {
+		return nil
+	}
+	return []issue{newIssue("warning", "incomplete", "Only a part of the record was asked for.", cut...)}
 }
 
 // issues say what the export lacks, of the types that were asked for.

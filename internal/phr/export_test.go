@@ -161,3 +161,23 @@ func TestARestrictedExportIsNotReadBackAsNone(t *testing.T) {
 		}
 	}
 }
+
+func TestAPartialExportIsNotReadBackAsWhole(t *testing.T) {
+	view := hold(fixture.Record(t, allergy("a", "Latex", ""), condition("c", "Asthma", ""),
+		fixture.Resource("Procedure", "p", `"status":"completed","code":{"text":"Colonoscopy"},"performedDateTime":"2015-03-01"`))).ExportView(chart.ForClinician, today)
+	for _, c := range []struct {
+		options    ExportOptions
+		cut, whole fhir.Section
+	}{
+		{ExportOptions{Types: []string{"Condition"}}, fhir.Allergies, fhir.Conditions},
+		{ExportOptions{Since: "2020"}, fhir.Procedures, fhir.Allergies},
+		{ExportOptions{Since: "2020", Format: "sphr"}, fhir.Procedures, fhir.Allergies},
+	} {
+		content, _ := export(t, view, c.options)
+		read, err := fhir.Read(strings.NewReader(content), "export", fhir.ReadOptions{Strict: true})
+		must(t, err)
+		back := chart.Build(read, today)
+		expect.Equal(t, fmt.Sprint(c.options, " has all ", c.cut), back.Complete(c.cut), false)
+		expect.Equal(t, fmt.Sprint(c.options, " has all ", c.whole), back.Complete(c.whole), true)
+	}
+}
