@@ -107,6 +107,23 @@ func TestRedactionKnowsOtherSpellingsAndSparesClinicalWords(t *testing.T) {
 	}
 }
 
+func TestANameThatIsAWordStaysWhereItIsOne(t *testing.T) {
+	const directions = "long-acting, do not crush, once a day from May 6, 2026 to June 2026; "
+	user := build(t, fixture.Chart(t, `{"resourceType":"Patient","id":"p","name":[{"family":"Low-Long","given":["May","June","Do","Not","No","Day","Lee"]}]}`,
+		fixture.Resource("Observation", "k", `"status":"final","code":{"text":"Potassium"},"effectiveDateTime":"2026-01-02",
+			"valueQuantity":{"value":3,"unit":"mmol/L"},"interpretation":[{"coding":[{"code":"L"}]}]`),
+		fixture.Resource("Condition", "c", `"code":{"text":"Day, May: sore knee"}`),
+		fixture.Resource("MedicationStatement", "m", `"status":"active","medicationCodeableConcept":{"text":"Levodopa"},
+			"dosage":[{"text":"`+directions+`for Mrs Low, LONG, May, lee, Lee-1954"}]`)), brief).User
+	for _, want := range []string{
+		directions + "for Mrs [removed], [removed], [removed], [removed], [removed]-1954", "low", `"No current allergies`, "[removed], [removed]: sore knee",
+	} {
+		if !strings.Contains(user, want) {
+			t.Errorf("want %q in %s", want, user)
+		}
+	}
+}
+
 func TestSensitiveFactsStayOut(t *testing.T) {
 	ch := chart.Build(fixture.DemoRecords(t)["lindqvist"], fixture.Today)
 	user := strings.ToLower(build(t, ch, prompts.Options{Audience: prompts.Clinician, Type: prompts.Detailed}).User)

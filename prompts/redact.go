@@ -1,6 +1,7 @@
 package prompts
 
 import (
+	_ "embed" // for the ordinary words
 	"fmt"
 	"regexp"
 	"slices"
@@ -19,8 +20,16 @@ const removed = "[removed]"
 
 var (
 	contactDetails = regexp.MustCompile(`[\w.+-]+@[\w-]+\.[\w.-]+|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b|\b\d{3}-\d\d-\d{4}\b`)
-	chartDate      = regexp.MustCompile(`\b[A-Z][a-z]{2}-\d{4}\b`)
+	// monthOfDate matches from the month on, in "06-May-2026", "May 6, 2026" and "May 2026".
+	monthOfDate = regexp.MustCompile(`^(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec)-\d{4}\b|` +
+		`^(?:January|February|March|April|May|June|July|August|September|October|November|December) (?:\d\d?, )?\d{4}\b`)
+	sentenceGoesOn = regexp.MustCompile(`^[ -]\p{Ll}`)
 )
+
+//go:embed ordinary.txt
+var ordinaryText string
+
+var ordinaryWords = strings.Fields(regexp.MustCompile(`#.*`).ReplaceAllString(ordinaryText, ""))
 
 // redactor removes what identifies the patient from record text. The facts have
 // no field for such things, but free text can hold them, and an entry made on
@@ -93,7 +102,7 @@ func (r redactor) redact(text string) string {
 	var out strings.Builder
 	done := 0
 	for _, at := range r.known.FindAllStringIndex(text, -1) {
-		if !joined(text, at[0]) && !joined(text, at[1]) && !r.isClinical(text, at[0], at[1]) {
+		if !joined(text, at[0]) && !joined(text, at[1]) && !r.isClinical(text, at[0], at[1]) && !isOrdinary(text, at[0], at[1]) {
 			out.WriteString(text[done:at[0]] + removed)
 			done = at[1]
 		}
@@ -103,7 +112,7 @@ func (r redactor) redact(text string) string {
 
 // isClinical reports whether a match is the month of a date, or part of a clinical name.
 func (r redactor) isClinical(text string, start, end int) bool {
-	if at := chartDate.FindStringIndex(text[start:]); at != nil && at[0] == 0 {
+	if monthOfDate.MatchString(text[start:]) {
 		return true
 	}
 	return slices.ContainsFunc(r.clinical, func(name string) bool {
@@ -111,6 +120,16 @@ func (r redactor) isClinical(text string, start, end int) bool {
 		from := start - i
 		return i >= 0 && len(name) > end-start && from >= 0 && from+len(name) <= len(text) && strings.EqualFold(text[from:from+len(name)], name)
 	})
+}
+
+// isOrdinary reports whether a match is the "low" of a result or the "not" of "not
+// done". To remove it would change the fact, and the gap would give the name away.
+func isOrdinary(text string, start, end int) bool {
+	word := text[start:end]
+	if start == 0 && sentenceGoesOn.MatchString(text[end:]) {
+		word = strings.ToLower(word)
+	}
+	return slices.Contains(ordinaryWords, word)
 }
 
 // joined reports whether position i is inside a word or a number. Scripts
