@@ -104,9 +104,10 @@ func Build(c *chart.Chart, opts Options) (Prompt, error) {
 		return Prompt{}, err
 	}
 	c = c.For(chart.ForModel)
+	opts.Type = opts.Type.on(c)
 	p := Prompt{Version: fmt.Sprintf("%s-%s-%s", opts.Audience, opts.Type, version), redactor: newRedactor(c)}
 	p.data.Today, p.data.Withheld = p.redactor.redact(chart.DateText(c.AsOf)), c.Withheld()
-	if since, ok := c.PreviousVisit(); ok && opts.Type == Changes {
+	if since, _ := c.PreviousVisit(); opts.Type == Changes {
 		p.data.PreviousVisit = p.redactor.redact(chart.DateText(since))
 	}
 	budget := briefBudget

@@ -11,7 +11,8 @@ import (
 // Select returns the facts that a type of summary is about, in the chart's
 // order. Those that must be mentioned are always among them.
 func Select(c *chart.Chart, typ Type) []*chart.Fact {
-	since, hasSince := c.PreviousVisit()
+	typ = typ.on(c)
+	since, _ := c.PreviousVisit()
 	vitalsFrom, resultsFrom := yearsBeforeNewest(c.Of(chart.Vital), 1), yearsBeforeNewest(c.Of(chart.Result), 2)
 	hasKeyResult := slices.ContainsFunc(c.Of(chart.Result), func(f *chart.Fact) bool { return isKeyResult(f, resultsFrom) })
 	var facts []*chart.Fact
@@ -27,7 +28,7 @@ func Select(c *chart.Chart, typ Type) []*chart.Fact {
 				taken[f.Kind]++
 			}
 		case f.Section == fhir.Observations && latest.Value == nil, f.Tagged("routine"):
-		case typ == Changes && hasSince:
+		case typ == Changes:
 			wanted = f.Kind != chart.Social && f.Kind != chart.Report && (since.Before(latest.Start) || since.Before(latest.End)) && !isRenewed(c, f)
 		case typ == Detailed:
 			wanted = (f.Kind != chart.Report || latest.Value != nil) && (f.Kind != chart.Social || f.Current()) && !isRenewed(c, f)
@@ -47,6 +48,14 @@ func Select(c *chart.Chart, typ Type) []*chart.Fact {
 	return facts
 }
 
+// on is the type that a chart allows: with no visit to compare with, a summary of changes is a brief one.
+func (t Type) on(c *chart.Chart) Type {
+	if _, ok := c.PreviousVisit(); t == Changes && !ok {
+		return Brief
+	}
+	return t
+}
+
 const (
 	// briefInsights is how many of a kind a short summary gives, besides those that it must.
 	briefInsights = 3
@@ -62,6 +71,7 @@ var shortened = map[chart.Kind]string{
 
 // Unlisted returns a note on the insights that [Select] leaves out for length, or "".
 func Unlisted(c *chart.Chart, typ Type) string {
+	typ = typ.on(c)
 	selected := Select(c, typ)
 	var kinds []string
 	for _, f := range c.Facts {

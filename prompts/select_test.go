@@ -21,7 +21,9 @@ func TestABriefSummaryKeepsEveryConflictAndNotesTheRest(t *testing.T) {
 			t.Errorf("%s: got %d, want %d", kind, len(got), want)
 		}
 	}
-	for typ, want := range map[prompts.Type]string{prompts.Brief: "The detailed summary lists more of these: interactions.", prompts.Detailed: "", prompts.Changes: ""} {
+	// With no visits, a summary of changes is a brief one.
+	const note = "The detailed summary lists more of these: interactions."
+	for typ, want := range map[prompts.Type]string{prompts.Brief: note, prompts.Detailed: "", prompts.Changes: note} {
 		if got := prompts.Unlisted(ch, typ); got != want {
 			t.Errorf("%s: got %q, want %q", typ, got, want)
 		}

@@ -18,7 +18,9 @@ func (j *job) complete(d draft) verdictEntry {
 	w := &rulesWriter{Request: j.Request, checker: checker}
 	if j.Type == prompts.Changes {
 		j.noteChanges(facts)
-		w.since = j.summary.Since
+		if w.since = j.summary.Since; w.since == "" {
+			w.Type = prompts.Brief
+		}
 	}
 	if len(d.kept) > 0 {
 		omitted := checker.Omitted(d.verdicts)

@@ -160,3 +160,21 @@ func TestChangesSayWhatTheyCountFrom(t *testing.T) {
 		t.Errorf("since %q, with notes %v", s.Since, s.Notes())
 	}
 }
+
+func TestChangesWithNoEarlierVisitAreTheBriefSummary(t *testing.T) {
+	r := requestFor(insights.Build(fixture.Record(t, medicine("warfarin"), medicine("ibuprofen"),
+		fixture.Resource("Procedure", "x", `"status":"completed","code":{"text":"Appendectomy"},"performedDateTime":"2001"`),
+		fixture.Resource("Condition", "c", `"code":{"text":"Asthma"},"clinicalStatus":{"coding":[{"code":"active"}]},"onsetDateTime":"2020"`)), fixture.Today))
+	server := fixture.NewModel(t, fixture.Says(takesWarfarin))
+	var written []string
+	for _, r.Type = range []prompts.Type{prompts.Brief, prompts.Changes} {
+		summarize(t, openLog(t), modelAt(server.URL), r)
+		written = append(written, writtenBy(summarize(t, openLog(t), nil, r), summarizer.ByRules))
+	}
+	if written[0] != written[1] || !strings.Contains(written[0], "No record found") {
+		t.Errorf("the rules wrote %q, and then %q", written[0], written[1])
+	}
+	if calls := server.Calls(); calls[0].Body != calls[1].Body {
+		t.Errorf("the model was asked %s, and then %s", calls[0].Body, calls[1].Body)
+	}
+}
