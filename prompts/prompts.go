@@ -14,7 +14,7 @@ import (
 
 // version names the templates and the reply schema in the audit log. A test
 // fails when they change and this does not.
-const version = "2"
+const version = "3"
 
 // Audience is who a summary is for.
 type Audience string

@@ -42,7 +42,7 @@ func TestVersionFollowsTheTemplates(t *testing.T) {
 		digest.Write([]byte(strings.ReplaceAll(string(content), "\r\n", "\n")))
 	}
 	got := fmt.Sprintf("%s %.6x", build(t, fixture.Chart(t), brief).Version, digest.Sum(nil))
-	if want := "clinician-brief-2 5dd4afd3ab83"; got != want {
+	if want := "clinician-brief-3 0bd602ba3137"; got != want {
 		t.Errorf("got %q, want %q: when the templates change, raise the version and put both here", got, want)
 	}
 }
