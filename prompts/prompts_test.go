@@ -13,6 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/prompts"
 )
@@ -48,7 +49,7 @@ func TestVersionFollowsTheTemplates(t *testing.T) {
 }
 
 func TestEachAudienceAndTypeHasItsOwnPrompt(t *testing.T) {
-	ch, seen := chart.Build(fixture.DemoRecords(t)["rivera"], fixture.Today), map[string]bool{}
+	ch, seen := insights.Build(fixture.DemoRecords(t)["rivera"], fixture.Today), map[string]bool{}
 	for _, audience := range []prompts.Audience{prompts.Clinician, prompts.Patient} {
 		for _, typ := range []prompts.Type{prompts.Brief, prompts.Detailed, prompts.Changes} {
 			p := build(t, ch, prompts.Options{Audience: audience, Type: typ, ProseTokens: 500})
@@ -125,7 +126,7 @@ func TestANameThatIsAWordStaysWhereItIsOne(t *testing.T) {
 }
 
 func TestSensitiveFactsStayOut(t *testing.T) {
-	ch := chart.Build(fixture.DemoRecords(t)["lindqvist"], fixture.Today)
+	ch := insights.Build(fixture.DemoRecords(t)["lindqvist"], fixture.Today)
 	user := strings.ToLower(build(t, ch, prompts.Options{Audience: prompts.Clinician, Type: prompts.Detailed}).User)
 	for _, word := range []string{"sertraline", "depress", "phq", "nodule"} {
 		inChart := slices.ContainsFunc(ch.Facts, func(f *chart.Fact) bool { return strings.Contains(strings.ToLower(f.Text), word) })
@@ -155,7 +156,7 @@ func TestBudgetKeepsWhatMustBeMentioned(t *testing.T) {
 
 func TestSharedRecordsGiveAnonymousPrompts(t *testing.T) {
 	for name, record := range fixture.SharedRecords(t) {
-		ch := chart.Build(record, fixture.Today)
+		ch := insights.Build(record, fixture.Today)
 		p := build(t, ch, brief)
 		for _, secret := range []string{ch.Patient.Name, string(ch.Patient.BirthDate), ch.Patient.RecordNumber} {
 			if len(secret) > 4 && strings.Contains(p.User, secret) {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/insights"
 	"github.com/smartapp/smartapp/internal/fixture"
 	"github.com/smartapp/smartapp/internal/testenv"
 	"github.com/smartapp/smartapp/prompts"
@@ -46,10 +47,11 @@ func everySharedPatient(t *testing.T) map[string]*fhir.Record {
 func TestBriefPromptsStayWithin3000Tokens(t *testing.T) {
 	sent := map[string]string{}
 	for name, record := range everySharedPatient(t) {
-		ch := chart.Build(record, fixture.Today)
-		for _, audience := range []prompts.Audience{prompts.Clinician, prompts.Patient} {
-			p := build(t, ch, prompts.Options{Audience: audience, Type: prompts.Brief, ProseTokens: 500})
-			sent[fmt.Sprintf("%s for the %s", name, audience)] = p.System + p.User + string(prompts.Schema())
+		ch := insights.Build(record, fixture.Today)
+		for _, reader := range []prompts.Options{{Audience: prompts.Clinician}, {Audience: prompts.Patient}, {Audience: prompts.Patient, ThirdPerson: true}} {
+			reader.Type, reader.ProseTokens = prompts.Brief, 500
+			p := build(t, ch, reader)
+			sent[fmt.Sprintf("%s as %+v", name, reader)] = p.System + p.User + string(prompts.Schema())
 			for _, f := range ch.For(chart.ForModel).Facts {
 				if f.MustMention() && slices.Contains(p.LeftOut, f.ID) {
 					t.Errorf("%s: %s must be mentioned, and did not fit", name, f.ID)
