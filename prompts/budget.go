@@ -34,11 +34,13 @@ func (p Prompt) Shorten(maxBytes int) Prompt {
 	return p
 }
 
-// fit keeps as many facts as the budget holds. What must be mentioned comes
-// first, then what is current or flagged, then the rest.
+// fit keeps as many facts as the budget holds. The essential ones come first,
+// then what is current or flagged, then the rest.
 func fit(facts []*chart.Fact, tokens int) []*chart.Fact {
 	urgency := func(f *chart.Fact) int {
 		switch {
+		case isEssential(f) && !f.MustMention():
+			return -1 // the rules add what must be mentioned, and nothing adds these
 		case isEssential(f):
 			return 0
 		case f.Kind == chart.Condition && f.Current(), f.Latest().Value.StandsOut():
@@ -63,7 +65,7 @@ func fit(facts []*chart.Fact, tokens int) []*chart.Fact {
 	return lists.Where(facts, func(f *chart.Fact) bool { return kept[f] })
 }
 
-// isEssential reports whether a fact is the first to get room in a prompt, and never loses it.
+// isEssential reports whether a fact is the first to get room in a prompt, and stays when that is shortened.
 func isEssential(f *chart.Fact) bool {
 	return f.MustMention() || f.Kind == chart.Person || f.Latest().Value.Critical()
 }

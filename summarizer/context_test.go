@@ -124,3 +124,18 @@ func TestASentenceWithNoCitationIsWithheld(t *testing.T) {
 		t.Errorf("kept %q", writtenBy(s, summarizer.ByModel))
 	}
 }
+
+func TestAChartPastTheBudgetKeepsItsCriticalResultAndSaysSo(t *testing.T) {
+	resources := []string{medicine("warfarin"), reading("Potassium", "2026-06-01", 7, "mmol/L", `,"interpretation":[{"coding":[{"code":"HH"}]}]`)}
+	for i := range 90 {
+		resources = append(resources, medicine(fmt.Sprint("Zorbla", i)))
+	}
+	server := fixture.NewModel(t, fixture.Says(takesWarfarin))
+	s := summarize(t, openLog(t), modelAt(server.URL), requestFor(fixture.Chart(t, resources...)))
+	if user := server.Calls()[0].User; !strings.Contains(user, "Potassium") || strings.Count(user, "Zorbla") == 90 {
+		t.Errorf("sent %s", user)
+	}
+	if got := writtenBy(s, summarizer.ByRules); strings.Count(got, "orbla") != 90 || !strings.Contains(strings.Join(s.Notes(), " "), "did not fit in the model") {
+		t.Errorf("the rules added %q, with notes %q", got, s.Notes())
+	}
+}

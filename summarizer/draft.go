@@ -25,7 +25,7 @@ type draft struct {
 	// Passed are the sentences that passed, with the facts that they cited.
 	Passed   []Sentence `json:"passed"`
 	Withheld int        `json:"withheld"`
-	// Shortened is set where facts were left out to fit the model's context.
+	// Shortened is set where facts were left out to fit the budget or the model's context.
 	Shortened bool `json:"shortened,omitempty"`
 
 	// kept are the same sentences, with the facts that bore them out.
@@ -113,7 +113,6 @@ func (j *job) write(ctx context.Context, prompt prompts.Prompt, checker *guardra
 // failed, or that nobody is waiting.
 func (j *job) attempt(ctx context.Context, prompt prompts.Prompt, checker *guardrails.Checker) (draft, error) {
 	question := model.Question{System: prompt.System, User: prompt.User, Schema: prompts.Schema(), ReplyTokens: j.options.ProseTokens * replyFactor}
-	leftOut := len(prompt.LeftOut)
 	question.Shorten = func(maxBytes int) (string, string) {
 		prompt = prompt.Shorten(maxBytes)
 		return prompt.System, prompt.User
@@ -134,7 +133,7 @@ func (j *job) attempt(ctx context.Context, prompt prompts.Prompt, checker *guard
 		sentences = append(sentences, Sentence{Text: s.Text, Facts: s.Facts, Writer: ByModel, Paragraph: s.Paragraph})
 	}
 	d := checkSentences(sentences, checker)
-	d.Shortened = len(prompt.LeftOut) > leftOut
+	d.Shortened = len(prompt.LeftOut) > 0
 	return d, j.recordVerdicts(ctx, verdictEntry{Writer: ByModel, Sentences: d.verdicts})
 }
 
