@@ -88,6 +88,8 @@ func (m *meter) Append(ctx context.Context, events ...audit.Event) error {
 	for _, e := range events {
 		var err error
 		switch e.Action {
+		case audit.Prompt:
+			err = m.result.countPrompt(e.Content)
 		case audit.Response:
 			err = m.result.countResponse(e.Content)
 		case audit.Verdict:
@@ -98,6 +100,15 @@ func (m *meter) Append(ctx context.Context, events ...audit.Event) error {
 		}
 	}
 	return nil
+}
+
+func (r *Result) countPrompt(content json.RawMessage) error {
+	var entry struct {
+		LeftOut []string `json:"facts_left_out"`
+	}
+	err := json.Unmarshal(content, &entry)
+	r.LeftOut = max(r.LeftOut, len(entry.LeftOut))
+	return err
 }
 
 func (r *Result) countResponse(content json.RawMessage) error {

@@ -91,6 +91,26 @@ func TestARunCountsWhatTheModelDid(t *testing.T) {
 	}
 }
 
+func TestARunSaysWhenFactsDidNotFit(t *testing.T) {
+	resources := []string{medicine("warfarin")}
+	for i := range 40 {
+		resources = append(resources, fixture.Resource("Condition", fmt.Sprint("c", i), fmt.Sprintf(`"code":{"text":"Finding number %d"}`, i)))
+	}
+	model := fixture.NewModel(t, fixture.Says(warfarin))
+	c := configFor(t, &fullLog{room: 99}, model)
+	c.Summaries.Model.ContextTokens = 2048
+	c.Read = func(string) (*chart.Chart, error) { return fixture.Chart(t, resources...), nil }
+	report, err := Run(t.Context(), c, []string{"long"})
+	var out strings.Builder
+	if err := errors.Join(err, report.WriteText(&out)); err != nil {
+		t.Fatal(err)
+	}
+	want := fmt.Sprintf("long: %d of its facts did not fit", 40-strings.Count(model.Calls()[0].User, "Finding number"))
+	if !strings.Contains(out.String(), want) {
+		t.Errorf("no %q in\n%s", want, &out)
+	}
+}
+
 // fullLog takes a number of appends and then fails.
 type fullLog struct{ room int }
 

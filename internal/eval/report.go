@@ -30,6 +30,8 @@ type Result struct {
 	// Unreadable says why the record was passed over, and Failure how the model failed on it.
 	Unreadable string `json:"unreadable,omitempty"`
 	Failure    string `json:"failure,omitempty"`
+	// LeftOut counts the facts that did not fit in its shortest prompt.
+	LeftOut int `json:"facts_left_out,omitempty"`
 	Counts
 }
 
@@ -88,6 +90,8 @@ func (r Result) trouble() string {
 		return "not read: " + terminal.Safe(r.Unreadable)
 	case r.Failure != "":
 		return "the model failed: " + r.Failure
+	case r.LeftOut > 0:
+		return fmt.Sprintf("%d of its facts did not fit in the prompt", r.LeftOut)
 	}
 	return ""
 }
