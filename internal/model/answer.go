@@ -18,7 +18,7 @@ type answer struct {
 	// err says why the answer did not arrive whole.
 	err error
 	// completion is nil unless the body could be read as one.
-	completion *openai.ChatCompletionResponse
+	completion *chatCompletion
 }
 
 func (a answer) accepted() bool { return a.err == nil && a.status == http.StatusOK }
@@ -39,22 +39,17 @@ func (c *Client) read(q Question, a answer) (string, Failure) {
 		return "", a.rejection()
 	}
 	choice := a.completion.Choices[0]
-	text := choice.Message.Content
-	for _, part := range choice.Message.MultiContent {
-		if part.Type == openai.ChatMessagePartTypeText {
-			text += part.Text
-		}
-	}
+	text := string(choice.Message.Content)
 	switch {
 	case choice.Message.Refusal != "":
 		return "", errRefused
-	case strings.HasPrefix(string(choice.FinishReason), string(openai.FinishReasonContentFilter)):
+	case strings.HasPrefix(choice.FinishReason, string(openai.FinishReasonContentFilter)):
 		return "", errReplyFiltered
-	case c.wasCut(q, a.completion.Usage.PromptTokens):
+	case c.wasCut(q, int(a.completion.Usage.PromptTokens)):
 		return "", errPromptCut
-	case choice.FinishReason == openai.FinishReasonLength:
+	case choice.FinishReason == string(openai.FinishReasonLength):
 		return "", errCutOff
-	case choice.FinishReason != openai.FinishReasonStop:
+	case choice.FinishReason != string(openai.FinishReasonStop):
 		return "", errUnfinished
 	case strings.TrimSpace(text) == "":
 		return "", errEmpty

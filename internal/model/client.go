@@ -137,7 +137,7 @@ func (c *Client) Ask(ctx context.Context, q Question, log Log) (string, error) {
 			}
 			return text, nil
 		case f.adjust(failure, a, d, room):
-		case failure == errRejected(a.status) && a.invalid() && d.adapt(a.problem(), c.profile):
+		case failure == errRejected(a.status) && a.invalid() && d.adapt(a.problem(), c.profile, known):
 		default:
 			wait, again := tries.next(ctx, a, failure)
 			if !again {

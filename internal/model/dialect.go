@@ -99,17 +99,20 @@ var namedField = regexp.MustCompile(`(?P<limit>max_(?:completion_)?tokens)` +
 	`|(?P<store>^(?:store )?(?:unrecognized|unknown|unsupported) [a-z :'"]{0,40}\bstore\b)`)
 
 // adapt changes the one thing that a complaint names, and reports whether it
-// could. No change can be made twice, so adapting comes to an end.
-func (d *dialect) adapt(complaint problem, p profile) bool {
+// could. No change can be made twice, so adapting comes to an end. known is the
+// form that the question began with, or the last that was accepted.
+func (d *dialect) adapt(complaint problem, p profile, known dialect) bool {
 	match := namedField.FindStringSubmatch(strings.TrimSpace(string(complaint.Param + " " + complaint.Message)))
 	names := func(field string) bool { return match != nil && match[namedField.SubexpIndex(field)] != "" }
+	// Once one format has been refused, a complaint that names nothing is taken to be of the next.
+	ofFormat := names("format") || match == nil && d.format != known.format
 	switch {
 	case names("limit") && !d.limitChanged && !p.onlyMaxTokens:
 		d.completionTokens, d.limitChanged = !d.completionTokens, true
 		d.reasons = d.completionTokens // those are the models that refuse max_tokens
 	case names("temperature") && !d.noTemperature:
 		d.noTemperature, d.reasons = true, d.completionTokens
-	case names("format") && d.format < promptOnly:
+	case ofFormat && d.format < promptOnly:
 		d.format++
 	case names("thinking") && d.thinking != leftAlone:
 		d.thinking = leftAlone

@@ -96,7 +96,7 @@ func (f *fitting) adjust(failure Failure, a answer, d dialect, room int) bool {
 	switch {
 	case failure == errCutOff && !f.roomier:
 		// A reply that ends well short of its limit has run into the context.
-		if wrote := a.completion.Usage.CompletionTokens; wrote > 0 && wrote < room*9/10 {
+		if wrote := int(a.completion.Usage.CompletionTokens); wrote > 0 && wrote < room*9/10 {
 			room, f.guess.context = wrote, sent+wrote
 		}
 		f.roomier, f.wanted = true, 2*room
@@ -108,7 +108,7 @@ func (f *fitting) adjust(failure Failure, a answer, d dialect, room int) bool {
 	f.shrinks++
 	switch p := a.problem(); {
 	case failure == errPromptCut:
-		f.cutFrom, f.cutTo = sent, min(a.completion.Usage.PromptTokens, sent*2/3)
+		f.cutFrom, f.cutTo = sent, min(int(a.completion.Usage.PromptTokens), sent*2/3)
 	case failure == errLimitTooHigh && p.statedReply() > 0 && p.statedReply() < room:
 		f.reply = p.statedReply()
 	case failure == errLimitTooHigh:

@@ -146,6 +146,26 @@ func TestSteppingDownIsRemembered(t *testing.T) {
 	}
 }
 
+func TestASecondFormatRefusalNeedNotNameTheField(t *testing.T) {
+	const rest = "max_tokens:2000 temperature:0"
+	named, vague := openAIError("Invalid response_format", "", ""), openAIError("Invalid request.", "", "")
+	for _, second := range []script{vague, answers(422, ``), answers(400, `<html>`)} {
+		e := start(t, Config{}, inTurn(named, second, completes))
+		wantFields(t, e.expect("", 3), rest+" json_schema", rest+" json_object", rest)
+		wantFields(t, e.expect("", 1), rest)
+	}
+	start(t, Config{}, vague).expect(errRejected(400), 1)
+	start(t, Config{}, inTurn(named, vague)).expect(errRejected(400), 3)
+	start(t, Config{}, inTurn(named, answers(403, ``), completes)).expect(errRejected(403), 2)
+	start(t, Config{}, inTurn(named, openAIError("No.", "", "content_filter"), completes)).expect(errPromptFiltered, 2)
+
+	// A format that has worked is not given up over some other fault.
+	e := start(t, Config{}, inTurn(named, completes, vague, completes))
+	e.expect("", 2)
+	e.expect(errRejected(400), 1)
+	wantFields(t, e.expect("", 1), rest+" json_object")
+}
+
 func TestChangesThatDidNotHelpAreForgotten(t *testing.T) {
 	refusal := openAIError("Invalid response_format", "", "")
 	e := start(t, Config{}, inTurn(refusal, refusal, refusal, completes))

@@ -55,7 +55,8 @@ func (c *Client) send(ctx context.Context, q Question, s settings, f format, log
 	w := &wire{settings: s, header: c.config.Header, log: log}
 	config := libraryConfig(c.profile, c.base, c.key())
 	config.HTTPClient = w
-	completion, err := openai.NewClientWithConfig(config).CreateChatCompletion(ctx, openai.ChatCompletionRequest{
+	// The library only writes the request. The wire keeps what came of it.
+	_, _ = openai.NewClientWithConfig(config).CreateChatCompletion(ctx, openai.ChatCompletionRequest{
 		Model: c.config.Name, ResponseFormat: f.field(q.Schema),
 		Messages: []openai.ChatCompletionMessage{
 			{Role: openai.ChatMessageRoleSystem, Content: q.System},
@@ -69,8 +70,8 @@ func (c *Client) send(ctx context.Context, q Question, s settings, f format, log
 		return answer{}, Failure("it is not a chat model")
 	case w.answer.err != nil && ctx.Err() != nil:
 		return answer{}, ended(ctx, errTimeout)
-	case err == nil:
-		w.answer.completion = &completion
+	case w.answer.accepted():
+		w.answer.completion = parseCompletion(w.answer.body)
 	}
 	return w.answer, nil
 }
