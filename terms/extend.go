@@ -1,10 +1,15 @@
 package terms
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"html"
+	"regexp"
 	"slices"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Addition is a new concept, or more names and broader terms for one that exists.
@@ -34,68 +39,180 @@ func Extend(additions []Addition) error {
 	return err
 }
 
+// These limits bound the work of loading, and of every comparison after it.
+const (
+	// maxTerms is for the names and broader terms of all additions together.
+	maxTerms = 100_000
+	// maxNames is how many names one concept may gain.
+	maxNames = 100
+	// maxNameLength is in characters.
+	maxNameLength = 120
+	// maxBroader counts a term once for each way up to it, as [Concept.Is] walks them all.
+	maxBroader = 100
+)
+
+// extension is the state of one call of [Extend].
+type extension struct {
+	*Vocabulary
+	gained map[*Concept]int
+	// links are those asked for, by their narrower concept.
+	links map[*Concept][]link
+	// linked is false for a concept whose broader ones are being linked, and then true.
+	linked map[*Concept]bool
+	// above counts a concept's broader terms, and cause is the last addition that gave it one.
+	above, cause map[*Concept]int
+}
+
+type link struct {
+	broader  *Concept
+	addition int
+}
+
 func (v *Vocabulary) extend(additions []Addition) error {
-	concepts := make([]*Concept, len(additions))
+	e := extension{
+		Vocabulary: v, gained: map[*Concept]int{}, links: map[*Concept][]link{}, linked: map[*Concept]bool{},
+		above: map[*Concept]int{}, cause: map[*Concept]int{},
+	}
+	concepts, total := make([]*Concept, len(additions)), 0
 	for i, a := range additions {
+		if total += len(a.allNames()) + len(a.Broader); total > maxTerms {
+			return &AdditionError{i, fmt.Errorf("there are more than %d names and broader terms in all", maxTerms)}
+		}
 		var err error
-		if concepts[i], err = v.addNames(a); err != nil {
+		if concepts[i], err = e.addNames(a); err != nil {
 			return &AdditionError{i, err}
 		}
 	}
 	// A broader term may come later in the list.
 	for i, a := range additions {
+		kinds := []Kind{a.Kind}
+		if a.Kind == Ingredient {
+			kinds = append(kinds, Class)
+		}
 		for _, name := range a.Broader {
-			if err := v.link(concepts[i], name); err != nil {
-				return &AdditionError{i, err}
+			broader := v.Exact(name, kinds...)
+			if broader == nil {
+				return &AdditionError{i, fmt.Errorf("the broader term %.60q is not among the %s", name, kinds[len(kinds)-1])}
 			}
+			e.links[concepts[i]] = append(e.links[concepts[i]], link{broader, i})
+		}
+	}
+	// A link lengthens the lineage of everything below it, built-in concepts too.
+	for _, c := range slices.Concat(concepts, v.concepts) {
+		if err := e.link(c, 0); err != nil {
+			return err
 		}
 	}
 	return nil
 }
 
-func (v *Vocabulary) addNames(a Addition) (*Concept, error) {
-	c := v.Exact(a.Name, a.Kind)
-	if c == nil {
-		c = &Concept{Kind: a.Kind, Name: a.Name, Lay: a.Name}
-		v.concepts = append(v.concepts, c)
-	}
+func (a Addition) allNames() []string {
 	names := append([]string{a.Name}, a.Names...)
 	if a.Lay != "" {
-		c.Lay, names = a.Lay, append(names, a.Lay)
+		names = append(names, a.Lay)
 	}
-	for _, name := range names {
+	return names
+}
+
+func (e extension) addNames(a Addition) (*Concept, error) {
+	c := e.Exact(a.Name, a.Kind)
+	if c == nil {
+		c = &Concept{Kind: a.Kind, Name: a.Name, Lay: a.Name}
+		e.concepts = append(e.concepts, c)
+	}
+	c.Lay = cmp.Or(a.Lay, c.Lay)
+	for _, name := range a.allNames() {
+		if err := checkName(name); err != nil {
+			return nil, err
+		}
 		key := Key(name)
-		switch rival := slices.IndexFunc(v.byKey[key], func(o *Concept) bool { return o.Kind == c.Kind }); {
-		case key == "" || len(strings.Fields(key)) > longestName:
-			return nil, fmt.Errorf("a name has 1 to %d words, and %.60q does not", longestName, name)
-		case slices.Contains(v.byKey[key], c):
+		switch rival := slices.IndexFunc(e.byKey[key], c.competesWith); {
+		case slices.Contains(e.byKey[key], c):
 		case rival >= 0:
-			return nil, fmt.Errorf("%.60q already means %s", name, v.byKey[key][rival].Name)
+			return nil, fmt.Errorf("%.60q already means %s", name, e.byKey[key][rival].Name)
+		case e.gained[c] == maxNames:
+			return nil, fmt.Errorf("%s is given more than %d names", c.Name, maxNames)
 		default:
-			c.Names, v.byKey[key] = append(c.Names, name), append(v.byKey[key], c)
+			c.Names, e.byKey[key] = append(c.Names, name), append(e.byKey[key], c)
+			e.gained[c]++
 		}
 	}
 	return c, nil
 }
 
-// maxBroader bounds a concept's lineage, which is walked at every comparison.
-const maxBroader = 100
+// competesWith reports whether a name of both would be ambiguous. A drug is
+// looked up among ingredients and classes at once.
+func (c *Concept) competesWith(other *Concept) bool {
+	drugs := []Kind{Ingredient, Class}
+	return c.Kind == other.Kind || slices.Contains(drugs, c.Kind) && slices.Contains(drugs, other.Kind)
+}
 
-func (v *Vocabulary) link(c *Concept, name string) error {
-	kinds := []Kind{c.Kind}
-	if c.Kind == Ingredient {
-		kinds = append(kinds, Class)
+// nameMarks are all that a name may hold besides letters, numbers and spaces.
+const nameMarks = "'’-‐‑–,.:()/+%&≤≥°®™·・"
+
+// address finds what a mail or chat program would make a link of.
+var address = regexp.MustCompile(`(?i)//|[\pL\pN]\.\pL{2}|\d(?:\.\d+){3}|\b(?:https?|ftp|file|mailto|tel|sms|data|javascript):`)
+
+// checkName keeps a name to plain words, since summaries show it and the guardrails accept it.
+func checkName(name string) error {
+	if utf8.RuneCountInString(name) > maxNameLength {
+		return fmt.Errorf("the name %.60q is longer than %d characters", name, maxNameLength)
 	}
-	switch broader := v.Exact(name, kinds...); {
-	case broader == nil:
-		return fmt.Errorf("the broader term %.60q is not among the %s", name, kinds[len(kinds)-1])
-	case broader.Is(c):
-		return fmt.Errorf("%s cannot be a kind of %s, which is a kind of it", c.Name, broader.Name)
-	case !c.Is(broader):
-		c.broader = append(c.broader, broader)
+	for _, r := range name {
+		switch {
+		case !unicode.IsGraphic(r), unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector):
+			return fmt.Errorf("the name %.60q has the control or invisible character %U; remove it", name, r)
+		case r != ' ' && !unicode.In(r, unicode.L, unicode.Mn, unicode.Mc, unicode.N) && !strings.ContainsRune(nameMarks, r):
+			return fmt.Errorf("the name %.60q has %q (%U), which is markup or not part of a word; leave it out", name, r, r)
+		}
 	}
-	if len(c.Lineage()) > maxBroader {
-		return fmt.Errorf("%s has more than %d broader terms", c.Name, maxBroader)
+	switch count := len(words(name)); {
+	case html.UnescapeString(name) != name:
+		return fmt.Errorf("the name %.60q has markup after \"&\"; write the character itself", name)
+	case address.MatchString(name):
+		return fmt.Errorf("the name %.60q reads as a link; if it is none, put spaces between its words", name)
+	case count == 0 || count > longestName:
+		return fmt.Errorf("a name has 1 to %d words, and %.60q does not", longestName, name)
 	}
+	return nil
+}
+
+// link gives a concept its broader terms after they have theirs. So no lineage is
+// walked before those above it are known to be short, whatever the order of rows.
+// via is the addition that led here, which is blamed for a circle.
+func (e extension) link(c *Concept, via int) error {
+	if e.linked[c] {
+		return nil
+	}
+	e.linked[c] = false
+	links := slices.Clip(e.links[c])
+	for _, builtin := range c.broader {
+		links = append(links, link{builtin, via})
+	}
+	for _, l := range links {
+		if done, begun := e.linked[l.broader]; begun && !done {
+			return &AdditionError{l.addition, fmt.Errorf("%s cannot be a kind of %s, which is a kind of it", c.Name, l.broader.Name)}
+		}
+		if err := e.link(l.broader, l.addition); err != nil {
+			return err
+		}
+	}
+	for _, builtin := range c.broader {
+		e.above[c] += 1 + e.above[builtin]
+		e.cause[c] = max(e.cause[c], e.cause[builtin])
+	}
+	// The narrowest come first, since they may imply the rest.
+	slices.SortStableFunc(e.links[c], func(a, b link) int { return e.above[b.broader] - e.above[a.broader] })
+	for _, l := range e.links[c] {
+		if e.above[c] <= maxBroader && !c.Is(l.broader) {
+			c.broader = append(c.broader, l.broader)
+			e.above[c] += 1 + e.above[l.broader]
+			e.cause[c] = max(e.cause[c], l.addition)
+		}
+	}
+	if e.above[c] > maxBroader {
+		return &AdditionError{e.cause[c], fmt.Errorf("%s has more than %d broader terms, counting theirs and each way to reach one", c.Name, maxBroader)}
+	}
+	e.linked[c] = true
 	return nil
 }
