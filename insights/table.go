@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strconv"
@@ -83,7 +84,7 @@ const (
 )
 
 func readTable(f sheet.File) ([]*interaction, error) {
-	rows, err := sheet.Read(f, columnOf, [2]string{"first", "second"})
+	rows, err := sheet.Read(f, columnOf, [2]string{"first", "second"}, slices.Sorted(maps.Keys(headings)))
 	if err != nil {
 		return nil, err
 	}

@@ -31,6 +31,8 @@ func TestABadVocabularyStopsStartUp(t *testing.T) {
 		"drug,zorbla,,,":                                       `line 2: the kind "drug"`,
 		"ingredient,,,Zorbla,":                                 "line 2: a name has 1 to 8 words",
 		"class,a1,,,\ningredient,warfarin,,Eliquis,":           `line 3: "Eliquis" already means apixaban`,
+		"condition,hypertension,<b>raised</b> pressure,,":      `line 2: the name "<b>raised</b> pressure" has '<'`,
+		"ingredient,zor\u200bbla,,,":                           "line 2: \"zor\\u200bbla\" has the control or invisible character U+200B",
 		"ingredient,zorbla,,,hypertension":                     `line 2: the broader term "hypertension" is not among the classes`,
 		"condition,aaitis,,,bbitis\ncondition,bbitis,,,aaitis": "line 3: bbitis cannot be a kind of aaitis",
 	} {
@@ -38,4 +40,13 @@ func TestABadVocabularyStopsStartUp(t *testing.T) {
 		has(t, bad.run(2, "chart", p.record()).err, "names.csv, "+cause)
 		has(t, bad.run(2, "serve").err, cause)
 	}
+}
+
+func TestAnUnknownHeadingStopsStartUp(t *testing.T) {
+	t.Parallel()
+	p := newProgram(t)
+	names := p.with("SMARTAPP_VOCABULARY=" + p.write("names.csv", "kind,name,synonyms,parent\ningredient,zorblaprofen,Zorbla,NSAID\n"))
+	has(t, names.run(2, "chart", p.record()).err, `names.csv, line 1: the heading "synonyms" is not known`, "kind, name, lay name, other names, broader")
+	table := p.with("SMARTAPP_INTERACTIONS=" + p.write("own.csv", "first,second,level,mechanism,source,washout\nwarfarin,aspirin,high,m,s,48\n"))
+	has(t, table.run(2, "chart", p.record()).err, `own.csv, line 1: the heading "washout" is not known`, "washout_hours")
 }

@@ -16,9 +16,12 @@ var conceptKinds = map[string]terms.Kind{
 	"test": terms.Test, "vaccine": terms.Vaccine, "procedure": terms.Procedure,
 }
 
+var vocabularyColumns = []string{"kind", "name", "lay name", "other names", "broader"}
+
 func vocabularyColumn(heading string) string {
-	if key := terms.Key(strings.ReplaceAll(heading, "_", " ")); slices.Contains([]string{"kind", "name", "lay name", "other name", "broader"}, key) {
-		return key
+	key := terms.Key(heading)
+	if i := slices.IndexFunc(vocabularyColumns, func(column string) bool { return terms.Key(column) == key }); i >= 0 {
+		return vocabularyColumns[i]
 	}
 	return ""
 }
@@ -29,7 +32,7 @@ func extendVocabulary(path string) error {
 		return err
 	}
 	file := sheet.File(*own)
-	rows, err := sheet.Read(file, vocabularyColumn, [2]string{"kind", "name"})
+	rows, err := sheet.Read(file, vocabularyColumn, [2]string{"kind", "name"}, vocabularyColumns)
 	if err != nil {
 		return err
 	}
@@ -43,7 +46,7 @@ func extendVocabulary(path string) error {
 			return file.ErrorAt(row.Line, "the kind %.40q is not ingredient, class, substance, condition, test, vaccine or procedure", row.Cells["kind"])
 		}
 		additions[i] = terms.Addition{
-			Kind: kind, Name: row.Cells["name"], Lay: row.Cells["lay name"], Names: listCell(row.Cells["other name"]), Broader: listCell(row.Cells["broader"]),
+			Kind: kind, Name: row.Cells["name"], Lay: row.Cells["lay name"], Names: listCell(row.Cells["other names"]), Broader: listCell(row.Cells["broader"]),
 		}
 	}
 	err = terms.Extend(additions)

@@ -80,9 +80,13 @@ type Row struct {
 // titleRows is how many rows may stand above the header.
 const titleRows = 20
 
+// remarks are the headings of columns that are for people, and are not read.
+var remarks = []string{"note", "notes", "comment", "comments"}
+
 // Read reads a CSV file with any usual separator. The header is the first row
 // that has the two key columns. columnOf names a heading's column, or gives "".
-func Read(f File, columnOf func(heading string) string, keys [2]string) ([]Row, error) {
+// A cell that would go unread is an error, which offers the known headings.
+func Read(f File, columnOf func(heading string) string, keys [2]string, known []string) ([]Row, error) {
 	text, err := f.Text()
 	if err != nil {
 		return nil, err
@@ -90,29 +94,67 @@ func Read(f File, columnOf func(heading string) string, keys [2]string) ([]Row, 
 	for _, separator := range ",;\t|" {
 		reader := csv.NewReader(strings.NewReader(text))
 		reader.Comma, reader.FieldsPerRecord, reader.TrimLeadingSpace = separator, -1, separator != '\t'
+		var titles []title
 		for range titleRows {
 			headings, err := reader.Read()
 			if errors.Is(err, io.EOF) {
 				break
 			}
-			columns := make([]string, len(headings))
-			for i, heading := range headings {
-				columns[i] = columnOf(heading)
+			if err != nil {
+				continue
 			}
-			if err == nil && slices.Contains(columns, keys[0]) && slices.Contains(columns, keys[1]) {
-				return readRows(f, reader, columns)
+			h := header{headings: headings, known: known}
+			h.line, _ = reader.FieldPos(0)
+			for _, heading := range headings {
+				h.columns = append(h.columns, columnOf(heading))
 			}
+			if slices.Contains(h.columns, keys[0]) && slices.Contains(h.columns, keys[1]) {
+				if err := h.check(f, titles, keys); err != nil {
+					return nil, err
+				}
+				return h.readRows(f, reader)
+			}
+			titles = append(titles, title{h.line, headings})
 		}
 	}
 	return nil, f.ErrorAt(1, "no header row with the columns %q and %q was found", keys[0], keys[1])
 }
 
-func readRows(f File, reader *csv.Reader, columns []string) ([]Row, error) {
-	header, _ := reader.FieldPos(0)
-	for i, column := range columns {
-		if column != "" && slices.Contains(columns[:i], column) {
-			return nil, f.ErrorAt(header, "there are two columns for %q", column)
+// title is a row above the header.
+type title struct {
+	line  int
+	cells []string
+}
+
+type header struct {
+	line int
+	// headings are as written, and columns are their names, or "".
+	headings, columns []string
+	known             []string
+}
+
+func (h header) check(f File, titles []title, keys [2]string) error {
+	named := map[string]bool{}
+	for _, column := range h.columns {
+		if column != "" && named[column] {
+			return f.ErrorAt(h.line, "there are two columns for %q", column)
 		}
+		named[column] = true
+	}
+	// Sorting a sheet can move its header down among the rows.
+	for _, t := range titles {
+		fills := func(key string) bool { return OneLine(t.cells[slices.Index(h.columns, key)]) != "" }
+		if len(t.cells) == len(h.columns) && fills(keys[0]) && fills(keys[1]) {
+			return f.ErrorAt(t.line, "the row is above the header on line %d; move it below, or keep a title to one cell", h.line)
+		}
+	}
+	return nil
+}
+
+func (h header) readRows(f File, reader *csv.Reader) ([]Row, error) {
+	isRemark := make([]bool, len(h.headings))
+	for i, heading := range h.headings {
+		isRemark[i] = slices.Contains(remarks, strings.ToLower(OneLine(heading)))
 	}
 	var rows []Row
 	for {
@@ -125,13 +167,20 @@ func readRows(f File, reader *csv.Reader, columns []string) ([]Row, error) {
 		}
 		row := Row{Cells: map[string]string{}}
 		row.Line, _ = reader.FieldPos(0)
-		for i, cell := range record {
-			switch cell = OneLine(cell); {
+		for i, written := range record {
+			cell := OneLine(written)
+			switch hidden := strings.IndexFunc(written, isHidden); {
 			case cell == "":
-			case i >= len(columns):
+			case i >= len(h.columns):
 				return nil, f.ErrorAt(row.Line, "the row has more cells than the header; put quotes around a cell that holds %q", reader.Comma)
-			case columns[i] != "":
-				row.Cells[columns[i]] = cell
+			case isRemark[i]:
+			case h.columns[i] == "":
+				return nil, h.unknown(f, i)
+			case hidden >= 0:
+				r, _ := utf8.DecodeRuneInString(written[hidden:])
+				return nil, f.ErrorAt(row.Line, "%.60q has the control or invisible character %U; remove it", written, r)
+			default:
+				row.Cells[h.columns[i]] = cell
 			}
 		}
 		if len(row.Cells) > 0 {
@@ -139,7 +188,18 @@ func readRows(f File, reader *csv.Reader, columns []string) ([]Row, error) {
 		}
 	}
 	if len(rows) == 0 {
-		return nil, f.ErrorAt(header, "there are no rows below the header")
+		return nil, f.ErrorAt(h.line, "there are no rows below the header")
 	}
 	return rows, nil
 }
+
+func (h header) unknown(f File, i int) error {
+	cause := fmt.Sprintf("the heading %.40q is not known", h.headings[i])
+	if OneLine(h.headings[i]) == "" {
+		cause = fmt.Sprintf("column %d has no heading", i+1)
+	}
+	return f.ErrorAt(h.line, "%s; the headings are %s, and notes for what is not to be read", cause, strings.Join(h.known, ", "))
+}
+
+// isHidden finds what [OneLine] would make a space of, and so cut a word in two.
+func isHidden(r rune) bool { return !unicode.IsGraphic(r) && !unicode.IsSpace(r) }
