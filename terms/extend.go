@@ -41,8 +41,8 @@ func Extend(additions []Addition) error {
 
 // These limits bound the work of loading, and of every comparison after it.
 const (
-	// maxTerms is for the names and broader terms of all additions together.
-	maxTerms = 100_000
+	// maxWords is for the names and broader terms of all additions together.
+	maxWords = 200_000
 	// maxNames is how many names one concept may gain.
 	maxNames = 100
 	// maxNameLength is in characters.
@@ -75,8 +75,11 @@ func (v *Vocabulary) extend(additions []Addition) error {
 	}
 	concepts, total := make([]*Concept, len(additions)), 0
 	for i, a := range additions {
-		if total += len(a.allNames()) + len(a.Broader); total > maxTerms {
-			return &AdditionError{i, fmt.Errorf("there are more than %d names and broader terms in all", maxTerms)}
+		for _, name := range slices.Concat(a.allNames(), a.Broader) {
+			total += max(1, len(words(name)))
+		}
+		if total > maxWords {
+			return &AdditionError{i, fmt.Errorf("the names and broader terms have more than %d words in all", maxWords)}
 		}
 		var err error
 		if concepts[i], err = e.addNames(a); err != nil {

@@ -95,7 +95,7 @@ func TestTheNumberOfNamesIsLimited(t *testing.T) {
 	if at := wantRefusal(t, rows, "more than 100 names"); at != maxNames {
 		t.Errorf("addition %d is blamed", at)
 	}
-	wantRefusal(t, []Addition{condition("za", slices.Repeat([]string{"gout"}, maxTerms)...)}, "in all")
+	wantRefusal(t, []Addition{condition("za", slices.Repeat([]string{"heart failure"}, maxWords/2)...)}, "in all")
 }
 
 func TestAnIngredientAndAClassCannotShareAName(t *testing.T) {

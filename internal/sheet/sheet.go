@@ -81,7 +81,7 @@ type Row struct {
 const titleRows = 20
 
 // remarks are the headings of columns that are for people, and are not read.
-var remarks = []string{"note", "notes", "comment", "comments"}
+var remarks = []string{"note", "notes", "comment", "comments", "remark", "remarks"}
 
 // Read reads a CSV file with any usual separator. The header is the first row
 // that has the two key columns. columnOf names a heading's column, or gives "".

@@ -33,7 +33,7 @@ func TestNoCellIsLostOrChangedSilently(t *testing.T) {
 }
 
 func TestWhatMayGoUnread(t *testing.T) {
-	rows, err := read("Our table, 2026\nDraft,,,,,\na,b,Notes,comment,empty,\n1,\"2\n\u00a03\",x\u200b,y,,\n")
+	rows, err := read("Our table, 2026\nDraft,,,,,\na,b,Notes,Remarks,empty,\n1,\"2\n\u00a03\",x\u200b,y,,\n")
 	if diff := cmp.Diff([]Row{{4, map[string]string{"a": "1", "b": "2 3"}}}, rows); err != nil || diff != "" {
 		t.Error(err, diff)
 	}
