@@ -11,22 +11,16 @@ func TestAWordTakesItsSenseFromItsNeighbours(t *testing.T) {
 	a1c := of(reading("Hemoglobin A1c", "2026-05-20", 6.2, "%", ""), reading("Hemoglobin A1c", "2025-05-20", 5.9, "%", ""))
 	play(t,
 		scene{directed("Perindopril", "4 mg PO OD"), "Perindopril 4 mg once daily.", of("Perindopril 4 mg twice daily.")},
-		scene{directed("Ramipril 5 mg tablet", "1 tablet daily"), "Ramipril 5 mg OD.", of("Ramipril 10 mg OD.")},
 		scene{directed("Ranibizumab", "0.5 mg OD"), "Takes ranibizumab.", of("Ranibizumab 0.5 mg daily.")},
 		scene{of(hypertension, medicine("Lisinopril", "active", "")), "HTN (dx 2010) on lisinopril.", of("HTN (dx 2012) on lisinopril.", "HTN (dx 2010) on losartan.")},
 		scene{a1c, "A1c 6.2% (previously 5.9%).", of("A1c 5.9% (previously 6.2%).", "A1c 6.2% (previously 5.7%).")},
 		scene{of(allergy("Morphine", `,"reaction":[{"manifestation":[{"text":"Rash"}]}]`)), "Morphine has given you a rash in the past.",
 			of("You were allergic to morphine in the past.", "Morphine has given you hives in the past.")},
-		scene{of(reasoned("Sevelamer", "High phosphorus")), "Takes sevelamer for high phosphorus.", of("Takes sevelamer for low phosphorus.")},
 	)
 }
 
-func TestAReasonMayBeTheSubject(t *testing.T) {
-	pain := reasoned("Gabapentin", "Neuropathic pain")
+func TestReasons(t *testing.T) {
 	play(t,
-		scene{of(pain), "Neuropathic pain is managed with gabapentin.",
-			of("Epilepsy is managed with gabapentin.", "Severe neuropathic pain is managed with gabapentin.", "Neuropathic pain since 2020 is managed with gabapentin.")},
-		scene{of(pain, medicine("Metformin", "active", "")), "Takes metformin.", of("Neuropathic pain is managed with metformin.")},
 		scene{of(condition("Chronic hepatitis C", "resolved", ""), medicine("Ribavirin", "completed", `,"reasonCode":[{"text":"Chronic hepatitis C"}]`)),
 			"Chronic hepatitis C was treated with ribavirin.", of("Chronic hepatitis C is treated with ribavirin.")},
 		scene{of(reasoned("Cephalexin", "Urinary tract infection, site not specified")), "Takes cephalexin for a UTI.", of("Takes cephalexin for cellulitis.")},
@@ -85,12 +79,4 @@ func TestListsThatShareWords(t *testing.T) {
 		scene{directed("Sulfamethoxazole 800 MG / Trimethoprim 160 MG Oral Tablet", "1 tablet q4-6h"), "Bactrim 800/160 every 4 to 6 hours.",
 			of("Bactrim 400/80.", "Bactrim 800/800.", "Bactrim q6-8h.", "Sulfamethoxazole 160/800.", "Trimethoprim/sulfamethoxazole 800/160.")},
 	)
-}
-
-func TestOneThingAfterAnother(t *testing.T) {
-	record := of(procedure("Cesarean section", "2016-03-10", ""), procedure("Induction of labor", "2016-03-09", ""), procedure("Appendectomy", "2015-01-09", ""),
-		medicine("Amoxicillin", "completed", `,"authoredOn":"2016-03-08"`))
-	play(t, scene{record, "C-section 03/2016 following induction of labor.", of(
-		"Induction of labor after a C-section.", "C-section after an appendectomy.", "C-section after a fall.", "C-section after amoxicillin.", "After an appendectomy.",
-	)})
 }

@@ -29,17 +29,29 @@ func (v *Vocabulary) exact(keys []string, kinds []Kind) *Concept {
 var (
 	excluded  = regexp.MustCompile(`(?i)\b(without|w/o|excluding|except|tolerat\w*)\b.*`)
 	labelPart = regexp.MustCompile(`(?i)\s(?:with|and|due to|secondary to|-)\s|[()]`)
+	// doubted finds the hedges that are marks, and so no words.
+	doubted = regexp.MustCompile(`\?|\b[rR]/[oO]\b`)
 )
+
+// IsHedged reports whether a word or a mark keeps a label from asserting the things that it names.
+func (v *Vocabulary) IsHedged(label string) bool {
+	return doubted.MatchString(label) || slices.ContainsFunc(words(label), func(w string) bool { return slices.Contains(v.hedges, w) })
+}
 
 // Identify returns the concepts that a record's label asserts. A known name
 // inside a longer one is not enough, since portal hypertension is not
 // hypertension: every other word has to be a plain modifier.
 func (v *Vocabulary) Identify(label string, kinds ...Kind) []*Concept {
-	if c := v.Exact(label, kinds...); c != nil {
+	// A question mark puts a condition in doubt, and is part of a questionnaire's own words.
+	if c := v.Exact(label, kinds...); c != nil && (c.Kind != Condition || !doubted.MatchString(label)) {
 		return []*Concept{c}
 	}
 	label = excluded.ReplaceAllString(label, "")
-	if slices.ContainsFunc(words(label), func(w string) bool { return slices.Contains(v.hedges, w) }) {
+	// The "contact" of "acute contact dermatitis" is part of the name, and no hedge.
+	if c := v.modified(words(label), kinds); c != nil && !doubted.MatchString(label) {
+		return []*Concept{c}
+	}
+	if v.IsHedged(label) {
 		return nil
 	}
 	var found []*Concept

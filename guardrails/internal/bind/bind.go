@@ -12,6 +12,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // Claim is one thing that a sentence names, with all that it says about it.
@@ -22,8 +23,6 @@ type Claim struct {
 	Said lex.Items
 	// Maybe are other parts of the sentence that could be about it, though they need not be.
 	Maybe []lex.Items
-
-	isOnlyReason bool
 }
 
 // Claims returns a sentence's claims, and whatever belongs to none of them.
@@ -42,10 +41,7 @@ func Claims(r *index.Record, items lex.Items) (claims []Claim, loose lex.Items) 
 		}
 	}
 	for _, cl := range append(share(b.clauses), b.counts...) {
-		// The pain of "pain is managed with gabapentin" may be in the record only as that reason.
-		if !cl.isOnlyReason || len(r.Named(cl.Head)) > 0 {
-			claims = append(claims, b.openAsides(cl)...)
-		}
+		claims = append(claims, b.openAsides(cl)...)
 	}
 	return claims, loose
 }
@@ -131,7 +127,12 @@ func (b *binder) isReactionTo(allergen, name lex.Item) bool {
 func (b *binder) addMember(s segment, at int) {
 	m := newMember(s, at)
 	if m.own().Says(cue.Back) {
-		m.lead = append(m.lead, b.current().reasonsFor(m)...)
+		reasons := b.current().reasonsFor(m)
+		// A bare "treated with" takes its tense from an illness that is dated and over.
+		if i := m.lead.Find(cue.Taking); i >= 0 && !m.lead.Says(cue.Now|cue.Present) && len(reasons) > 0 && lists.All(reasons, b.isOver) {
+			m.lead[i].Cues = m.lead[i].Cues&^cue.Taking | cue.Past
+		}
+		m.lead = append(m.lead, reasons...)
 	}
 	opensAsTime := b.last == nil && b.canBeOccasion(m.head) && !m.own().Says(cue.Verb|cue.History|cue.Negation) && !m.trail.Has(lex.Amount)
 	m.datesRest = s.heading || opensAsTime
@@ -139,6 +140,12 @@ func (b *binder) addMember(s segment, at int) {
 		b.startClause()
 	}
 	b.current().members, b.last = append(b.current().members, m), m
+}
+
+func (b *binder) isOver(illness lex.Item) bool {
+	return illness.When.First != "" && !b.Named(illness).Any(func(f *index.Fact) bool {
+		return f.Kind == chart.Condition && (f.Current() || f.HasDetail(index.Remission))
+	})
 }
 
 // startsClause reports whether a member is no part of the list before it.

@@ -19,7 +19,7 @@ func (c *clause) hasVerb() bool {
 	return c.heading.Says(cue.Verb) || slices.ContainsFunc(c.members, func(m *member) bool { return m.own().Says(cue.Verb) })
 }
 
-// reasonsFor gives the names that the "treated with" or "for it" of the next member points back at.
+// reasonsFor gives the names that the "treated with" or "for it" of the next member points back at, each with its date.
 func (c *clause) reasonsFor(m *member) (reasons lex.Items) {
 	members := c.members
 	switch {
@@ -32,12 +32,11 @@ func (c *clause) reasonsFor(m *member) (reasons lex.Items) {
 		members = []*member{last}
 	}
 	for _, earlier := range members {
-		earlier.isOnlyReason = len(earlier.said())+len(c.heading) == 0
-		if verb := m.lead.At(m.lead.Find(cue.Back)); verb.Says(cue.Past) {
-			earlier.remarks = append(earlier.remarks, verb.As(lex.Cue, cue.History))
+		if m.lead.Says(cue.Past) {
+			earlier.remarks = append(earlier.remarks, m.opener.As(lex.Cue, cue.History))
 		}
 		reason := earlier.head
-		reason.Role, reason.Cues = cue.Link, 0
+		reason.Role, reason.Cues, reason.When = cue.Link, 0, earlier.said().Flat().Only(lex.Date).At(0).When
 		reasons = append(reasons, reason)
 	}
 	return reasons
@@ -50,8 +49,6 @@ type member struct {
 	lead, trail, remarks lex.Items
 	// datesRest is true where its dates are those of what follows, as a visit's are.
 	datesRest bool
-	// isOnlyReason is true where nothing is said of it but that the next member is for it.
-	isOnlyReason bool
 }
 
 func newMember(s segment, at int) *member {

@@ -11,7 +11,7 @@ import (
 
 var (
 	visitPrepositions = lex.NewList("visit-preposition")
-	parts             = lex.NewList("occasion-part")
+	throughout        = lex.NewList("throughout")
 	contrasting       = lex.NewList("contrasting")
 )
 
@@ -19,18 +19,9 @@ var (
 // last visit", "when you had bronchitis".
 type Occasion struct {
 	Claim
-	Part Part
+	// IsThroughout is true where all the time that it lasted is meant, and not just its first day.
+	IsThroughout bool
 }
-
-// Part is the part of an occasion that is meant.
-type Part string
-
-// The parts, as lists.txt names them.
-const (
-	FirstDay   Part = ""
-	Throughout Part = "throughout"
-	Aftermath  Part = "aftermath"
-)
 
 // PlaceOccasions puts in the place of each occasion the item that date gives for it.
 func PlaceOccasions(r *index.Record, sentence string, items lex.Items, date func(Occasion) lex.Item) lex.Items {
@@ -45,8 +36,6 @@ func PlaceOccasions(r *index.Record, sentence string, items lex.Items, date func
 		case head >= 0 && i > 0 && contrasting.Has(opener.Text) && items[end:].Has(lex.Amount, lex.Flag):
 			items[i] = opener.As(lex.Cue, cue.Clause) // "while the sodium was 140"
 			continue
-		case isDuring && Part(parts.Value(opener.Text)) == Aftermath && !namesSubject(slices.Concat(items[:i], items[end:])):
-			continue // nothing else is named, to have come after it
 		case isDuring:
 			items[i].Class = lex.Connector
 		}
@@ -55,7 +44,7 @@ func PlaceOccasions(r *index.Record, sentence string, items lex.Items, date func
 		}
 		said := slices.Concat(items[i+1:head], items[head+1:end]).Without(lex.Connector, lex.Sex)
 		markRoles(said)
-		placed := date(Occasion{Claim{Head: items[head], Said: said}, Part(parts.Value(opener.Text))})
+		placed := date(Occasion{Claim{Head: items[head], Said: said}, throughout.Has(opener.Text)})
 		placed.Start, placed.End = items[i+1].Start, items[end-1].End
 		placed.Text = sentence[placed.Start:placed.End]
 		items[i].Cues &^= cue.Medicine | cue.Taking // the "on" of "on admission"

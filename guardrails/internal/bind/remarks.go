@@ -65,6 +65,9 @@ func (b *binder) ownerOfValue(remark lex.Items) *member {
 		if earlier.Is(lex.Amount) && !m.head.IsDrug() && m.trail.Any(isAlike) {
 			return m
 		}
+		if m.head.IsDrug() && !m.opener.Says(cue.Break) {
+			break
+		}
 	}
 	return nil
 }

@@ -28,8 +28,10 @@ func cut(items lex.Items) []segment {
 		switch {
 		case it.Is(lex.Pause, lex.Colon) || it.Says(cue.With|cue.Clause|cue.Or|cue.Break):
 			last.heading = last.heading || it.Is(lex.Colon)
-			if len(last.items) > 0 {
-				all = append(all, segment{opener: it})
+			if keep := keptBefore(last.items, it); keep > 0 {
+				before := last.items
+				last.items = before[:keep:keep]
+				all = append(all, segment{opener: it, items: before[keep:]})
 			} else if !last.opener.Says(cue.Clause) && last.opener.Text != lex.Semicolon {
 				last.opener = it
 			}
@@ -45,6 +47,16 @@ func cut(items lex.Items) []segment {
 		markRoles(s.items)
 	}
 	return slices.DeleteFunc(all, func(s segment) bool { return len(s.items) == 0 })
+}
+
+// keptBefore is how many items stay in the segment that a break ends. The words
+// that lead up to a "treated with" are about the treatment: "was previously treated with".
+func keptBefore(items lex.Items, opener lex.Item) int {
+	keep := len(items)
+	for opener.Says(cue.Back) && opener.Says(cue.Verb) && keep > 0 && (items[keep-1].Is(lex.Cue) || !items.Any(isHead)) {
+		keep--
+	}
+	return keep
 }
 
 // split starts a new segment where a second thing is named with no break before

@@ -32,7 +32,7 @@ func share(clauses []*clause) (claims []Claim) {
 			if m.datesRest && m.own().HasDate() {
 				leading = m.own().Only(lex.Date)
 			}
-			claims = append(claims, Claim{Head: m.head, Said: said, Maybe: c.closingRemarks(i), isOnlyReason: m.isOnlyReason && familiesOf(said) == 0})
+			claims = append(claims, Claim{Head: m.head, Said: said, Maybe: c.closingRemarks(i)})
 		}
 	}
 	markNearDates(claims)
@@ -45,7 +45,7 @@ func (c *clause) closingRemarks(i int) []lex.Items {
 		switch {
 		case m != c.members[i] && (len(m.own()) > 0 || m.opener.Text == lex.Semicolon):
 			return nil
-		case len(m.remarks) > 0 && m != c.members[i]:
+		case len(m.remarks) > 0 && m != c.members[i] && !m.remarks.Says(cue.Relative|cue.Verb):
 			return []lex.Items{m.remarks}
 		case len(m.after()) > 0:
 			return nil

@@ -34,7 +34,7 @@ func (f *Fact) IsOtherProduct(name lex.Item) bool {
 		for _, other := range c.Names[1:] {
 			isBrand := unicode.IsUpper(rune(other[0])) && other != strings.ToUpper(other)
 			if c.Kind == terms.Ingredient && isBrand && terms.Key(other) == key {
-				return len(f.Concepts) > 1 && !f.isCombination(c) || slices.Contains(narrowBrands, other)
+				return len(f.Concepts) > 1 || slices.Contains(narrowBrands, other)
 			}
 		}
 	}

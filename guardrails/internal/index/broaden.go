@@ -10,6 +10,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -17,8 +18,10 @@ import (
 // more general than that, so here the concept at a label's head is enough.
 
 var (
-	idioms = lex.NewList("idiom")
-	causes = lex.NewList("cause")
+	idioms    = lex.NewList("idiom")
+	lifelong  = lex.NewList("lifelong")
+	detecting = lex.NewList("detecting")
+	causes    = lex.NewList("cause")
 
 	historyOf = regexp.MustCompile(`^` + lex.NewList("history-of").Pattern() + ` (.*)`)
 	afterHead = regexp.MustCompile(`\s` + lex.NewList("after-head").Pattern() + `\s.*|[,(].*`)
@@ -50,7 +53,7 @@ func (f *Fact) broaden() {
 		f.Means = headConcepts(f.Label, terms.Procedure)
 	case chart.Immunization:
 		// A vaccine may go by its disease alone: "Fluvax (influenza)".
-		for _, part := range strings.FieldsFunc(f.Label, func(r rune) bool { return r == '(' || r == ')' }) {
+		for _, part := range strings.FieldsFunc(f.Label, func(r rune) bool { return (r == '(' || r == ')') && !reword.IsHedged(f.Label) }) {
 			f.Means = append(f.Means, terms.Builtin().Identify(part+" vaccine", terms.Vaccine)...)
 		}
 		f.Means = append(f.Means, conceptsIn(f.Label, func(c *terms.Concept) bool { return c.Kind == terms.Vaccine })...)
@@ -73,13 +76,16 @@ func broadened(t chart.Term) chart.Term {
 // It does not find "hypertension" in "ocular hypertension", nor anything in a label that is hedged.
 func headConcepts(label string, kind terms.Kind) []*terms.Concept {
 	head := afterHead.ReplaceAllString(label, "")
-	// What a procedure was for does not hedge it, as "for lung cancer screening" might seem to.
-	if rest, _, _ := strings.Cut(label[len(head):], " without "); kind == terms.Condition && reword.IsHedged(rest) {
+	rest, _, _ := strings.Cut(label[len(head):], " without ")
+	if kind == terms.Procedure {
+		rest, _, _ = strings.Cut(rest, " for ") // what it was for does not hedge it
+	}
+	if terms.Builtin().IsHedged(reword.Specified(rest)) || kind == terms.Condition && reword.IsHedged(rest) {
 		return nil
 	}
 	words := strings.Fields(head)
 	for i, word := range words {
-		isIdiom := i > 0 && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
+		isIdiom := (i > 0 || strings.HasPrefix(reword.Specified(rest), ", ")) && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
 		if found := terms.Builtin().Identify(strings.Join(words[i:], " "), kind); len(found) > 0 && !isIdiom && !reword.IsHedged(strings.Join(words[:i], " ")) {
 			return found
 		}
@@ -87,14 +93,19 @@ func headConcepts(label string, kind terms.Kind) []*terms.Concept {
 	return nil
 }
 
+// conceptsIn finds the wanted concepts that a label names anywhere in it.
 func conceptsIn(label string, wanted func(*terms.Concept) bool) (found []*terms.Concept) {
-	if reword.IsHedged(label) {
+	if reword.IsHedged(label) || detecting.In(label) {
 		return nil
 	}
 	for _, name := range read.Plain(label).Flat().Only(lex.Name) {
-		found = append(found, name.Concepts...)
+		own := lists.Where(name.Concepts, wanted)
+		if len(own) == 0 && name.IsKind(terms.Test, terms.Condition) {
+			return nil // the label is about that
+		}
+		found = append(found, own...)
 	}
-	return slices.DeleteFunc(found, func(c *terms.Concept) bool { return !wanted(c) })
+	return found
 }
 
 // causesIn reads "due to diabetes" and "diabetic" in a condition's own label.
@@ -115,7 +126,7 @@ func (r *Record) narrowCauses() {
 		for _, cause := range causesIn(complication.Label) {
 			for _, kind := range cause.Concepts {
 				general := current.Where(func(f *Fact) bool { return len(f.Concepts) == 1 && kind.Is(f.Concepts[0]) })
-				if len(general) == 1 && general[0].Concepts[0].Tagged("major") && !reword.IsHedged(complication.Label) {
+				if len(general) == 1 && lifelong.Has(general[0].Concepts[0].Name) && !reword.IsHedged(complication.Label) {
 					general[0].Means = append(slices.Clip(general[0].Means), kind)
 				}
 			}
@@ -131,7 +142,7 @@ func ownNames(f *chart.Fact) []string {
 			names = append(names, m[1])
 		}
 	}
-	if m := abbreviated.FindStringSubmatch(f.Label); m != nil && (f.Section == fhir.Observations || f.Section == fhir.Procedures) {
+	if m := abbreviated.FindStringSubmatch(f.Label); m != nil && f.Section == fhir.Observations && !afterHead.MatchString(reword.Unbracketed(f.Label)) {
 		names = append(names, m[1])
 	}
 	return names

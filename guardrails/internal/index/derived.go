@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
-	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
 	"github.com/smartapp/smartapp/terms"
@@ -64,14 +63,14 @@ func bloodType(group, rh *chart.Fact) []*chart.Fact {
 }
 
 // Polarity is "positive" or "negative" where an answer is a word for either, with
-// at most the question's own words beside it: "urine nitrite positive".
+// at most the question's whole name before it: "urine nitrite positive".
 func Polarity(v *chart.Value, question *reword.Wording) string {
 	if v == nil || v.Answer == nil {
 		return ""
 	}
-	said := read.Plain(strings.ToLower(v.Text)).Where(func(it lex.Item) bool { return it.IsPolar() || !question.Has(it.Text) })
-	if len(said) == 1 && said[0].IsPolar() {
-		return said[0].Keys[0]
+	text := strings.ToLower(v.Text)
+	if last := read.Plain(text).Last(); last.IsPolar() && (last.Start == 0 || question.IsNamedBy(text[:last.Start])) {
+		return last.Keys[0]
 	}
 	return ""
 }

@@ -20,6 +20,8 @@ var (
 	sites        = lex.NewList("site")
 	purposeWords = lex.NewList("purpose")
 	episodic     = lex.NewList("episodic")
+	perDay       = lex.NewList("per-day")
+	dividing     = lex.NewList("dividing")
 	conditional  = lex.NewList("conditional")
 
 	unconditional = regexp.MustCompile(lex.NewList("unconditional").Pattern())
@@ -30,7 +32,7 @@ var (
 // takeText reports whether the text was plain enough to take.
 func (d *Dosage) takeText(text string, f *Fact) bool {
 	items, purposes := cutPurposes(readDirections(text))
-	if !d.isPlain(items, f) {
+	if !d.isPlain(items, f) || dividing.In(text) {
 		d.IsConditional = d.IsConditional || conditional.In(unconditional.ReplaceAllString(text, ""))
 		return false
 	}
@@ -86,16 +88,32 @@ func (d *Dosage) isPlain(items lex.Items, f *Fact) bool {
 	keys := items.Keys(lex.Dosing)
 	asNeeded := slices.Contains(keys, lex.AsNeeded)
 	for i, it := range items {
-		if !isSite(it) && (it.Cues != cue.May || !asNeeded) && !f.isPlainWord(it, items.At(i-1)) {
+		isLimit := it.Cues == cue.May && asNeeded
+		// Neither "1 1/2" nor "5 days a week" means what its parts do.
+		isCompound := it.IsPair() && it.Unit == nil || it.Is(lex.Length) && items.At(i+1).IsFrequency()
+		if isCompound || !isSite(it) && !isLimit && !f.isPlainWord(it, items.At(i-1)) {
 			return false
 		}
 	}
-	often, times := slices.Compact(frequencies(keys)), TimesOfDay(keys)
-	if len(times) > 1 && (asNeeded || slices.Contains(often, Daily) && len(frequencies(keys)) != len(times)) {
-		return false // one of the doses may be regular, or be the only one that is daily
-	}
 	doses := d.dosesIn(items)
-	return agree(doses) && d.addsUp(doses) && len(items.Only(lex.Length)) <= 1 && len(often) <= 1
+	return agree(doses) && d.addsUp(doses) && len(items.Only(lex.Length)) <= 1 && isOneSchedule(items, doses)
+}
+
+// isOneSchedule reports whether every dose that the directions give is taken alike.
+func isOneSchedule(items, doses lex.Items) bool {
+	keys := items.Keys(lex.Dosing)
+	often, times := frequencies(keys), len(TimesOfDay(keys))
+	counts := doses.Where(lex.Item.IsCount)
+	given := max(len(counts), len(doses.Where(func(a lex.Item) bool { return a.Measures("mass") })))
+	switch {
+	case len(slices.Compact(slices.Clone(often))) > 1, given > 1 && given != times:
+		return false
+	case items.Any(func(it lex.Item) bool { return perDay.Has(it.Text) }):
+		// Several tablets, or a limit, may be a whole day's.
+		return times <= 1 && !items.Says(cue.May) && !counts.Any(func(n lex.Item) bool { return n.Numbers[0] > 1 })
+	}
+	// Of two times of day, one may be the regular or the daily one.
+	return times <= 1 || !slices.Contains(keys, lex.AsNeeded) && (!slices.Contains(often, Daily) || len(often) == times)
 }
 
 func (f *Fact) isPlainWord(it, before lex.Item) bool {

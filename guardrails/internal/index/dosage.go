@@ -130,6 +130,9 @@ func TimesOfDay(keys []string) []string {
 	return lists.Where(timesOfDay.Phrases(), func(k string) bool { return slices.Contains(keys, k) })
 }
 
+// IsClock reports whether a dosing key is a time by the clock.
+func IsClock(key string) bool { return strings.HasPrefix(key, "at ") }
+
 // SameAmount allows an exact change of unit, and no rounding.
 func SameAmount(said, recorded lex.Item) bool {
 	if said.Sep != recorded.Sep || (said.Unit == nil) != (recorded.Unit == nil) {

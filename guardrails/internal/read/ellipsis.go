@@ -9,6 +9,8 @@ import (
 	"github.com/smartapp/smartapp/terms"
 )
 
+var testWords = lex.NewList("testing")
+
 // completeLists reads a list whose items share words: "grass and tree pollen",
 // "screened for depression and anxiety", "flu and RSV tests". An item that names
 // nothing in the record becomes the name that it makes with the start of the name
@@ -19,7 +21,10 @@ func (t tagger) completeLists(items lex.Items) {
 		wholes[i] = it.Text
 	}
 	complete := func(i int, whole string) {
-		if found := Tag(whole, t.names); len(found) == 1 && found[0].Is(lex.Name) && found[0].Fit >= lex.Shortened {
+		found := Tag(whole, t.names)
+		// A disease is a name already, so other words may only make a test of it.
+		isFair := items[i].Is(lex.Word) || found[0].IsKind(terms.Test, terms.Procedure) || !found[0].IsKind(terms.Condition) && testWords.RootIn(whole)
+		if len(found) == 1 && found[0].Is(lex.Name) && found[0].Fit >= lex.Shortened && isFair {
 			found[0].Start, found[0].End, found[0].Text = items[i].Start, items[i].End, items[i].Text
 			items[i], wholes[i] = found[0], whole
 		}
@@ -29,7 +34,7 @@ func (t tagger) completeLists(items lex.Items) {
 			complete(i, wholes[j][:strings.LastIndex(wholes[j], " ")+1]+it.Text)
 		}
 	}
-	// "Shingles and a flu shot" is the disease, so only a plural lends its end to one.
+	// "Flu and an RSV test" is the disease, so only a plural lends its end to one.
 	for i, it := range slices.Backward(items) {
 		if j := neighbour(items, i, 1); j >= 0 && (it.Is(lex.Word) || isLackingDisease(it) && strings.HasSuffix(wholes[j], "s")) {
 			if _, end, ok := strings.Cut(wholes[j], " "); ok {

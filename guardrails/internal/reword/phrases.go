@@ -16,14 +16,13 @@ var (
 	light     = lex.NewList("light")
 	vague     = lex.NewList("vague")
 	essential = lex.NewList("essential")
-	hedges    = lex.NewList("hedge")
 	negators  = lex.NewList("negator")
 	fillers   = lex.NewList("filler")
 	kindWords = lex.NewList("kind-word")
 	comparing = lex.NewList("comparing")
 	ordering  = lex.NewList("ordering")
 
-	unspecified = regexp.MustCompile(lex.NewList("unspecified").Pattern())
+	unspecified = regexp.MustCompile(`(?:, )?` + lex.NewList("unspecified").Pattern())
 	bothSides   = regexp.MustCompile(`(?i)\bleft\b.*\bright\b|\bright\b.*\bleft\b`)
 	bracket     = regexp.MustCompile(` [(\[][^)\]]*[)\]]`)
 )
@@ -38,17 +37,21 @@ const (
 // Unbracketed is a label less its brackets, which add to the name and are no part of it.
 func Unbracketed(label string) string { return bracket.ReplaceAllString(label, "") }
 
+// Specified is a label less the phrases that only say what it leaves open, such as "site not specified".
+func Specified(label string) string { return unspecified.ReplaceAllString(label, "") }
+
 // DependsOnOrder reports whether a label means something else with its words in another order.
 func DependsOnOrder(label string) bool { return ordering.In(label) || bothSides.MatchString(label) }
 
 // IsHedged reports whether a text has a word that keeps it from asserting what it names.
 func IsHedged(text string) bool {
-	for stem := range lex.Roots(unspecified.ReplaceAllString(text, "")) {
-		if essential.HasRoot(stem.Root) || negators.Has(stem.Key) || hedges.Has(stem.Key) {
+	text = Specified(text)
+	for stem := range lex.Roots(text) {
+		if essential.HasRoot(stem.Root) || isNegator(stem) {
 			return true
 		}
 	}
-	return false
+	return terms.Builtin().IsHedged(text)
 }
 
 func isNegator(s lex.Stem) bool { return s.Length == 1 && negators.Has(s.Key) }
@@ -116,9 +119,7 @@ func (p *phraseSet) addName(phrase string) {
 
 // addLabel takes a name from the record, which may be shortened around its head noun.
 func (p *phraseSet) addLabel(label string) {
-	if strings.Contains(label, "not ") {
-		label = unspecified.ReplaceAllString(label, "")
-	}
+	label = Specified(label)
 	optional := map[string]bool{lex.VaccineRoot(): true}
 	for stem := range lex.Roots(label) {
 		optional[stem.Root] = optional[stem.Root] || isModifier(stem) || light.HasRoot(stem.Root)
@@ -147,8 +148,12 @@ func (p *phraseSet) addLabel(label string) {
 func essentialRoots(label string, roots []string) []string {
 	roots = slices.DeleteFunc(roots, func(root string) bool { return root == "" })
 	keepsDenials := len(roots) > 0 && strings.HasPrefix(roots[0], denied) || !strings.Contains(label, "without")
-	return slices.DeleteFunc(roots, func(root string) bool {
-		return !essential.HasRoot(root) && (!keepsDenials || !strings.HasPrefix(root, denied))
+	hedges := map[string]bool{}
+	for stem := range lex.Roots(label) {
+		hedges[stem.Root] = hedges[stem.Root] || !light.HasRoot(stem.Root) && terms.Builtin().IsHedged(stem.Key)
+	}
+	return lists.Where(roots, func(root string) bool {
+		return essential.HasRoot(root) || hedges[root] || keepsDenials && strings.HasPrefix(root, denied)
 	})
 }
 

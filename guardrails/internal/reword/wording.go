@@ -87,6 +87,12 @@ func (w *Wording) Means(text string) bool {
 	return w.Has(text) && !w.namesAnother(terms.Split(text), lex.Whole, false)
 }
 
+// IsNamedBy reports whether a text has one of the term's own names whole, and no other words than the term's.
+func (w *Wording) IsNamedBy(text string) bool {
+	own := Wording{parts: w.parts[:min(len(w.parts), 2)]}
+	return w.Has(text) && own.fitOf(newPhraseSet().add(text)) == lex.Whole
+}
+
 // HasOneSide reports whether the term is of the left or of the right alone.
 func (w *Wording) HasOneSide() bool {
 	return len(w.parts) > 0 && w.parts[0].words["left"] != w.parts[0].words["right"]

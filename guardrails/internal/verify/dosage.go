@@ -76,6 +76,8 @@ func (t *trial) checkWholeSchedule(schedule lex.Items) {
 			needed = often || atTime || onDay
 		case weekdays.Has(key):
 			needed = onDay || (often || atTime) && !slices.Contains(said, weekly)
+		case index.IsClock(key):
+			needed = slices.ContainsFunc(said, index.IsClock)
 		case lex.IsFrequencyKey(key):
 			needed = atTime && !often && !onDay && !strings.HasSuffix(key, "/24") // "in the morning" reads as every morning
 		default:
@@ -137,16 +139,22 @@ func (t *trial) isStrength(said lex.Item) bool {
 	return strengths.Any(func(s lex.Item) bool { return index.SameAmount(said, s) && (isSingle || after.Covers(s.Concepts...)) })
 }
 
-// isStrengthPair reads "5/325" in the order in which the sentence names the two ingredients. After a brand, either order will do.
+// isStrengthPair reads "5/325" in the order in which the sentence names the two ingredients. After
+// a brand the order is the record's, or either where the two are too far apart to be mistaken.
 func (t *trial) isStrengthPair(said lex.Item) bool {
+	s := t.f.Dosage.Strengths
+	if !said.IsPair() || len(s) != 2 {
+		return false
+	}
 	names := append(lex.Items{t.head}, t.items...).Where(func(it lex.Item) bool { return it.IsKind(terms.Ingredient) })
 	isBrand := len(names) == 1 && lists.All(t.f.Concepts, names[0].Concepts[0].Is)
 	isHalf := func(i int, s lex.Item) bool {
 		half := lex.Item{Numbers: said.Numbers[i : i+1], Unit: cmp.Or(said.Unit, s.Unit)}
 		return index.SameAmount(half, s) && (isBrand || len(names) == 2 && names[i].Covers(s.Concepts...))
 	}
-	s := t.f.Dosage.Strengths
-	return said.IsPair() && len(s) == 2 && (isHalf(0, s[0]) && isHalf(1, s[1]) || isHalf(0, s[1]) && isHalf(1, s[0]))
+	const farApart = 10
+	mayTurn := !isBrand || slices.Max(said.Numbers) >= farApart*slices.Min(said.Numbers)
+	return isHalf(0, s[0]) && isHalf(1, s[1]) || mayTurn && isHalf(0, s[1]) && isHalf(1, s[0])
 }
 
 // checkProduct refuses a brand that says more than the record does.

@@ -44,6 +44,8 @@ type Judge struct {
 	allowed  func(*index.Fact) bool
 	// day is that of the entry last matched, which is what "the same day" means.
 	day fhir.Date
+	// last is the trial last accepted.
+	last *trial
 }
 
 // New lets only the allowed facts bear out the sentence's claims.
@@ -125,7 +127,8 @@ func (j *Judge) trials(cl bind.Claim, named index.Facts, isOccasion bool) iter.S
 			for _, f := range named {
 				t := j.newTrial(cl.Head, slices.Concat(cl.Said, more), f, named)
 				t.isOccasion, t.isGuess = isOccasion, i > 0
-				if t.run(); t.says(cue.Other) && slices.Contains(j.Facts, f.ID) && !cl.Head.Is(lex.Cue) {
+				t.run()
+				if t.checkOverlap(j.last); t.says(cue.Other) && slices.Contains(j.Facts, f.ID) && !cl.Head.Is(lex.Cue) {
 					t.fail("invented", cl.Head, "the record has no other “%s”", cl.Head.Text)
 				}
 				if !yield(t) {
@@ -168,7 +171,7 @@ func (j *Judge) accept(t *trial) {
 	for _, other := range t.also {
 		j.support(other, false)
 	}
-	j.day = t.day
+	j.day, j.last = t.day, t
 }
 
 // each holds "all the allergies were recorded in 2013" against every one of them.

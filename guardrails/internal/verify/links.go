@@ -8,7 +8,6 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
-	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -20,12 +19,14 @@ func (t *trial) checkName(name lex.Item) {
 			t.fail("link", name, "the record does not give “%s” as a reaction to %s", name.Text, f.Name)
 		}
 	case name.Role.Has(cue.Link) && t.explainsEnd():
-		if !t.isStatusReason(name) {
+		if !t.isStatusReason() {
 			t.fail("link", name, "the record does not give “%s” as the reason for ending %s", name.Text, f.Name)
 		}
 	case name.Role.Has(cue.Link):
 		if !t.isReason(name) && !t.isTarget(name) {
 			t.fail("link", name, "the record does not give “%s” as the reason for %s", name.Text, f.Name)
+		} else if !f.Current() && f.Latest().Start.Before(name.When.First) {
+			t.fail("date", name, "the record has %s only from before that “%s”", f.Name, name.Text)
 		}
 	case f.IsNamedBy(name), f.Words.Means(name.Text), f.HasReaction(name), t.isParticular(name), t.isTreatment(name):
 	case name.Role.Has(cue.Relative) && f.Kind != chart.Condition && t.isReason(name): // "metformin (diabetes)"
@@ -34,21 +35,23 @@ func (t *trial) checkName(name lex.Item) {
 	}
 }
 
-// explainsEnd reports whether the claim's "because" is about a stop, and not about the use.
+var because = lex.NewList("because")
+
+// explainsEnd reports whether the claim's reason is that for a stop, and not that for the use.
 func (t *trial) explainsEnd() bool {
-	return t.items[:max(0, t.items.Find(cue.Link))].Without(lex.Date).Last().Says(cue.EndDate | cue.Denied | cue.OnHold)
+	const stop = cue.EndDate | cue.Denied | cue.OnHold
+	before := t.items[:max(0, t.items.Find(cue.Link))].Without(lex.Date)
+	return before.Last().Says(stop) || because.Has(t.word(cue.Link).Text) && before.Says(stop|cue.Ended)
 }
 
-func (t *trial) isStatusReason(it lex.Item) bool {
-	return reword.Words(t.Particulars(t.f.Latest()).StatusReasons...).Has(it.Text)
-}
-
-// areOver reports whether the reasons among the items are all conditions that have ended.
-func (t *trial) areOver(items lex.Items) bool {
-	reasons := items.Where(func(it lex.Item) bool { return it.Is(lex.Name) && it.Role.Has(cue.Link) })
-	return len(reasons) > 0 && lists.All(reasons, func(reason lex.Item) bool {
-		conditions := t.Named(reason).Where(func(f *index.Fact) bool { return f.Kind == chart.Condition })
-		return len(conditions) > 0 && !conditions.Any((*index.Fact).Current)
+// isStatusReason takes all the words of the claim's reason together, so that "bleeding" is not "risk of bleeding".
+func (t *trial) isStatusReason() bool {
+	var said string
+	for _, it := range t.items[t.items.Find(cue.Link):].Only(lex.Name, lex.Word) {
+		said += " " + it.Text
+	}
+	return slices.ContainsFunc(t.Particulars(t.f.Latest()).StatusReasons, func(own string) bool {
+		return reword.Words(own).Has(said) && reword.IsHedged(own) == reword.IsHedged(said)
 	})
 }
 
@@ -71,20 +74,27 @@ func (t *trial) isReason(name lex.Item) bool {
 		return true
 	}
 	return t.Named(name).Any(func(p *index.Fact) bool {
-		return p.Kind == chart.Condition && p.State != chart.Denied && !p.Unconfirmed && (t.isReasonInFull(p) || t.isVisitAtOnset(p))
+		return p.Kind == chart.Condition && p.State != chart.Denied && !p.Unconfirmed && t.isReasonInFull(p)
 	})
 }
 
 // isReasonInFull reports whether a condition is the one entry of the problem list that a reason can stand for.
 func (t *trial) isReasonInFull(condition *index.Fact) bool {
-	covers := func(r chart.Term) bool { return lex.Item{Concepts: r.Concepts}.Covers(condition.Means...) }
-	return slices.ContainsFunc(t.f.Reasons, covers) && len(t.Named(lex.Item{Class: lex.Name, Concepts: condition.Means})) == 1
+	return slices.ContainsFunc(t.f.Reasons, func(r chart.Term) bool {
+		covered := t.Named(lex.Item{Class: lex.Name, Concepts: r.Concepts})
+		return len(covered) == 1 && covered[0] == condition
+	})
 }
 
-// isVisitAtOnset takes a visit to be for what began on its day.
-func (t *trial) isVisitAtOnset(condition *index.Fact) bool {
-	return t.f.Kind == chart.Encounter && slices.ContainsFunc(t.entries(), func(visit chart.Entry) bool {
-		day := visit.Start.Day()
-		return len(day) == lex.InDays && slices.ContainsFunc(condition.Entries, func(e chart.Entry) bool { return e.Start.Day() == day })
-	})
+// checkOverlap holds the "on" of "LDL was 164 on atorvastatin" against the day of what came before it.
+func (t *trial) checkOverlap(before *trial) {
+	on := t.word(cue.Break)
+	if before == nil || !on.Says(cue.Taking) || on.Says(cue.Back) || before.f.IsListed() && before.f.Current() {
+		return
+	}
+	day := before.entries()[0].Start
+	startedBy := func(e chart.Entry) bool { return !day.Before(e.Start) }
+	if !t.twins().Any(func(p *index.Fact) bool { return slices.ContainsFunc(p.Entries, startedBy) }) {
+		t.fail("date", on, "the record has %s only after %s", t.f.Name, chart.DateText(day))
+	}
 }

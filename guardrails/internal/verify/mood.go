@@ -19,13 +19,13 @@ func (j *Judge) Mood(items lex.Items) {
 	if i := items.Find(cue.May); i >= 0 && items[i:].Says(cue.With) {
 		j.fail("advice", items[i], "the record does not say what may be taken together")
 	}
+	hasSubject := false
 	for i, it := range items {
-		if first, _, _ := strings.Cut(it.Text, " "); subjects.Has(first) {
-			return
-		}
+		first, _, _ := strings.Cut(it.Text, " ")
+		hasSubject = subjects.Has(first) || hasSubject && it.Text != lex.Semicolon
 		before := items.At(i - 1)
 		opens := (before.Is(lex.Pause, lex.Colon) || before.Says(cue.Clause)) && (before.Text != lex.And || !plurals.Has(it.Text))
-		if opens && !it.Is(lex.Name) && commands.Has(it.Text) {
+		if opens && !hasSubject && !it.Is(lex.Name) && commands.Has(it.Text) {
 			j.fail("advice", it, "the sentence gives an instruction")
 		}
 	}

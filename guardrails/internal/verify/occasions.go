@@ -35,23 +35,18 @@ func (j *Judge) Occasion(o bind.Occasion) lex.Item {
 	for _, t := range trials {
 		for i, e := range t.f.Entries {
 			if t.passed() && t.inStatedTime(e) && (!isLatest || i == 0) {
-				when.Among = append(when.Among, t.daysOf(e, o.Part))
+				when.Among = append(when.Among, t.daysOf(e, o.IsThroughout && !t.says(cue.Start)))
 			}
 		}
 	}
 	return lex.Item{Class: lex.Date, When: when}
 }
 
-// aftermath is the most days by which one thing comes "after" another.
-const aftermath = 14
-
-// daysOf is the days of an entry that are meant. A visit always counts whole.
-func (t *trial) daysOf(e chart.Entry, part bind.Part) lex.When {
+// daysOf is the first day of an entry, or all that it covers. A visit always counts whole.
+func (t *trial) daysOf(e chart.Entry, isThroughout bool) lex.When {
 	end := e.End
 	switch {
-	case part == bind.Aftermath:
-		return lex.Offset{Precision: lex.InDays, To: aftermath}.Place(e.Start)
-	case e.Start == "", (part == bind.FirstDay || t.says(cue.Start)) && t.f.Kind != chart.Encounter:
+	case e.Start == "", !isThroughout && t.f.Kind != chart.Encounter:
 		end = ""
 	case t.f.IsListed() && t.f.State == chart.Active && e == t.f.Latest():
 		end = t.Chart.AsOf

@@ -24,6 +24,8 @@ func (t *trial) checkState() {
 		return
 	}
 	switch {
+	case t.f.Kind == chart.Condition && strings.Contains(t.f.Label, "?") && !strings.Contains(t.head.Text, "?"):
+		t.fail("status", t.head, "the record has “%s” with a question mark", t.head.Text)
 	case t.f.Unconfirmed && (!t.says(cue.Unconfirmed) || t.says(cue.Known)):
 		t.fail("status", t.word(cue.Unconfirmed), "the record has “%s” as unconfirmed", t.head.Text)
 	case !t.f.Unconfirmed && t.says(cue.Unconfirmed):

@@ -71,8 +71,6 @@ func (t *trial) unfold(items lex.Items, inAside bool) {
 			it = it.As(lex.Refused, 0) // "the range" would say that the value lies in it
 		case it.Is(lex.Name) && it.Role == 0 && inAside:
 			it.Role = cue.Relative
-		case it.Says(cue.Back) && it.Says(cue.Taking) && !it.Says(cue.Now) && t.f.State == chart.Ended && t.areOver(items):
-			it.Cues = it.Cues&^cue.Taking | cue.Past // "bronchitis in 2020, treated with" takes its tense from the illness
 		case t.f.Use != nil && injections.Has(it.Text):
 			it.Class, it.Cues, it.Keys = lex.Dosing, 0, []string{"injected"}
 		}
