@@ -39,11 +39,11 @@ func (b *binder) openAsides(host Claim) []Claim {
 
 // dateBeside gives the plain date just after an item, or else the last one before it.
 func dateBeside(items lex.Items, i int) lex.Items {
-	dates := items[:min(i+2, len(items))].Where(func(d lex.Item) bool { return d.Is(lex.Date) && !d.Role.Has(cue.Since|cue.EndDate) })
+	dates := items[:min(i+2, len(items))].Where(func(d lex.Item) bool { return d.Is(lex.Date) && !d.GovernedBy.Has(cue.Since|cue.EndDate) })
 	if len(dates) == 0 {
 		return nil
 	}
 	date := dates.Last()
-	date.Role = 0
+	date.GovernedBy = 0
 	return lex.Items{date}
 }

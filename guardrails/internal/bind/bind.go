@@ -108,12 +108,12 @@ func (b *binder) headOf(items lex.Items) int {
 		return at
 	}
 	if next := items.At(at + 1); next.Is(lex.Name) && len(b.Named(items[at])) == 0 && b.isReactionTo(next, items[at]) {
-		items[at].Role = cue.Causes
+		items[at].GovernedBy = cue.Causes
 		return at + 1
 	}
 	for i := at + 2; i < len(items) && !items[:at].Says(cue.Current|cue.Now); i++ {
 		if before := &items[i-1]; items[i].Is(lex.Name) && before.Says(cue.Link|cue.Allergy) && b.isReactionTo(items[i], items[at]) {
-			items[at].Role, before.Cues, items[i].Role = cue.Causes, cue.Allergy, 0
+			items[at].GovernedBy, before.Cues, items[i].GovernedBy = cue.Causes, cue.Allergy, 0
 			return i
 		}
 	}

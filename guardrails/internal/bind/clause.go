@@ -36,7 +36,7 @@ func (c *clause) reasonsFor(m *member) (reasons lex.Items) {
 			earlier.remarks = append(earlier.remarks, m.opener.As(lex.Cue, cue.History))
 		}
 		reason := earlier.head
-		reason.Role, reason.Cues, reason.When = cue.Link, 0, earlier.said().Flat().Only(lex.Date).At(0).When
+		reason.GovernedBy, reason.Cues, reason.When = cue.Link, 0, earlier.said().Flat().Only(lex.Date).At(0).When
 		reasons = append(reasons, reason)
 	}
 	return reasons

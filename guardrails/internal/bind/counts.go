@@ -64,7 +64,7 @@ func (b *binder) startList(s segment, at int) {
 	if counts := s.items[:at].Only(lex.Amount); len(counts) > 0 {
 		b.addCount(Claim{Head: s.items[at], Said: append(s.items.Only(lex.Cue), counts...)}, nil)
 	}
-	s.items[at].Role = cue.Relative
+	s.items[at].GovernedBy = cue.Relative
 	b.current().heading = slices.Concat(b.current().heading, s.items[:at].Without(lex.Amount), s.items[at:])
 }
 
@@ -72,5 +72,5 @@ func (b *binder) startList(s segment, at int) {
 func (b *binder) isSecondDose(s segment) bool {
 	isMass := func(it lex.Item) bool { return it.Measures("mass") }
 	said := b.last.said()
-	return s.opener.Text == lex.And && isMass(s.items[0]) && said.Any(isMass) && said.HasRole(cue.Noun)
+	return s.opener.Text == lex.And && isMass(s.items[0]) && said.Any(isMass) && said.AnyGovernedBy(cue.Noun)
 }

@@ -48,7 +48,7 @@ func familyOf(it lex.Item) family {
 func familiesOf(items lex.Items) (all family) {
 	for _, it := range items {
 		// "Down from 8 in May" is about another reading, and leaves this one's date open.
-		if !(it.Role | it.Cues).Has(cue.From) {
+		if !(it.GovernedBy | it.Cues).Has(cue.From) {
 			all |= familyOf(it)
 		}
 	}

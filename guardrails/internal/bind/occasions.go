@@ -43,7 +43,7 @@ func PlaceOccasions(r *index.Record, sentence string, items lex.Items, date func
 			continue
 		}
 		said := slices.Concat(items[i+1:head], items[head+1:end]).Without(lex.Connector, lex.Sex)
-		markRoles(said)
+		markGovernors(said)
 		placed := date(Occasion{Claim{Head: items[head], Said: said}, throughout.Has(opener.Text)})
 		placed.Start, placed.End = items[i+1].Start, items[end-1].End
 		placed.Text = sentence[placed.Start:placed.End]

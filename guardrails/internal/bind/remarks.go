@@ -42,8 +42,6 @@ func (b *binder) subjectsOf(s segment) []*member {
 		return b.allMembers()
 	case said.Has(cue.All | cue.Plural), s.opener.Is(lex.Colon):
 		return list
-	case said.Has(cue.Ended) && b.last.head.IsKind(terms.Procedure) && b.last.lead.Says(cue.Back|cue.Verb) && len(b.clauses) > 1:
-		return b.clauses[len(b.clauses)-2].members // in "was treated with a cast and healed", the injury healed
 	case b.ownerOfValue(s.items) != nil:
 		return []*member{b.ownerOfValue(s.items)}
 	case s.opener.Text != lex.Comma || said.Has(cue.Relative):
@@ -57,7 +55,7 @@ func (b *binder) subjectsOf(s segment) []*member {
 // ownerOfValue finds the reading that an earlier value can be of, where that is not the last member:
 // "BP 150/90 with pulse 80, up from 140/85", "LDL 58 on atorvastatin, down from 164".
 func (b *binder) ownerOfValue(remark lex.Items) *member {
-	earlier := remark.Where(func(it lex.Item) bool { return it.Is(lex.Amount) && it.Role.Has(cue.From) }).At(0)
+	earlier := remark.Where(func(it lex.Item) bool { return it.Is(lex.Amount) && it.GovernedBy.Has(cue.From) }).At(0)
 	isAlike := func(own lex.Item) bool {
 		return own.Is(lex.Amount) && own.IsPair() == earlier.IsPair() && (earlier.Unit == nil || own.Measures(earlier.Unit.Dimension))
 	}
@@ -103,8 +101,6 @@ func (b *binder) continues(s segment, at int) bool {
 		return false
 	case lead.Has(cue.Alias), lead.Has(cue.Relative) && (lead.Has(cue.Verb) || name.IsDrugClass()) && !lead.Has(cue.Taking|cue.Tenses):
 		return true // "warfarin, which is a blood thinner"
-	case lead.Has(cue.Relative) && lead.Has(cue.Past) && name.IsKind(terms.Procedure):
-		return true // "a cut, which was stitched"
 	case s.opener.Is(lex.Colon) && !allergic:
 		return previous.Is(lex.Name) && !name.IsKind(terms.Test) // "the ECG showed sinus rhythm"
 	case s.opener.Text == lex.Semicolon:
@@ -114,8 +110,8 @@ func (b *binder) continues(s segment, at int) bool {
 	case s.opener.Text == lex.Comma && !allergic && b.isClassAndMember(*name):
 		return true // "a blood thinner, warfarin"
 	}
-	name.Role = b.roleInList(s.opener, *name, allergic)
-	return name.Role != 0
+	name.GovernedBy = b.roleInList(s.opener, *name, allergic)
+	return name.GovernedBy != 0
 }
 
 func (b *binder) isClassAndMember(name lex.Item) bool {
@@ -134,9 +130,9 @@ func (b *binder) roleInList(opener, name lex.Item, allergic bool) cue.Set {
 	after := b.last.after()
 	lastName := after.Only(lex.Name).Last()
 	switch {
-	case after.Only(lex.Name, lex.Word).Last().Role.Has(cue.Link) && opener.Is(lex.Pause) && !name.IsKind(terms.Test, terms.Procedure):
+	case after.Only(lex.Name, lex.Word).Last().GovernedBy.Has(cue.Link) && opener.Is(lex.Pause) && !name.IsKind(terms.Test, terms.Procedure):
 		return unless(chart.Medicine, cue.Link)
-	case lastName.Role.Has(cue.Causes), b.isReactionTo(b.last.head, lastName), allergic && (opener.Says(cue.With) || opener.Is(lex.Colon)):
+	case lastName.GovernedBy.Has(cue.Causes), b.isReactionTo(b.last.head, lastName), allergic && (opener.Says(cue.With) || opener.Is(lex.Colon)):
 		return unless(chart.Allergy, cue.Causes)
 	}
 	return 0

@@ -17,7 +17,7 @@ type segment struct {
 	heading bool
 }
 
-func isHead(it lex.Item) bool { return it.Is(lex.Death) || it.Is(lex.Name) && it.Role == 0 }
+func isHead(it lex.Item) bool { return it.Is(lex.Death) || it.Is(lex.Name) && it.GovernedBy == 0 }
 
 // cut divides a sentence at its breaks. Connectors are left out, since they mean
 // nothing, and so is what is said of the person, which is checked on its own.
@@ -44,7 +44,7 @@ func cut(items lex.Items) []segment {
 		}
 	}
 	for _, s := range all {
-		markRoles(s.items)
+		markGovernors(s.items)
 	}
 	return slices.DeleteFunc(all, func(s segment) bool { return len(s.items) == 0 })
 }

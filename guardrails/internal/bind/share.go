@@ -129,7 +129,7 @@ func (m *member) takes(trail lex.Items, i int) bool {
 	case it.Is(lex.Flag):
 		return !trail.Has(lex.Amount)
 	default:
-		return it.Is(lex.Cue) || it.Is(lex.Name) && it.Role != 0
+		return it.Is(lex.Cue) || it.Is(lex.Name) && it.GovernedBy != 0
 	}
 }
 
@@ -145,7 +145,7 @@ func markNearDates(claims []Claim) {
 			after = len(dates)
 		}
 		for _, date := range dates[max(0, after-1):min(len(dates), after+1)] {
-			if date.Role.Within(cue.Start) && !cl.Said.HasDate() && cl.Head.Is(lex.Name) {
+			if date.GovernedBy.Within(cue.Start) && !cl.Said.HasDate() && cl.Head.Is(lex.Name) {
 				claims[i].Maybe = append(claims[i].Maybe, lex.Items{date})
 			}
 		}

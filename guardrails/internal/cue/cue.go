@@ -122,5 +122,5 @@ var names = map[string]Set{
 	"start": Start, "since": Since, "ordered": Ordered, "endDate": EndDate, "latest": Latest, "from": From, "to": To,
 	"by": By, "range": Range, "link": Link, "causes": Causes,
 	"up": Up, "down": Down, "same": Same, "highest": Highest, "lowest": Lowest, "earliest": Earliest,
-	"state": States, "direction": Directions,
+	"state": States, "notCurrent": NotCurrent, "role": Roles, "dating": Dating, "direction": Directions,
 }

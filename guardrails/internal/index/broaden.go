@@ -7,6 +7,7 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
@@ -35,6 +36,7 @@ var (
 // broaden looks further for what a label names.
 func (f *Fact) broaden() {
 	if m := historyOf.FindStringSubmatch(f.Label); m != nil && f.Kind == chart.Condition {
+		f.Profile.Roles |= cue.Procedure
 		f.IsHistory, f.Means = true, slices.Concat(f.Means, terms.Builtin().Identify(m[1], terms.Condition, terms.Procedure))
 	}
 	// What stands before the first comma holds on its own: "migraine without aura, not intractable".

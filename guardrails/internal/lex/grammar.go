@@ -1,7 +1,7 @@
 package lex
 
 import (
-	_ "embed" // for the grammar
+	_ "embed" // for the data file
 	"fmt"
 	"iter"
 	"strconv"
@@ -90,12 +90,6 @@ var classes = map[string]Class{
 	"marital": Marital, "month": Month, "bound": Bound, "length": Length, "topic": Topic, "during": During, "aside": Aside,
 }
 
-// ClassNamed returns the class that a word of a data file stands for.
-func ClassNamed(name string) (Class, bool) {
-	class, ok := classes[name]
-	return class, ok
-}
-
 // ParseMeaning reads the left side of a row of the grammar.
 func ParseMeaning(text string) Item {
 	name, value, _ := strings.Cut(text, ":")
@@ -124,7 +118,7 @@ func parseCues(text string) Item {
 	meaning := Item{Class: Cue}
 	for word := range strings.FieldsSeq(text) {
 		if name, ok := strings.CutPrefix(word, "@"); ok {
-			meaning.Class, meaning.Concepts = Name, []*terms.Concept{terms.Builtin().Exact(name, terms.Test)}
+			meaning.Class, meaning.Concepts = Name, []*terms.Concept{concept(strings.ReplaceAll(name, "_", " "))}
 			continue
 		}
 		if cue.Named(word) == 0 {
@@ -133,4 +127,12 @@ func parseCues(text string) Item {
 		meaning.Cues |= cue.Named(word)
 	}
 	return meaning
+}
+
+func concept(name string) *terms.Concept {
+	c := terms.Builtin().Exact(name, terms.Test, terms.Condition)
+	if c == nil {
+		panic(fmt.Sprintf("guardrails: the vocabulary has no test or condition %q", name))
+	}
+	return c
 }

@@ -8,6 +8,7 @@ import (
 	"unicode"
 
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -48,8 +49,8 @@ type Item struct {
 	Text       string
 
 	Cues cue.Set
-	// Role is the cues that govern it: the "since" before a date, the "for" before a name.
-	Role cue.Set
+	// GovernedBy is the cues that say what it is: the "since" before a date, the "for" before a name.
+	GovernedBy cue.Set
 	// Keys are a schedule's or a route's keys, a flag, a sex, a topic or an age's unit.
 	Keys []string
 
@@ -124,6 +125,14 @@ func (it Item) IsKind(kinds ...terms.Kind) bool {
 func (it Item) Covers(concepts ...*terms.Concept) bool {
 	return slices.ContainsFunc(concepts, func(c *terms.Concept) bool { return slices.ContainsFunc(it.Concepts, c.Is) })
 }
+
+// IsDisease reports whether it names a condition, and nothing else.
+func (it Item) IsDisease() bool {
+	return len(it.Concepts) > 0 && lists.All(it.Concepts, func(c *terms.Concept) bool { return c.Kind == terms.Condition })
+}
+
+// IsEdge is true of what Items.At gives past either end.
+func (it Item) IsEdge() bool { return it.Text == "" }
 
 // IsMajor reports whether it names a serious or lasting condition.
 func (it Item) IsMajor() bool {

@@ -45,9 +45,9 @@ func (s Items) Has(classes ...Class) bool {
 	return s.Any(func(it Item) bool { return it.Is(classes...) })
 }
 
-// HasRole reports whether an item is governed by any of the cues.
-func (s Items) HasRole(some cue.Set) bool {
-	return s.Any(func(it Item) bool { return it.Role.Has(some) })
+// AnyGovernedBy reports whether an item is governed by any of the cues.
+func (s Items) AnyGovernedBy(some cue.Set) bool {
+	return s.Any(func(it Item) bool { return it.GovernedBy.Has(some) })
 }
 
 // HasDate reports whether there is a date, in brackets or not.

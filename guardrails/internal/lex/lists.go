@@ -1,7 +1,7 @@
 package lex
 
 import (
-	_ "embed" // for the lists
+	_ "embed" // for the data file
 	"fmt"
 	"regexp"
 	"strings"

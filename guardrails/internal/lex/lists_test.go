@@ -3,6 +3,7 @@ package lex
 import (
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -10,7 +11,7 @@ import (
 )
 
 func TestEveryListIsUsed(t *testing.T) {
-	files, err := filepath.Glob("../*/*.go")
+	files, err := filepath.Glob("../*/*.*")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -25,7 +26,7 @@ func TestEveryListIsUsed(t *testing.T) {
 		}
 	}
 	for left := range Rows(listsText) {
-		if name, _, _ := strings.Cut(left, ":"); !strings.Contains(source.String(), `NewList("`+name+`")`) {
+		if name, _, _ := strings.Cut(left, ":"); !regexp.MustCompile(`\("` + name + `"\)|~` + name + `\b`).MatchString(source.String()) {
 			t.Errorf("no rule uses the list %q", name)
 		}
 	}
@@ -33,7 +34,7 @@ func TestEveryListIsUsed(t *testing.T) {
 
 // These lists are held against whole items, so an entry that the grammar reads in pieces would never match.
 func TestListsOfGrammarWordsAreInTheGrammar(t *testing.T) {
-	for _, name := range []string{"command", "visit-preposition", "contrasting", "along-with", "never", "every-one", "injection", "beside-clash", "beside-need"} {
+	for _, name := range []string{"command", "visit-preposition", "contrasting", "along-with", "every-one", "injection", "beside-clash", "beside-need"} {
 		for _, phrase := range NewList(name).Phrases() {
 			tokens := terms.Split(phrase)
 			if _, length := Grammar().Longest(tokens); length != len(tokens) {

@@ -2,7 +2,6 @@ package read
 
 import (
 	_ "embed" // for the data file
-	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -16,15 +15,19 @@ var sensesText string
 // sense is a row of senses.txt.
 type sense struct {
 	apply func(*lex.Item)
-	word  test
+	word  lex.Test
 	// Both run outwards from the word.
-	before, after []test
+	before, after []step
 	// holds is the row's "if" or "unless".
 	holds func(sentence lex.Items) bool
 }
 
-// term is one test of a pattern. Only its spellings may have spaces in them.
-var term = regexp.MustCompile(`(?:"[^"]*"|\S)+`)
+// step is a test of a neighbour.
+type step struct {
+	lex.Test
+	// repeats lets any number of neighbours pass it.
+	repeats bool
+}
 
 var senses = sync.OnceValue(func() (all []*sense) {
 	for meaning, where := range lex.Rows(sensesText) {
@@ -37,11 +40,12 @@ func parseSense(meaning, where string) *sense {
 	pattern, condition, _ := strings.Cut(where, " | ")
 	s := &sense{apply: parseEffect(meaning), holds: parseCondition(condition)}
 	side := &s.before
-	for _, text := range term.FindAllString(pattern, -1) {
+	for _, text := range lex.Terms(pattern) {
 		if own, ok := strings.CutPrefix(text, "["); ok {
-			s.word, side = parseTest(strings.TrimSuffix(own, "]")), &s.after
+			s.word, side = lex.ParseTest(strings.TrimSuffix(own, "]")), &s.after
 		} else {
-			*side = append(*side, parseTest(text))
+			text, repeats := strings.CutSuffix(text, "*")
+			*side = append(*side, step{lex.ParseTest(text), repeats})
 		}
 	}
 	slices.Reverse(s.before)
@@ -57,7 +61,9 @@ func parseEffect(text string) func(*lex.Item) {
 	if adds {
 		return func(it *lex.Item) { it.Cues |= meaning.Cues }
 	}
-	return func(it *lex.Item) { it.Class, it.Cues, it.Keys = meaning.Class, meaning.Cues, meaning.Keys }
+	return func(it *lex.Item) {
+		it.Class, it.Cues, it.Keys, it.Concepts = meaning.Class, meaning.Cues, meaning.Keys, meaning.Concepts
+	}
 }
 
 func parseCondition(text string) func(lex.Items) bool {
@@ -65,10 +71,8 @@ func parseCondition(text string) func(lex.Items) bool {
 	if !ok {
 		return func(lex.Items) bool { return true }
 	}
-	t := parseTest(rest)
-	return func(sentence lex.Items) bool {
-		return sentence.Any(func(it lex.Item) bool { return t.passes(&it) }) == (word == "if")
-	}
+	t := lex.ParseTest(rest)
+	return func(sentence lex.Items) bool { return t.Find(sentence) >= 0 == (word == "if") }
 }
 
 // Settle gives each word the sense that its neighbours call for.
@@ -87,11 +91,11 @@ func Settle(items lex.Items) lex.Items {
 }
 
 func (s *sense) fits(items lex.Items, i int, sentence lex.Items) bool {
-	return s.word.passes(&items[i]) && follow(s.before, items, i-1, -1) && follow(s.after, items, i+1, 1) && s.holds(sentence)
+	return s.word.Passes(&items[i]) && follow(s.before, items, i-1, -1) && follow(s.after, items, i+1, 1) && s.holds(sentence)
 }
 
 // follow reports whether the items from i on, in one direction, pass the tests in turn.
-func follow(tests []test, items lex.Items, i, way int) bool {
+func follow(tests []step, items lex.Items, i, way int) bool {
 	if len(tests) == 0 {
 		return true
 	}
@@ -99,12 +103,12 @@ func follow(tests []test, items lex.Items, i, way int) bool {
 	if t.repeats && follow(tests[1:], items, i, way) {
 		return true
 	}
-	for items.At(i).Is(lex.Connector) && !t.spells(items[i].Text) {
+	for items.At(i).Is(lex.Connector) && !t.Spells(items[i].Text) {
 		i += way
 	}
 	it := items.At(i)
 	if !t.repeats {
-		return t.passes(&it) && follow(tests[1:], items, i+way, way)
+		return t.Passes(&it) && follow(tests[1:], items, i+way, way)
 	}
-	return !isEdge(&it) && t.passes(&it) && follow(tests, items, i+way, way)
+	return !it.IsEdge() && t.Passes(&it) && follow(tests, items, i+way, way)
 }

@@ -28,11 +28,13 @@ const (
 	besideAbsence = cue.Structure | cue.Or | cue.Roles | cue.Present | cue.History | cue.Listed | cue.Known | cue.Negation | cue.Drugs | cue.Foods | ofNow
 )
 
+var never = lex.ParseTest(`"never"`)
+
 // absence checks "none known" and "none recorded", against the whole chart.
 func (j *Judge) absence(cl bind.Claim, named index.Facts) {
 	head, said := cl.Head, cl.Said.Cues()
 	for i, it := range cl.Said {
-		if !it.Is(lex.Cue) || !it.Cues.Within(besideAbsence) || negations(cl.Said[:i+1]) > 1 || never.Has(it.Text) && !said.Has(cue.Listed) {
+		if !it.Is(lex.Cue) || !it.Cues.Within(besideAbsence) || negations(cl.Said[:i+1]) > 1 || never.Passes(&it) && !said.Has(cue.Listed) {
 			j.fail("negation", it, "an absence cannot be checked together with “%s”", it.Text)
 			return
 		}

@@ -14,12 +14,12 @@ import (
 const notBorneOut = "the readings of %s do not bear out “%s”"
 
 // checkExtreme holds "highest", "lowest" and "earliest" against every other reading.
-func (t *trial) checkExtreme(points []*point) {
-	said := t.cues & cue.Extremes
+func (t *trial) checkExtreme() {
+	said := t.items.Cues() & cue.Extremes
 	if said == 0 {
 		return
 	}
-	at := points[max(0, slices.IndexFunc(points, func(p *point) bool { return p.valueIs(cue.Extremes) }))].entry
+	at := t.points[max(0, slices.IndexFunc(t.points, func(p point) bool { return p.ValueIs(cue.Extremes) }))].entry
 	for i, e := range t.f.Entries {
 		way := t.change(e, t.f.Entries[at])
 		isHighest, isLowest := way != 0 && !way.Has(cue.Down), way != 0 && !way.Has(cue.Up)
@@ -31,15 +31,15 @@ func (t *trial) checkExtreme(points []*point) {
 }
 
 // checkChange holds "rose", "fell" and "from" against the readings, in the order of time.
-func (t *trial) checkChange(points []*point, steps lex.Items) {
-	points = endsOfChange(points)
+func (t *trial) checkChange(steps lex.Items) {
+	points := endsOfChange(t.points)
 	for _, p := range points {
-		if p.isEarlier() && slices.ContainsFunc(points, func(o *point) bool { return !o.isEarlier() && o.entry >= p.entry }) {
-			t.fail("direction", *cmp.Or(p.value, p.date), "the record does not have these readings in that order")
+		if p.IsEarlier() && slices.ContainsFunc(points, func(o point) bool { return !o.IsEarlier() && o.entry >= p.entry }) {
+			t.fail("direction", *cmp.Or(p.Value, p.Date), "the record does not have these readings in that order")
 			return
 		}
 	}
-	direction := t.cues & cue.Directions
+	direction := t.items.Cues() & cue.Directions
 	if direction == 0 {
 		if t.says(cue.Since | cue.By) {
 			t.fail("direction", t.word(cue.Since|cue.By), "the sentence does not say which way it changed")
@@ -56,19 +56,19 @@ func (t *trial) checkChange(points []*point, steps lex.Items) {
 	newer, older := all[compared[0]], all[compared[len(compared)-1]]
 	t.matched = []chart.Entry{newer, older}
 	for _, step := range steps {
-		if sole := points[0]; len(points) == 1 && sole.date != nil && !sole.isEarlier() && !sole.date.When.Holds(older.Start) {
-			t.fail("date", *sole.date, "the reading before that is from %s", chart.DateText(older.Start))
+		if sole := points[0]; len(points) == 1 && sole.Date != nil && !sole.IsEarlier() && !sole.Date.When.Holds(older.Start) {
+			t.fail("date", *sole.Date, "the reading before that is from %s", chart.DateText(older.Start))
 		}
 		t.checkStep(step, older.Value, newer.Value)
 	}
 }
 
 // endsOfChange leaves out the 8 of "rose from 7 to 9 and is now 8".
-func endsOfChange(points []*point) []*point {
+func endsOfChange(points []point) []point {
 	for _, p := range slices.Backward(points[1:]) {
-		if p.valueIs(cue.To) {
-			return lists.Without(points, func(o *point) bool {
-				return o.value != nil && !o.valueIs(cue.From|cue.To) && o.value.Start > p.value.Start
+		if p.ValueIs(cue.To) {
+			return lists.Without(points, func(o point) bool {
+				return o.Value != nil && !o.ValueIs(cue.From|cue.To) && o.Value.Start > p.Value.Start
 			})
 		}
 	}
@@ -78,11 +78,11 @@ func endsOfChange(points []*point) []*point {
 var steady = lex.NewList("steady")
 
 // comparedEntries are those between which a change has to hold, newest first. One past the last marks a change from nothing.
-func (t *trial) comparedEntries(points []*point) (entries []int) {
+func (t *trial) comparedEntries(points []point) (entries []int) {
 	for _, p := range points {
 		entries = append(entries, p.entry)
 	}
-	if sole := points[0]; len(points) == 1 && sole.isEarlier() {
+	if sole := points[0]; len(points) == 1 && sole.IsEarlier() {
 		entries = append(entries, 0)
 	} else if len(points) == 1 {
 		entries = append(entries, sole.entry+1)

@@ -88,8 +88,9 @@ func (t *trial) countMedicines(said lex.Item) {
 }
 
 // checkTally accepts the number of readings that the sentence gives, that lie between those, or that there are.
-func (t *trial) checkTally(said lex.Item, points []*point) {
-	byEntry := func(a, b *point) int { return a.entry - b.entry }
+func (t *trial) checkTally(said lex.Item) {
+	points := t.points
+	byEntry := func(a, b point) int { return a.entry - b.entry }
 	count := slices.MaxFunc(points, byEntry).entry - slices.MinFunc(points, byEntry).entry + 1
 	if len(points) == 1 {
 		count = t.occurrences()
@@ -100,34 +101,11 @@ func (t *trial) checkTally(said lex.Item, points []*point) {
 }
 
 // checkSection checks a claim that names nothing in particular: "takes three medicines".
-func (t *trial) checkSection(values lex.Items) {
-	if some := t.cues & (cue.Directions | cue.NotCurrent | cue.Unknown | cue.Dating | cue.Latest); some != 0 {
-		t.fail("unbound", t.word(some), "say which one “%s” is about", t.word(some).Text)
-	}
-	if t.items.HasRole(cue.Link) && (t.head.IsPlural() || len(values) > 0) {
-		t.fail("link", t.word(cue.Link), "say which ones the reason is for")
-	}
-	counted := t.alike().Where((*index.Fact).Current)
-	isInDoubt := counted.Any(func(p *index.Fact) bool { return p.State != chart.Active || p.Unconfirmed })
-	for _, it := range values {
-		if isInDoubt || !t.f.IsListed() || t.says(cue.Drugs|cue.Foods) {
-			t.fail("number", it, "the record does not bear out a count of these")
-		} else {
+func (t *trial) checkSection(counts lex.Items) {
+	if t.apply("section") {
+		counted := t.alike().Where((*index.Fact).Current)
+		for _, it := range counts {
 			t.checkCount(it, len(counted), counted)
 		}
-	}
-}
-
-// checkOnly holds "the only allergy" against the whole list.
-func (t *trial) checkOnly() {
-	isOther := func(p *index.Fact) bool { return p != t.f && p.Kind == t.f.Kind && p.Current() }
-	if t.says(cue.Only) && (t.Facts.Any(isOther) || t.items.Has(lex.Name) || !t.says(cue.Roles) || !t.isComplete()) {
-		t.fail("number", t.word(cue.Only), "the record does not have %s as the only one", t.f.Name)
-	}
-}
-
-func (t *trial) checkAgain() {
-	if t.says(cue.Again) && len(t.alike()) < 2 && len(t.f.Entries) < 2 {
-		t.fail("number", t.word(cue.Again), "the record has %s only once", t.f.Name)
 	}
 }

@@ -27,16 +27,13 @@ func (t *trial) soleDateRole(date lex.Item) cue.Set {
 
 func (t *trial) checkDate(said lex.Item, newest bool) {
 	f, w := t.f, said.When.After(t.day)
-	if w.IsOccasion && f.Use != nil && !t.says(cue.Past|cue.History|cue.Ordered|cue.Start|cue.Ended) {
-		t.fail("schedule", said, "the record does not say that %s is taken only then", f.Name)
-	}
 	if f.State == chart.Planned && w.First == w.Last && strings.HasSuffix(f.Standing(), chart.DateText(w.First)) {
 		return
 	}
 	// "From 2013 to 2022" of yearly shots ends with one of them.
-	endsRange := said.Role.Has(cue.To) && f.Kind != chart.Immunization && f.Kind != chart.Report
-	isEnd := !w.IsPeriod && (endsRange || said.Role.Has(cue.EndDate) || said.Role.Has(cue.Done) && f.Use != nil)
-	isFirst := said.Role.Has(cue.Since) || said.Role.Has(cue.Start) && f.Use != nil
+	endsRange := said.GovernedBy.Has(cue.To) && f.Kind != chart.Immunization && f.Kind != chart.Report
+	isEnd := !w.IsPeriod && (endsRange || said.GovernedBy.Has(cue.EndDate) || said.GovernedBy.Has(cue.Done) && f.Use != nil)
+	isFirst := said.GovernedBy.Has(cue.Since) || said.GovernedBy.Has(cue.Start) && f.Use != nil
 	// One of several dates may be a twin's, unless more is said that ties it to this fact.
 	facts := index.Facts{f}
 	if isFirst || f.Use == nil && len(t.items.Only(lex.Date)) > 1 && !t.items.Has(lex.Name, lex.Word, lex.Dosing) {
@@ -131,10 +128,4 @@ func (t *trial) isOldest(e chart.Entry) bool {
 		return o.Start.Before(e.Start) && !isOver
 	}
 	return !t.twins().Any(func(p *index.Fact) bool { return slices.ContainsFunc(p.Entries, isEarlier) })
-}
-
-func (t *trial) checkUndated() {
-	if date := t.f.Latest().Start; t.says(cue.Undated) && (date != "" || t.head.Is(lex.Cue)) {
-		t.fail("date", t.word(cue.Undated), "record says %s, sentence says %s", chart.DateText(date), t.word(cue.Undated).Text)
-	}
 }

@@ -18,7 +18,7 @@ func (t *trial) checkDosage(values lex.Items) (rest lex.Items) {
 	gaveDose := false
 	for _, it := range values {
 		switch {
-		case it.IsBareNumber() && (t.head.IsDrugClass() || it.IsRepetition || it.Role.Has(cue.Noun)):
+		case it.IsBareNumber() && (t.head.IsDrugClass() || it.IsRepetition || it.GovernedBy.Has(cue.Noun)):
 			t.countMedicines(it)
 		case it.Is(lex.Amount):
 			gaveDose = gaveDose || d.IsDose(it)
@@ -34,9 +34,6 @@ func (t *trial) checkDosage(values lex.Items) (rest lex.Items) {
 		default:
 			rest = append(rest, it)
 		}
-	}
-	if t.says(cue.May) && !d.HasKey(lex.AsNeeded) {
-		t.fail("advice", t.word(cue.May), "the record does not have %s as taken when needed", t.f.Name)
 	}
 	if d.IsConditional && (t.wholeRegimen || values.Any(lex.Item.IsFrequency)) && !values.Has(lex.Quote) {
 		t.fail("schedule", t.head, "the directions for %s have a condition, which the sentence leaves out", t.f.Name)
@@ -160,7 +157,7 @@ func (t *trial) isStrengthPair(said lex.Item) bool {
 // checkProduct refuses a brand that says more than the record does.
 func (t *trial) checkProduct() {
 	for _, name := range t.names() {
-		if !name.Role.Has(cue.Link|cue.Causes) && t.f.IsOtherProduct(name) {
+		if !name.GovernedBy.Has(cue.Link|cue.Causes) && t.f.IsOtherProduct(name) {
 			t.fail("invented", name, "record says %s, which need not be %s", t.f.Name, name.Text)
 		}
 	}

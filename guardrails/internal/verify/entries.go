@@ -12,14 +12,14 @@ import (
 func (t *trial) checkEntries(values lex.Items) {
 	dates := values.Only(lex.Date)
 	// "Latest" speaks of the date that it stands before, else of the first.
-	newest := t.says(cue.Latest) && !dates.HasRole(cue.Latest)
+	newest := t.says(cue.Latest) && !dates.AnyGovernedBy(cue.Latest)
 	for _, it := range values {
 		switch it.Class {
 		case lex.Date:
-			if len(dates) == 1 && it.Role.Within(cue.Latest) {
-				it.Role |= t.soleDateRole(it)
+			if len(dates) == 1 && it.GovernedBy.Within(cue.Latest) {
+				it.GovernedBy |= t.soleDateRole(it)
 			}
-			t.checkDate(it, newest || it.Role.Has(cue.Latest))
+			t.checkDate(it, newest || it.GovernedBy.Has(cue.Latest))
 			newest = false
 		case lex.Amount:
 			t.checkOccurrences(it)

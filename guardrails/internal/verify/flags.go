@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
-	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
@@ -39,21 +38,15 @@ func (t *trial) flagFits(flag lex.Item, v *chart.Value) bool {
 	return flag.HasKey(v.Flag) || flag.HasKey(strings.TrimPrefix(v.Flag, "critically "))
 }
 
-// checkFlagsTogether reports whether judgements that reach past the matched readings hold there too.
-func (t *trial) checkFlagsTogether(values lex.Items) bool {
-	flags, entries := values.Only(lex.Flag), t.f.Entries
-	differs := func(e chart.Entry) bool { return t.inStatedTime(e) && !t.flagFits(flags[0], e.Value) }
-	switch {
-	case slices.Contains(flags.Keys(lex.Flag), "negative") && t.hasPositivePeer():
-		t.fail("judgement", flags[0], "“%s” could be several results, and one is positive", t.head.Text)
-	case len(flags) > 0 && (t.says(cue.Again) || values.Any(lex.Item.IsTally)) && slices.ContainsFunc(entries, differs):
-		t.fail("judgement", flags[0], "the record does not mark each %s as %s", t.f.Name, flags[0].Text) // "all three were high"
-	case t.says(cue.Active) && t.f.Kind != chart.Social && (len(flags) == 0 || len(entries) < 2 || !t.flagFits(flags.Last(), entries[1].Value)):
-		t.fail("judgement", t.word(cue.Active), "the record does not show that %s was so before", t.f.Name) // "still high"
-	default:
-		return true
-	}
-	return false
+// flagDiffers stands in the way of "all three were high" where one in the stated time was not.
+func (t *trial) flagDiffers() bool {
+	flag := t.items.Only(lex.Flag)[0]
+	return slices.ContainsFunc(t.f.Entries, func(e chart.Entry) bool { return t.inStatedTime(e) && !t.flagFits(flag, e.Value) })
+}
+
+// wasFlaggedBefore bears out "still high".
+func (t *trial) wasFlaggedBefore() bool {
+	return t.items.Has(lex.Flag) && len(t.f.Entries) > 1 && t.flagFits(t.items.Only(lex.Flag).Last(), t.f.Entries[1].Value)
 }
 
 // hasPositivePeer stands in the way of "negative for influenza" where one strain was found.

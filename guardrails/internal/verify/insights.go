@@ -167,7 +167,7 @@ func (t *trial) isConcerning() bool {
 		if f.Kind != chart.Trend || f.Name != t.f.Name || !f.Insight.Fit.Concerning {
 			continue
 		}
-		if way := t.cues & cue.Directions; way == cue.Up && f.Insight.Fit.Increasing || way == cue.Down && !f.Insight.Fit.Increasing {
+		if way := t.items.Cues() & cue.Directions; way == cue.Up && f.Insight.Fit.Increasing || way == cue.Down && !f.Insight.Fit.Increasing {
 			t.also = append(t.also, f)
 			return true
 		}

@@ -126,7 +126,7 @@ func (j *Judge) trials(cl bind.Claim, named index.Facts, isOccasion bool) iter.S
 		for i, more := range append([]lex.Items{nil}, cl.Maybe...) {
 			for _, f := range named {
 				t := j.newTrial(cl.Head, slices.Concat(cl.Said, more), f, named)
-				t.isOccasion, t.isGuess = isOccasion, i > 0
+				t.isOccasion, t.isRetry = isOccasion, i > 0
 				t.run()
 				if t.checkOverlap(j.last); t.says(cue.Other) && slices.Contains(j.Facts, f.ID) && !cl.Head.Is(lex.Cue) {
 					t.fail("invented", cl.Head, "the record has no other “%s”", cl.Head.Text)
@@ -150,7 +150,7 @@ func (j *Judge) acceptFirst(head lex.Item, trials iter.Seq[*trial]) bool {
 			return true
 		case t.passed():
 			uncited = true
-		case !t.isGuess && (closest == nil || t.isCloserThan(closest)):
+		case !t.isRetry && (closest == nil || t.isCloserThan(closest)):
 			closest = t
 		}
 	}

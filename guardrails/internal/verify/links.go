@@ -14,22 +14,22 @@ import (
 // checkName accepts a second name as a reaction, a reason, or the same thing again.
 func (t *trial) checkName(name lex.Item) {
 	switch f := t.f; {
-	case name.Role.Has(cue.Causes):
+	case name.GovernedBy.Has(cue.Causes):
 		if !f.HasReaction(name) {
 			t.fail("link", name, "the record does not give “%s” as a reaction to %s", name.Text, f.Name)
 		}
-	case name.Role.Has(cue.Link) && t.explainsEnd():
+	case name.GovernedBy.Has(cue.Link) && t.explainsEnd():
 		if !t.isStatusReason() {
 			t.fail("link", name, "the record does not give “%s” as the reason for ending %s", name.Text, f.Name)
 		}
-	case name.Role.Has(cue.Link):
+	case name.GovernedBy.Has(cue.Link):
 		if !t.isReason(name) && !t.isTarget(name) {
 			t.fail("link", name, "the record does not give “%s” as the reason for %s", name.Text, f.Name)
 		} else if !f.Current() && f.Latest().Start.Before(name.When.First) {
 			t.fail("date", name, "the record has %s only from before that “%s”", f.Name, name.Text)
 		}
 	case f.IsNamedBy(name), f.Words.Means(name.Text), f.HasReaction(name), t.isParticular(name), t.isTreatment(name):
-	case name.Role.Has(cue.Relative) && f.Kind != chart.Condition && t.isReason(name): // "metformin (diabetes)"
+	case name.GovernedBy.Has(cue.Relative) && f.Kind != chart.Condition && t.isReason(name): // "metformin (diabetes)"
 	default:
 		t.fail("link", name, "the record does not tie “%s” to %s", name.Text, f.Name)
 	}
@@ -55,7 +55,7 @@ func (t *trial) isStatusReason() bool {
 	})
 }
 
-// isTreatment reads "a cut, which was stitched": a procedure that gives the condition as its reason.
+// isTreatment reports whether a name is of a procedure that gives the condition as its reason: "the cut was stitched".
 func (t *trial) isTreatment(name lex.Item) bool {
 	isThis := func(r chart.Term) bool { return r.Label == t.f.Label }
 	return t.f.Kind == chart.Condition && t.Named(name).Any(func(p *index.Fact) bool {

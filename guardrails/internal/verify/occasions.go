@@ -42,11 +42,13 @@ func (j *Judge) Occasion(o bind.Occasion) lex.Item {
 	return lex.Item{Class: lex.Date, When: when}
 }
 
-// daysOf is the first day of an entry, or all that it covers. A visit always counts whole.
+var firstDays = lex.NewList("first-day")
+
+// daysOf is the first day of an entry, or all that it covers. A visit counts whole, unless its first day is named.
 func (t *trial) daysOf(e chart.Entry, isThroughout bool) lex.When {
 	end := e.End
 	switch {
-	case e.Start == "", !isThroughout && t.f.Kind != chart.Encounter:
+	case e.Start == "", !isThroughout && (t.f.Kind != chart.Encounter || firstDays.In(t.head.Text)):
 		end = ""
 	case t.f.IsListed() && t.f.State == chart.Active && e == t.f.Latest():
 		end = t.Chart.AsOf

@@ -5,35 +5,34 @@ import (
 	"slices"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/guardrails/internal/bind"
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
-	"github.com/smartapp/smartapp/terms"
 )
 
-var (
-	detecting = lex.NewList("detecting")
-	fleeting  = lex.NewList("fleeting")
-	passing   = lex.NewList("passing")
-)
+// point is a reading as the claim gives it, with the entry that it turned out to be, counted from the newest.
+type point struct {
+	*bind.Point
+	entry int
+}
 
 // checkReadings finds the entry that each point is about, and then checks what is said of them together.
 func (t *trial) checkReadings(values lex.Items) {
 	if t.isNamedByAnswer() {
 		values = slices.Insert(values, 0, t.head)
 	}
-	points, before := t.points(values), len(t.findings)
-	if t.placeAll(points); len(t.findings) > before {
+	before := len(t.findings)
+	if t.placeAll(bind.Points(values, t.items.Cues(), t.Chart.AsOf)); len(t.findings) > before {
 		return
 	}
 	slices.SortStableFunc(t.matched, func(a, b chart.Entry) int { return b.Start.Time().Compare(a.Start.Time()) })
-	hasValue := slices.ContainsFunc(points, (*point).hasValue)
-	if !t.checkWhichReading(values.Only(lex.Flag), hasValue) || !t.checkFlagsTogether(values) || !t.checkRecency(points) {
+	if !t.apply("reading") {
 		return
 	}
-	t.checkExtreme(points)
-	t.checkChange(points, values.Where(func(it lex.Item) bool { return it.Role.Has(cue.By) }))
+	t.checkExtreme()
+	t.checkChange(values.Where(func(it lex.Item) bool { return it.GovernedBy.Has(cue.By) }))
 	for _, tally := range values.Where(lex.Item.IsTally) {
-		t.checkTally(tally, points)
+		t.checkTally(tally)
 	}
 	for _, it := range values.Only(lex.Dosing, lex.Death, lex.Ordinal) {
 		t.checkOwn(it)
@@ -44,46 +43,48 @@ func (t *trial) checkReadings(values lex.Items) {
 func (t *trial) isNamedByAnswer() bool { return t.f.HasAnswer(t.head) && !t.f.IsNamedBy(t.head) }
 
 // placeAll takes a value with no date as the latest one, unless it is what something changed from.
-func (t *trial) placeAll(points []*point) {
+func (t *trial) placeAll(points []*bind.Point) {
 	// A "now" that governs no point is about the first.
-	ofNow := t.says(cue.Latest|cue.Current|cue.Now) && !t.says(cue.Active|cue.Extremes) && !slices.ContainsFunc(points, (*point).isCalledLatest)
+	ofNow := t.says(cue.Latest|cue.Current|cue.Now) && !t.says(cue.Active|cue.Extremes) && !slices.ContainsFunc(points, (*bind.Point).IsCalledLatest)
 	for _, p := range points {
-		if p.isEarlier() || p.valueIs(cue.Extremes) {
+		if p.IsEarlier() || p.ValueIs(cue.Extremes) {
 			t.place(p, false)
 			continue
 		}
-		isUndated := p.date == nil || p.date.When.IsVague() && !p.date.Says(cue.Between)
+		isUndated := p.Date == nil || p.Date.When.IsVague() && !p.Date.Says(cue.Between)
 		isStill := t.says(cue.Active) && p == points[len(points)-1]
-		t.place(p, isUndated || isStill || ofNow || p.isCalledLatest())
+		t.place(p, isUndated || isStill || ofNow || p.IsCalledLatest())
 		ofNow = false
 	}
 }
 
 // place finds the entry that a point is about.
-func (t *trial) place(p *point, mustBeLatest bool) {
+func (t *trial) place(p *bind.Point, mustBeLatest bool) {
 	const message = "record says %s %s, sentence says %s"
 	onDate := t.entriesFor(p, mustBeLatest)
 	if len(onDate) == 0 {
-		at := cmp.Or(p.date, p.value, &t.head)
+		at := cmp.Or(p.Date, p.Value, &t.head)
 		t.fail("date", *at, message, t.f.Name, t.f.Latest(), at.Text)
 		return
 	}
-	if p.entry = onDate[0]; p.oldest {
-		p.entry = onDate[len(onDate)-1]
+	entry := onDate[0]
+	if p.Oldest {
+		entry = onDate[len(onDate)-1]
 	}
-	if p.value != nil {
-		i := slices.IndexFunc(onDate, func(i int) bool { return t.valueFits(*p.value, t.f.Entries[i].Value) })
+	if p.Value != nil {
+		i := slices.IndexFunc(onDate, func(i int) bool { return t.valueFits(*p.Value, t.f.Entries[i].Value) })
 		if i < 0 {
-			t.fail("number", *p.value, message, t.f.Name, t.f.Entries[p.entry], p.value.Text)
+			t.fail("number", *p.Value, message, t.f.Name, t.f.Entries[entry], p.Value.Text)
 			return
 		}
-		p.entry = onDate[i]
+		entry = onDate[i]
 	}
-	e := t.f.Entries[p.entry]
-	if t.day, t.matched = e.Start.Day(), append(t.matched, e); p.again != nil && !t.valueFits(*p.again, e.Value) {
-		t.fail("number", *p.again, message, t.f.Name, e.Value.Text, p.again.Text)
+	e := t.f.Entries[entry]
+	t.points = append(t.points, point{p, entry})
+	if t.day, t.matched = e.Start.Day(), append(t.matched, e); p.Again != nil && !t.valueFits(*p.Again, e.Value) {
+		t.fail("number", *p.Again, message, t.f.Name, e.Value.Text, p.Again.Text)
 	}
-	for _, flag := range p.flags {
+	for _, flag := range p.Flags {
 		if !t.flagFits(flag, e.Value) {
 			t.fail("judgement", flag, "the record does not mark %s as %s", t.f.Name, flag.Text)
 		}
@@ -91,69 +92,27 @@ func (t *trial) place(p *point, mustBeLatest bool) {
 }
 
 // entriesFor lists those that a point's date and role allow, newest first.
-func (t *trial) entriesFor(p *point, mustBeLatest bool) (found []int) {
-	if p.date != nil {
-		p.date.When = p.date.When.After(t.day)
+func (t *trial) entriesFor(p *bind.Point, mustBeLatest bool) (found []int) {
+	if p.Date != nil {
+		p.Date.When = p.Date.When.After(t.day)
 	}
 	for i, e := range t.f.Entries {
 		// One question can have several answers at once.
 		isLatest := i == 0 || t.f.Kind == chart.Social && e.Start == t.f.Latest().Start && e.Value != nil && e.Value.Answer != nil
-		if (p.date == nil || p.date.When.Holds(e.Start)) && (!mustBeLatest || isLatest) && (!p.isEarlier() || i > 0) {
+		if (p.Date == nil || p.Date.When.Holds(e.Start)) && (!mustBeLatest || isLatest) && (!p.IsEarlier() || i > 0) {
 			found = append(found, i)
 		}
 	}
 	return found
 }
 
-// checkWhichReading reports whether the claim says enough to be about this reading, and about its value.
-func (t *trial) checkWhichReading(flags lex.Items, hasValue bool) bool {
-	isStated, latest := hasValue || flags.Any(lex.Item.IsPolar), t.f.Latest().Value
-	isQuestion := latest != nil && latest.Answer != nil && (latest.Text != "yes" || !t.items.HasDate())
-	switch {
-	case !t.f.HasAnswer(t.head) && !t.f.IsNamedBy(t.head) && !t.takesHint(flags, hasValue):
-		t.fail("invented", t.head, "“%s” is not in the record", t.head.Text)
-	case !isStated && (t.says(cue.Directions) || len(flags) > 0) && len(t.alike()) > 1 && !t.f.IsNamedInFull(t.head):
-		t.fail("unbound", t.head, "“%s” could be several results; say which", t.head.Text)
-	case !isStated && len(flags) == 0 && isQuestion && !t.says(cue.Result):
-		t.fail("role", t.head, "the record has “%s” as a question, answered “%s”", t.head.Text, latest.Text)
-	default:
-		return true
-	}
-	return false
+// isQuestion reports whether the label says nothing without its answer. A dated "yes" lets it stand.
+func (t *trial) isQuestion() bool {
+	latest := t.f.Latest().Value
+	return latest != nil && latest.Answer != nil && (latest.Text != "yes" || !t.items.HasDate())
 }
 
-// takesHint reports whether a few words of the label are enough, given the value that goes with them.
-func (t *trial) takesHint(flags lex.Items, hasValue bool) bool {
-	switch {
-	case t.says(cue.Present):
-		return false // "has generalized anxiety, with a score of 3"
-	case hasValue:
-		return !t.head.IsKind(terms.Test, terms.Condition) // "weight" is not the ideal weight
-	}
-	return flags.Any(lex.Item.IsPolar) && detecting.In(t.f.Label) && !t.head.IsMajor()
-}
-
-// checkRecency reports whether a claim about now rests on a reading that can say so.
-func (t *trial) checkRecency(points []*point) bool {
-	latest := t.f.Latest()
-	switch {
-	case t.says(cue.Present) && !t.says(cue.Extremes) && t.matched[0].Start != latest.Start && !points[len(points)-1].isEarlier():
-		t.fail("date", t.word(cue.Present), "record says %s is now %s", t.f.Name, latest)
-	case t.isStale() && !t.says(cue.Past|cue.History|cue.Listed|cue.Latest) && !t.items.HasDate():
-		t.fail("date", t.head, "the record has that only for %s", chart.DateText(latest.Start))
-	default:
-		return true
-	}
-	return false
-}
-
-func (t *trial) isStale() bool {
-	days := t.Chart.AsOf.Time().Sub(t.f.Latest().Start.Time()).Hours() / 24
-	switch {
-	case t.isNamedByAnswer():
-		return t.hasWordOf(passing)
-	case fleeting.Has(t.f.Name):
-		return t.says(cue.Current|cue.Now|cue.Present) && days > 30
-	}
-	return t.says(cue.Current) && days > 365
+// isSuperseded reports whether there is a later reading than the claim gives, and than it compares with.
+func (t *trial) isSuperseded() bool {
+	return t.matched[0].Start != t.f.Latest().Start && !t.points[len(t.points)-1].IsEarlier()
 }

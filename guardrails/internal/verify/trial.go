@@ -15,16 +15,19 @@ type trial struct {
 	head lex.Item
 	// peers are all the facts that the head names, this one among them.
 	peers index.Facts
-	// items are what is said, with brackets opened, and cues all that they claim.
+	// items are what is said, with brackets opened.
 	items lex.Items
-	cues  cue.Set
 	// wholeRegimen is set where the claim repeats the medicine's regimen word for word.
 	wholeRegimen bool
-	// isOccasion is set where the claim names a time, and isGuess where it was lent more words.
-	isOccasion, isGuess bool
+	// isOccasion is set where the claim names a time.
+	isOccasion bool
+	// isRetry is set where the claim was lent words that need not be about it, so that its findings are of no use.
+	isRetry bool
 
 	findings  []Finding
 	wrongRole bool
+	// points are the readings that it gives.
+	points []point
 	// matched are the entries that its dates and values picked out, and day is that of the last.
 	matched []chart.Entry
 	day     fhir.Date
@@ -43,15 +46,9 @@ func (j *Judge) newTrial(head lex.Item, said lex.Items, f *index.Fact, peers ind
 		t.day = f.Latest().Start // "up from 78 kg a year earlier"
 	}
 	t.unfold(said, false)
-	t.cues = t.items.Cues()
-	if t.says(cue.Done) && f.Use != nil {
-		t.cues |= cue.Ended
-	}
-	if f.Kind == chart.Allergy && (allergyWords.In(head.Text) || t.namesReaction()) {
-		t.cues |= cue.Allergy
-	}
-	if t.items.Any(lex.Item.IsPolar) {
-		t.cues |= cue.Result
+	// A reaction says that an allergy is meant, as a word for it would.
+	if f.Kind == chart.Allergy && !t.says(cue.Allergy) && (allergyWords.In(head.Text) || t.namesReaction()) {
+		t.items = append(t.items, lex.Item{Class: lex.Cue, Cues: cue.Allergy | cue.Noun, Start: head.Start, End: head.End})
 	}
 	return t
 }
@@ -69,8 +66,12 @@ func (t *trial) unfold(items lex.Items, inAside bool) {
 			it = it.As(lex.Refused, 0)
 		case it.Says(cue.Range) && !inAside && !t.items.Has(lex.Flag):
 			it = it.As(lex.Refused, 0) // "the range" would say that the value lies in it
-		case it.Is(lex.Name) && it.Role == 0 && inAside:
-			it.Role = cue.Relative
+		case it.Is(lex.Name) && it.GovernedBy == 0 && inAside:
+			it.GovernedBy = cue.Relative
+		case it.IsPolar():
+			it.Cues |= cue.Result
+		case t.f.Use != nil && it.Says(cue.Done):
+			it.Cues |= cue.Ended
 		case t.f.Use != nil && injections.Has(it.Text):
 			it.Class, it.Cues, it.Keys = lex.Dosing, 0, []string{"injected"}
 		}
@@ -99,18 +100,14 @@ func (t *trial) unfoldAside(aside lex.Item) {
 
 // run makes every check. Words come last, since some are true only of the entries that the values pick out.
 func (t *trial) run() {
-	if t.checkRole(); t.wrongRole {
+	if t.wrongRole = !t.checkRole(); t.wrongRole {
 		return
 	}
 	t.checkCues()
-	t.checkState()
+	t.apply("claim")
 	t.checkProduct()
-	t.checkOnly()
 	values, words := t.sortItems()
 	t.checkValues(values)
-	t.checkUndated()
-	t.checkAgain()
-	t.checkSides()
 	for _, i := range words {
 		switch it := t.items[i]; it.Class {
 		case lex.Word:
@@ -126,7 +123,7 @@ func (t *trial) run() {
 // sortItems gives every item but a cue to one check, or fails it. Words are given by index.
 func (t *trial) sortItems() (values lex.Items, words []int) {
 	for i, it := range t.items {
-		fitsSection := it.Is(lex.Word, lex.Amount) || it.Role.Has(cue.Link) || it.Is(lex.Date) && t.f.Kind == chart.Encounter
+		fitsSection := it.Is(lex.Word, lex.Amount) || it.GovernedBy.Has(cue.Link) || it.Is(lex.Date) && t.f.Kind == chart.Encounter
 		switch {
 		case it.Is(lex.Refused), t.claimsWholeClass(it):
 			t.findings = append(t.findings, unknownWord(it))
@@ -166,11 +163,11 @@ func (t *trial) isCloserThan(other *trial) bool {
 }
 
 // says reports whether the claim has any of the cues.
-func (t *trial) says(some cue.Set) bool { return t.cues.Has(some) }
+func (t *trial) says(some cue.Set) bool { return t.items.Says(some) }
 
 // word returns the first item that carries one of the cues, or else the head.
 func (t *trial) word(some cue.Set) lex.Item {
-	if i := t.items.Find(some); i >= 0 {
+	if i := t.items.Find(some); i >= 0 && t.items[i].Text != "" {
 		return t.items[i]
 	}
 	return t.head
@@ -215,4 +212,10 @@ func (t *trial) entries() []chart.Entry {
 func (t *trial) inStatedTime(e chart.Entry) bool {
 	dates := t.items.Only(lex.Date)
 	return len(dates) == 0 || dates.Any(func(d lex.Item) bool { return d.When.Holds(e.Start) })
+}
+
+// speaksOfNow reports whether the claim tells the reader how the fact stands today.
+func (t *trial) speaksOfNow() bool {
+	isHistory := t.says(cue.Past|cue.History) || t.says(cue.Ordered) && !t.says(cue.Verb|cue.Noun)
+	return !isHistory || t.says(cue.Active|cue.Current) || t.Chart.Patient.Deceased
 }

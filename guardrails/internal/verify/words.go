@@ -14,7 +14,6 @@ import (
 )
 
 var (
-	paired     = lex.NewList("paired")
 	concerning = lex.NewList("concerning")
 )
 
@@ -83,13 +82,4 @@ func (t *trial) isSeverity(i int) bool {
 		return grades(worst)
 	}
 	return slices.ContainsFunc(t.f.Reactions, func(r chart.Reaction) bool { return index.NamesTerm(names[0], r.Term) && grades(r) })
-}
-
-// checkSides refuses "knees" where the record has one knee.
-func (t *trial) checkSides() {
-	for _, it := range append(t.items.Only(lex.Word), t.head) {
-		if t.f.Words.HasOneSide() && paired.In(it.Text) {
-			t.fail("invented", it, "record says %s, sentence says %s", t.f.Label, it.Text)
-		}
-	}
 }

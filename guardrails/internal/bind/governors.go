@@ -15,31 +15,31 @@ var governed = map[lex.Class]cue.Set{
 	lex.Date:   cue.Dating | cue.Latest,
 }
 
-// markRoles tells each date, amount and name of a segment what the cues before it make of it.
-func markRoles(items lex.Items) {
+// markGovernors tells each date, amount and name of a segment what the cues before it make of it.
+func markGovernors(items lex.Items) {
 	var inForce cue.Set
 	for i := range items {
 		it, next := &items[i], items.At(i+1)
 		inForce = cuesInForce(inForce, items, i)
-		it.Role = inForce & governed[it.Class]
+		it.GovernedBy = inForce & governed[it.Class]
 		switch it.Class {
 		case lex.Name:
 			if it.IsKind(terms.Ingredient) {
-				it.Role = 0 // a medicine is never a reason or a reaction
+				it.GovernedBy = 0 // a medicine is never a reason or a reaction
 			}
 			if it.IsKind(terms.Condition) && next.Says(cue.Medicine) && next.Says(cue.Noun) {
-				it.Role = cue.Link // "asthma medicines"
+				it.GovernedBy = cue.Link // "asthma medicines"
 			}
 		case lex.Amount:
 			if noun := items.At(i + 2); next.Is(lex.Name) && noun.Says(cue.Ordered|cue.Noun) && noun.IsPlural() {
-				it.Role |= cue.Noun // "two simvastatin orders"
+				it.GovernedBy |= cue.Noun // "two simvastatin orders"
 			}
 			if next.Says(cue.By) && next.Says(cue.From) {
-				it.Role, items[i+1].Cues = cue.By, next.Cues&^cue.By // "3 pounds less than"
+				it.GovernedBy, items[i+1].Cues = cue.By, next.Cues&^cue.By // "3 pounds less than"
 			}
 			inForce &^= cue.From | cue.To | cue.By | cue.Range | cue.Extremes // these govern one amount
 		case lex.Aside:
-			markRoles(it.Inner)
+			markGovernors(it.Inner)
 		}
 	}
 }
@@ -50,7 +50,7 @@ func cuesInForce(before cue.Set, items lex.Items, i int) cue.Set {
 	if it.Says(cue.Dating) && !items.At(i-1).Says(cue.Since) {
 		before &^= cue.Dating
 	}
-	if it.Says(cue.Verb) && !items[:i].Any(isHead) && items[:i].HasRole(cue.Link) {
+	if it.Says(cue.Verb) && !items[:i].Any(isHead) && items[:i].AnyGovernedBy(cue.Link) {
 		before &^= cue.Link // "for gout you take"
 	}
 	inForce := before | it.Cues

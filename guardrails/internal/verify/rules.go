@@ -1,0 +1,137 @@
+package verify
+
+import (
+	"cmp"
+	_ "embed" // for the data file
+	"fmt"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/guardrails/internal/lex"
+	"github.com/smartapp/smartapp/internal/lists"
+)
+
+//go:embed rules.txt
+var rulesText string
+
+// rule is a row of rules.txt, with the rows beneath it.
+type rule struct {
+	line   int
+	tests  []test
+	rules  []*rule
+	passes bool
+	// kind and message are those of its finding, if it fails.
+	kind, message string
+}
+
+// test may move the word that a finding points at.
+type test func(t *trial, word *lex.Item) bool
+
+// rules holds the trees of each check.
+var rules = sync.OnceValue(func() map[string][]*rule { return parseRules(rulesText) })
+
+// parseRules panics on a bad row, since the file is compiled in and tested.
+func parseRules(text string) map[string][]*rule {
+	trees := map[string][]*rule{}
+	var above []*rule
+	for i, line := range strings.Split(text, "\n") {
+		row := strings.TrimSpace(line)
+		if row == "" || row[0] == '#' {
+			continue
+		}
+		depth := strings.Index(line, row) / len("  ")
+		left, outcome, _ := strings.Cut(row, " | ")
+		r := &rule{line: i + 1, passes: outcome == "pass"}
+		if outcome == "fail" {
+			r.kind, r.message = above[0].kind, above[0].message
+		} else if !r.passes {
+			r.kind, r.message, _ = strings.Cut(outcome, ": ")
+		}
+		if above = append(above[:depth], r); depth == 0 {
+			trees[left] = append(trees[left], r)
+			continue
+		}
+		for _, term := range lex.Terms(left) {
+			r.tests = append(r.tests, parseTest(term))
+		}
+		above[depth-1].rules = append(above[depth-1].rules, r)
+	}
+	return trees
+}
+
+func parseTest(text string) test {
+	switch rest := text[1:]; {
+	case text == "else":
+		return func(*trial, *lex.Item) bool { return true }
+	case text[0] == '-':
+		opposite := parseTest(rest)
+		return func(t *trial, _ *lex.Item) bool { return !opposite(t, new(lex.Item)) }
+	case text[0] == '[':
+		head := lex.ParseTest(strings.TrimSuffix(rest, "]"))
+		return func(t *trial, _ *lex.Item) bool { return head.Passes(&t.head) }
+	case text[0] == '@':
+		return parseTraits(strings.Split(rest, "/@"))
+	}
+	item := lex.ParseTest(text)
+	return func(t *trial, word *lex.Item) bool {
+		i := item.Find(t.items)
+		if i >= 0 && t.items[i].Text != "" {
+			*word = t.items[i]
+		}
+		return i >= 0
+	}
+}
+
+func parseTraits(names []string) test {
+	var some []trait
+	for _, name := range names {
+		if traits[name] == nil {
+			panic(fmt.Sprintf("guardrails: unknown trait %q", name))
+		}
+		some = append(some, traits[name])
+	}
+	return func(t *trial, _ *lex.Item) bool {
+		return slices.ContainsFunc(some, func(has trait) bool { return has(t) })
+	}
+}
+
+// decide returns the first row that holds and decides, if there is one, and the word that it points at.
+func decide(rows []*rule, t *trial, word lex.Item) (*rule, lex.Item) {
+	for _, r := range rows {
+		own := word
+		if !lists.All(r.tests, func(holds test) bool { return holds(t, &own) }) {
+			continue
+		}
+		if r.rules == nil {
+			return r, own
+		}
+		if beneath, own := decide(r.rules, t, own); beneath != nil {
+			return beneath, own
+		}
+	}
+	return nil, word
+}
+
+// apply runs the trees of one check, and reports whether the claim passed them all.
+func (t *trial) apply(check string) bool {
+	before := len(t.findings)
+	for _, tree := range rules()[check] {
+		if r, word := decide(tree.rules, t, t.head); r != nil && !r.passes {
+			t.fail(r.kind, word, "%s", t.fill(r.message, word))
+		}
+	}
+	return len(t.findings) == before
+}
+
+func (t *trial) fill(message string, word lex.Item) string {
+	standing := cmp.Or(t.f.Standing(), "current")
+	if t.f.Use != nil && t.f.Current() && t.Chart.Patient.Deceased {
+		standing = "an open order of a patient who has died"
+	}
+	return strings.NewReplacer(
+		"{word}", word.Text, "{head}", t.head.Text, "{name}", t.f.Name, "{noun}", t.f.Profile.Noun, "{standing}", standing,
+		"{latest}", t.f.Latest().String(), "{date}", chart.DateText(t.f.Latest().Start),
+	).Replace(message)
+}
