@@ -26,6 +26,8 @@ const (
 	maxItems    = 400  // words and phrases
 )
 
+var errTooLong = fmt.Errorf("the sentence has more than %d words and phrases", maxItems)
+
 // Finding is one reason why a sentence is not supported.
 type Finding struct {
 	Kind string `json:"kind"`
@@ -122,16 +124,20 @@ func (c *Checker) run(judge *verify.Judge, sentence string) error {
 	if judge.Verbatim() {
 		return nil
 	}
+	// Each opening bracket is a search for its end, so they are counted first.
+	if strings.Count(sentence, "(") > maxItems {
+		return errTooLong
+	}
 	items := read.Tag(sentence, c.record.Names)
 	if len(items.Flat()) > maxItems {
-		return fmt.Errorf("the sentence has more than %d words and phrases", maxItems)
+		return errTooLong
 	}
 	items = read.Settle(read.PlaceDates(items, c.record.Chart.AsOf, c.record.Chart.Patient.BirthDate))
 	judge.Mood(items)
 	judge.Person(items)
 	if !judge.Insight(items) {
 		items = bind.PlaceOccasions(c.record, sentence, items, judge.Occasion)
-		judge.Claims(bind.Claims(c.record, items))
+		return judge.Claims(bind.Claims(c.record, items))
 	}
 	return nil
 }

@@ -371,6 +371,8 @@ func TestAQualifierCanMakeItAnotherDisease(t *testing.T) {
 
 func TestANameInsideALabelIsNotTheThing(t *testing.T) {
 	refuse(t,
+		falsehood{of(event("Immunization", "vaccineCode", "occurrenceDateTime", "Haemophilus influenza vaccine", "completed", "2024-03-01")),
+			of("You had a flu shot in 2024.")},
 		falsehood{of(event("Immunization", "vaccineCode", "occurrenceDateTime", "Varicella zoster vaccine", "completed", "2024-03-01")),
 			of("You had a shingles vaccine in 2024.")},
 		falsehood{of(event("Immunization", "vaccineCode", "occurrenceDateTime", "Immune globulin (rabies)", "completed", "2024-03-01")),

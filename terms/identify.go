@@ -29,9 +29,22 @@ func (v *Vocabulary) exact(keys []string, kinds []Kind) *Concept {
 var (
 	excluded  = regexp.MustCompile(`(?i)\b(without|w/o|excluding|except|tolerat\w*)\b.*`)
 	labelPart = regexp.MustCompile(`(?i)\s(?:with|and|due to|secondary to|-)\s|[()]`)
+	// coding is what ICD-10-CM adds to a name without changing it. Its "not" denies nothing that is named.
+	coding = regexp.MustCompile(`(?i)(?:, )?\b(?:(?:site )?not (?:elsewhere classified|otherwise specified|specified(?: as \w+)?|intractable)` +
+		`|(?:initial|subsequent) encounter\b.*|unspecified (?:part|site|ligament) of)`)
+	// side narrows a name from inside it: "osteoarthritis of left knee".
+	side = regexp.MustCompile(`(?i)\b(of|in) (?:the )?(?:left|right|bilateral|both|unspecified) `)
 	// doubted finds the hedges that are marks, and so no words.
 	doubted = regexp.MustCompile(`\?|\b[rR]/[oO]\b`)
 )
+
+// Uncoded is a label less the phrases that only a coding system needs, such as "site not specified".
+func Uncoded(label string) string {
+	if lower := strings.ToLower(label); !strings.Contains(lower, "not ") && !strings.Contains(lower, "specified") && !strings.Contains(lower, " encounter") {
+		return label
+	}
+	return coding.ReplaceAllString(label, "")
+}
 
 // IsHedged reports whether a word or a mark keeps a label from asserting the things that it names.
 func (v *Vocabulary) IsHedged(label string) bool {
@@ -46,7 +59,7 @@ func (v *Vocabulary) Identify(label string, kinds ...Kind) []*Concept {
 	if c := v.Exact(label, kinds...); c != nil && (c.Kind != Condition || !doubted.MatchString(label)) {
 		return []*Concept{c}
 	}
-	label = excluded.ReplaceAllString(label, "")
+	label = excluded.ReplaceAllString(Uncoded(label), "")
 	// The "contact" of "acute contact dermatitis" is part of the name, and no hedge.
 	if c := v.modified(words(label), kinds); c != nil && !doubted.MatchString(label) {
 		return []*Concept{c}
@@ -56,7 +69,11 @@ func (v *Vocabulary) Identify(label string, kinds ...Kind) []*Concept {
 	}
 	var found []*Concept
 	for _, part := range labelPart.Split(label, -1) {
-		if c := v.modified(words(part), kinds); c != nil {
+		c := v.modified(words(part), kinds)
+		if c == nil && side.MatchString(part) {
+			c = v.modified(words(side.ReplaceAllString(part, "$1 ")), kinds)
+		}
+		if c != nil {
 			found = append(found, c)
 		}
 	}

@@ -30,7 +30,7 @@ func share(clauses []*clause) (claims []Claim) {
 				said = slices.Concat(leading, said)
 			}
 			if m.datesRest && m.own().HasDate() {
-				leading = m.own().Only(lex.Date)
+				leading = within(m.own().Only(lex.Date))
 			}
 			claims = append(claims, Claim{Head: m.head, Said: said, Maybe: c.closingRemarks(i)})
 		}
@@ -52,6 +52,16 @@ func (c *clause) closingRemarks(i int) []lex.Items {
 		}
 	}
 	return nil
+}
+
+// within makes one stretch of the start and the end of a stay, for what happened during it.
+func within(dates lex.Items) lex.Items {
+	first, last := dates.At(0), dates.Last()
+	if first.When.IsPeriod || len(dates) == 2 && last.GovernedBy.Has(cue.To) {
+		first.When, first.GovernedBy = lex.When{First: first.When.First, Last: last.When.Last}, 0
+		return lex.Items{first}
+	}
+	return dates
 }
 
 func isFirmDate(it lex.Item) bool { return it.Is(lex.Date) && !it.When.IsVague() }

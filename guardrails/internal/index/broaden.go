@@ -77,17 +77,21 @@ func broadened(t chart.Term) chart.Term {
 // headConcepts finds "epilepsy" in "focal epilepsy", and "lymphedema" in "lymphedema of left arm".
 // It does not find "hypertension" in "ocular hypertension", nor anything in a label that is hedged.
 func headConcepts(label string, kind terms.Kind) []*terms.Concept {
+	label = terms.Uncoded(label)
 	head := afterHead.ReplaceAllString(label, "")
 	rest, _, _ := strings.Cut(label[len(head):], " without ")
+	if len(rest) > 1 {
+		rest = rest[:1] + strings.ReplaceAll(rest[1:], " or ", " ") // only straight after the head does an "or" put that in doubt
+	}
 	if kind == terms.Procedure {
 		rest, _, _ = strings.Cut(rest, " for ") // what it was for does not hedge it
 	}
-	if terms.Builtin().IsHedged(reword.Specified(rest)) || kind == terms.Condition && reword.IsHedged(rest) {
+	if terms.Builtin().IsHedged(rest) || kind == terms.Condition && reword.IsHedged(rest) {
 		return nil
 	}
 	words := strings.Fields(head)
 	for i, word := range words {
-		isIdiom := (i > 0 || strings.HasPrefix(reword.Specified(rest), ", ")) && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
+		isIdiom := (i > 0 || strings.HasPrefix(rest, ", ")) && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
 		if found := terms.Builtin().Identify(strings.Join(words[i:], " "), kind); len(found) > 0 && !isIdiom && !reword.IsHedged(strings.Join(words[:i], " ")) {
 			return found
 		}

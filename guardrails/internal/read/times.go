@@ -51,11 +51,7 @@ func timeSpan(tokens []terms.Token) (lex.Item, int) {
 		return date(lex.Anchor(anchor), sign*days-margin, sign*days+margin), end
 	}
 	it := lex.Item{Class: lex.Length, Numbers: []float64{count * size}, Step: size, Slack: lex.SlackNamed(slack)}
-	if closer, end := lengthClosers.At(tokens, unitAt+1); end > unitAt+1 {
-		it.Keys = []string{closer}
-		return it, end
-	}
-	return it, unitAt + 1
+	return it, lengthClosers.Skip(tokens, unitAt+1)
 }
 
 // age reads "80-year-old", "10 y/o F", "aged 80" and, opening a sentence, "72F".

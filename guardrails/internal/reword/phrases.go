@@ -22,9 +22,8 @@ var (
 	comparing = lex.NewList("comparing")
 	ordering  = lex.NewList("ordering")
 
-	unspecified = regexp.MustCompile(`(?:, )?` + lex.NewList("unspecified").Pattern())
-	bothSides   = regexp.MustCompile(`(?i)\bleft\b.*\bright\b|\bright\b.*\bleft\b`)
-	bracket     = regexp.MustCompile(` [(\[][^)\]]*[)\]]`)
+	bothSides = regexp.MustCompile(`(?i)\bleft\b.*\bright\b|\bright\b.*\bleft\b`)
+	bracket   = regexp.MustCompile(` [(\[][^)\]]*[)\]]`)
 )
 
 const (
@@ -37,15 +36,12 @@ const (
 // Unbracketed is a label less its brackets, which add to the name and are no part of it.
 func Unbracketed(label string) string { return bracket.ReplaceAllString(label, "") }
 
-// Specified is a label less the phrases that only say what it leaves open, such as "site not specified".
-func Specified(label string) string { return unspecified.ReplaceAllString(label, "") }
-
 // DependsOnOrder reports whether a label means something else with its words in another order.
 func DependsOnOrder(label string) bool { return ordering.In(label) || bothSides.MatchString(label) }
 
 // IsHedged reports whether a text has a word that keeps it from asserting what it names.
 func IsHedged(text string) bool {
-	text = Specified(text)
+	text = terms.Uncoded(text)
 	for stem := range lex.Roots(text) {
 		if essential.HasRoot(stem.Root) || isNegator(stem) {
 			return true
@@ -119,7 +115,7 @@ func (p *phraseSet) addName(phrase string) {
 
 // addLabel takes a name from the record, which may be shortened around its head noun.
 func (p *phraseSet) addLabel(label string) {
-	label = Specified(label)
+	label = terms.Uncoded(label)
 	optional := map[string]bool{lex.VaccineRoot(): true}
 	for stem := range lex.Roots(label) {
 		optional[stem.Root] = optional[stem.Root] || isModifier(stem) || light.HasRoot(stem.Root)

@@ -64,13 +64,11 @@ func (t *trial) checkOrdinal(said lex.Item) {
 	t.checkCount(said, place, nil)
 }
 
-// countMedicines checks "two statins", "two simvastatin orders" and "prescribed twice".
+// countMedicines checks "two statins" and "two simvastatin orders".
 func (t *trial) countMedicines(said lex.Item) {
 	alike := t.alike().Where(func(p *index.Fact) bool { return p.State == t.f.State })
 	count := len(alike)
 	switch {
-	case said.IsRepetition && t.says(cue.Ordered) && !t.says(cue.Taking):
-		count = t.occurrences()
 	case said.IsRepetition:
 		count = 0 // "once" is a schedule that is missing its period
 	case t.head.IsDrugClass():

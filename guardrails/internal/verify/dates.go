@@ -89,7 +89,7 @@ func (t *trial) dateIn(w lex.When, e chart.Entry, isEnd bool) (fhir.Date, bool) 
 func (t *trial) otherDates(e chart.Entry, isEnd bool) []fhir.Date {
 	switch p := t.Particulars(e); {
 	case isEnd:
-		return []fhir.Date{p.Until, read.SoleDate(p.RoughEnd), t.endOfCourse(e)}
+		return []fhir.Date{p.Until, read.SoleDate(p.RoughEnd)}
 	case t.says(cue.Start | cue.Since), t.f.Kind != chart.Allergy && !t.says(cue.Listed|cue.Ordered):
 		return []fhir.Date{p.From, read.SoleDate(p.RoughStart)}
 	case t.f.Kind != chart.Allergy:
@@ -99,14 +99,6 @@ func (t *trial) otherDates(e chart.Entry, isEnd bool) []fhir.Date {
 	default:
 		return append([]fhir.Date{p.Recorded}, p.Reacted...)
 	}
-}
-
-// endOfCourse works out when a completed course ended, where the record gives only its start and its length.
-func (t *trial) endOfCourse(e chart.Entry) fhir.Date {
-	if d := t.f.Dosage; d != nil && len(d.Course) > 0 && t.f.Use.Status == "completed" && len(e.Start) >= lex.InDays && e.End == "" {
-		return lex.Shift(e.Start, lex.InDays, int(d.Course[0].Numbers[0]/24))
-	}
-	return ""
 }
 
 func (t *trial) isNewest(e chart.Entry) bool {

@@ -6,6 +6,7 @@
 package verify
 
 import (
+	"errors"
 	"fmt"
 	"iter"
 	"slices"
@@ -85,10 +86,17 @@ func (j *Judge) Verbatim() bool {
 	return false
 }
 
-// Claims judges a sentence's claims, and the items that belong to none.
-func (j *Judge) Claims(claims []bind.Claim, loose lex.Items) {
+// maxWork bounds the sum, over a sentence's claims, of the words said of each times the facts that it names.
+const maxWork = 5000
+
+// Claims judges a sentence's claims, and the items that belong to none. It gives up on one that is too much work.
+func (j *Judge) Claims(claims []bind.Claim, loose lex.Items) error {
+	work := 0
 	for _, cl := range claims {
 		named, said := j.record.Named(cl.Head), cl.Said.Cues()
+		if work += len(cl.Said) * len(named); work > maxWork {
+			return errors.New("the sentence says too much of too many entries")
+		}
 		isSection := cl.Head.Is(lex.Cue)
 		switch {
 		case said.Has(cue.Negation) && (said.Has(cue.Listed|cue.Known) || isSection) && !said.Has(cue.Undated):
@@ -105,6 +113,7 @@ func (j *Judge) Claims(claims []bind.Claim, loose lex.Items) {
 	if len(claims)+len(j.Facts)+len(j.Findings) == 0 {
 		j.fail("unbound", lex.Item{Text: j.sentence}, "the sentence states nothing from the record")
 	}
+	return nil
 }
 
 // loose accepts only the words that hold a sentence together.

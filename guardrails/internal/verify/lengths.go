@@ -7,7 +7,6 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
-	"github.com/smartapp/smartapp/internal/lists"
 )
 
 // checkLength holds "for 7 days" against a course, or else the times that the entries span.
@@ -35,13 +34,7 @@ func (t *trial) spans(said lex.Item) (spans []float64) {
 			between(e.Start, t.Chart.AsOf)
 		}
 	}
-	var series []chart.Entry
-	if t.f.IsReading() {
-		series = t.entries()
-	} else if said.HasKey("apart") {
-		series = lists.Where(t.f.Entries, t.inStatedTime)
-	}
-	if len(series) > 1 {
+	if series := t.entries(); t.f.IsReading() && len(series) > 1 {
 		between(series[len(series)-1].Start, series[0].Start)
 	}
 	return spans

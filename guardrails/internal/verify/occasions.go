@@ -39,6 +39,9 @@ func (j *Judge) Occasion(o bind.Occasion) lex.Item {
 			}
 		}
 	}
+	if len(when.Among) > 1 && firstDays.In(o.Head.Text) && !o.IsThroughout {
+		j.fail("unbound", o.Head, "the record has several of “%s”; say which", o.Head.Text)
+	}
 	return lex.Item{Class: lex.Date, When: when}
 }
 

@@ -18,7 +18,6 @@ var rulesText string
 
 // rule is a row of rules.txt, with the rows beneath it.
 type rule struct {
-	line   int
 	tests  []test
 	rules  []*rule
 	passes bool
@@ -36,14 +35,14 @@ var rules = sync.OnceValue(func() map[string][]*rule { return parseRules(rulesTe
 func parseRules(text string) map[string][]*rule {
 	trees := map[string][]*rule{}
 	var above []*rule
-	for i, line := range strings.Split(text, "\n") {
+	for line := range strings.Lines(text) {
 		row := strings.TrimSpace(line)
 		if row == "" || row[0] == '#' {
 			continue
 		}
 		depth := strings.Index(line, row) / len("  ")
 		left, outcome, _ := strings.Cut(row, " | ")
-		r := &rule{line: i + 1, passes: outcome == "pass"}
+		r := &rule{passes: outcome == "pass"}
 		if outcome == "fail" {
 			r.kind, r.message = above[0].kind, above[0].message
 		} else if !r.passes {
@@ -125,13 +124,28 @@ func (t *trial) apply(check string) bool {
 	return len(t.findings) == before
 }
 
+// blanks are what a message can give, besides its word.
+var blanks = map[string]func(*trial) string{
+	"head":   func(t *trial) string { return t.head.Text },
+	"name":   func(t *trial) string { return t.f.Name },
+	"noun":   func(t *trial) string { return t.f.Profile.Noun },
+	"latest": func(t *trial) string { return t.f.Latest().String() },
+	"date":   func(t *trial) string { return chart.DateText(t.f.Latest().Start) },
+	"standing": func(t *trial) string {
+		if t.f.Use != nil && t.f.Current() && t.Chart.Patient.Deceased {
+			return "an open order of a patient who has died"
+		}
+		return cmp.Or(t.f.Standing(), "current")
+	},
+}
+
+var blank = regexp.MustCompile(`\{\w+\}`)
+
 func (t *trial) fill(message string, word lex.Item) string {
-	standing := cmp.Or(t.f.Standing(), "current")
-	if t.f.Use != nil && t.f.Current() && t.Chart.Patient.Deceased {
-		standing = "an open order of a patient who has died"
-	}
-	return strings.NewReplacer(
-		"{word}", word.Text, "{head}", t.head.Text, "{name}", t.f.Name, "{noun}", t.f.Profile.Noun, "{standing}", standing,
-		"{latest}", t.f.Latest().String(), "{date}", chart.DateText(t.f.Latest().Start),
-	).Replace(message)
+	return blank.ReplaceAllStringFunc(message, func(name string) string {
+		if name == "{word}" {
+			return word.Text
+		}
+		return blanks[strings.Trim(name, "{}")](t)
+	})
 }
