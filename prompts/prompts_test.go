@@ -195,7 +195,8 @@ func TestParseReply(t *testing.T) {
 	const decoy = `{"paragraphs":[{"sentences":[{"text":"Private."}]}]}`
 	want := []prompts.Sentence{{Text: "One.", Facts: []string{"M1"}}, {Text: "Two.", Paragraph: 1}}
 	for _, content := range []string{reply, "```json\n" + reply + "\n```", "<think>" + decoy + "</think>\n" + reply,
-		decoy + "</think>" + reply, "<reasoning>a</reasoning><reasoning>" + decoy + "</reasoning>" + reply, "<thought>a</thought>\r\n```JSON\r\n" + reply + "```\n"} {
+		decoy + "</think>" + reply, "<reasoning>a</reasoning><reasoning>" + decoy + "</reasoning>" + reply, "<thought>a</thought>\r\n```JSON\r\n" + reply + "```\n",
+		"``` json\n" + reply + "\n```", "````jsonc \n" + reply + "\n````", "<think>a</think>~~~\tJSON\n" + reply + "\n~~~"} {
 		got, err := prompts.ParseReply(content)
 		if diff := cmp.Diff(want, got); err != nil || diff != "" {
 			t.Errorf("%s: %v %s", content, err, diff)

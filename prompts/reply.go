@@ -30,7 +30,7 @@ func Schema() json.RawMessage {
 
 var (
 	reasoning = regexp.MustCompile(`(?is)^.*</(?:think|thinking|thought|reasoning)>`)
-	fence     = regexp.MustCompile("(?is)^```(?:json)?(.*)```$")
+	fence     = regexp.MustCompile("(?is)^(?:`{3,}|~{3,})[ \\t]*(?:json[5c]?)?(.*?)(?:`{3,}|~{3,})$")
 )
 
 // ParseReply reads a reply's sentences. Its errors never quote the reply.
