@@ -76,12 +76,11 @@ func ingredientsOf(t chart.Term) []*terms.Concept {
 
 func isIngredient(c *terms.Concept) bool { return c.Kind == terms.Ingredient }
 
-var allIngredients = sync.OnceValue(func() []*terms.Concept { return lists.Where(terms.Builtin().Concepts(), isIngredient) })
-
 // partsOf splits a combination's brand into its ingredients.
 func partsOf(c *terms.Concept) []*terms.Concept {
-	if parts := lists.Where(allIngredients(), func(part *terms.Concept) bool { return part != c && c.Is(part) }); len(parts) > 0 {
-		return parts
+	if parts := lists.Where(c.Lineage()[1:], isIngredient); len(parts) > 0 {
+		slices.SortFunc(parts, func(a, b *terms.Concept) int { return strings.Compare(a.Name, b.Name) })
+		return slices.Compact(parts)
 	}
 	return []*terms.Concept{c}
 }
