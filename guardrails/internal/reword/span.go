@@ -26,7 +26,8 @@ type rewording struct {
 // span returns the longest stretch from the start of a text that names the term.
 func (w *Wording) span(text Text) rewording {
 	// A severity or a side that is not part of the name may be about a whole list.
-	if first := text.words[0]; isModifier(first.Stem) && (len(text.words) == 1 || !w.hasPair(first.Root, text.words[1].Root)) {
+	first := text.words[0]
+	if first.joins || isModifier(first.Stem) && (len(text.words) == 1 || !w.hasPair(first.Root, text.words[1].Root)) {
 		return rewording{}
 	}
 	s := scan{Wording: w, Text: text}

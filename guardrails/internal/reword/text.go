@@ -25,6 +25,8 @@ type word struct {
 	mayClose bool
 	// idle words are connectors.
 	idle bool
+	// joins is set for a word that joins two parts of a sentence, and so opens no name.
+	joins bool
 	// tense is set for a "was" or a "has", which may stand inside a name.
 	tense cue.Set
 }
@@ -39,7 +41,7 @@ func NewText(source string, tokens []terms.Token) Text {
 		meaning, length := lex.Grammar().Longest(tokens[i:])
 		w.weighty = t.IsNumber() || length >= w.Length && !isPlain(meaning, tokens, i)
 		w.mayClose = t.IsNumber() || t.Key == "a" || meaning.Is(lex.Dosing) || meaning.IsPolar()
-		w.idle = meaning.Is(lex.Connector)
+		w.idle, w.joins = meaning.Is(lex.Connector), meaning.Says(cue.With|cue.Clause)
 		if w.Length == 1 && innerVerbs.Has(t.Key) {
 			alone, _ := lex.Grammar().Longest(tokens[i : i+1])
 			w.tense = alone.Cues | cue.Verb

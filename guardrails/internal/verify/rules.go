@@ -4,6 +4,7 @@ import (
 	"cmp"
 	_ "embed" // for the data file
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
