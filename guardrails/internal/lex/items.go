@@ -84,7 +84,8 @@ func (s Items) Next(i int) int {
 }
 
 // Flat copies the items, each aside followed by what it holds.
-func (s Items) Flat() (flat Items) {
+func (s Items) Flat() Items {
+	flat := make(Items, 0, len(s))
 	for _, it := range s {
 		flat = append(append(flat, it), it.Inner.Flat()...)
 	}

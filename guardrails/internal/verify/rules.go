@@ -11,7 +11,6 @@ import (
 
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
-	"github.com/smartapp/smartapp/internal/lists"
 )
 
 //go:embed rules.txt
@@ -26,8 +25,8 @@ type rule struct {
 	kind, message string
 }
 
-// test may move the word that a finding points at.
-type test func(t *trial, word *lex.Item) bool
+// test also returns the word that passed it, if it asks for one.
+type test func(*trial) (word *lex.Item, holds bool)
 
 // rules holds the trees of each check.
 var rules = sync.OnceValue(func() map[string][]*rule { return parseRules(rulesText) })
@@ -64,23 +63,25 @@ func parseRules(text string) map[string][]*rule {
 func parseTest(text string) test {
 	switch rest := text[1:]; {
 	case text == "else":
-		return func(*trial, *lex.Item) bool { return true }
+		return func(*trial) (*lex.Item, bool) { return nil, true }
 	case text[0] == '-':
 		opposite := parseTest(rest)
-		return func(t *trial, _ *lex.Item) bool { return !opposite(t, new(lex.Item)) }
+		return func(t *trial) (*lex.Item, bool) {
+			_, holds := opposite(t)
+			return nil, !holds
+		}
 	case text[0] == '[':
 		head := lex.ParseTest(strings.TrimSuffix(rest, "]"))
-		return func(t *trial, _ *lex.Item) bool { return head.Passes(&t.head) }
+		return func(t *trial) (*lex.Item, bool) { return nil, head.Passes(&t.head) }
 	case text[0] == '@':
 		return parseTraits(strings.Split(rest, "/@"))
 	}
 	item := lex.ParseTest(text)
-	return func(t *trial, word *lex.Item) bool {
-		i := item.Find(t.items)
-		if i >= 0 && t.items[i].Text != "" {
-			*word = t.items[i]
+	return func(t *trial) (*lex.Item, bool) {
+		if i := item.Find(t.items); i >= 0 {
+			return &t.items[i], true
 		}
-		return i >= 0
+		return nil, false
 	}
 }
 
@@ -92,34 +93,45 @@ func parseTraits(names []string) test {
 		}
 		some = append(some, traits[name])
 	}
-	return func(t *trial, _ *lex.Item) bool {
-		return slices.ContainsFunc(some, func(has trait) bool { return has(t) })
+	return func(t *trial) (*lex.Item, bool) {
+		return nil, slices.ContainsFunc(some, func(has trait) bool { return has(t) })
 	}
 }
 
-// decide returns the first row that holds and decides, if there is one, and the word that it points at.
-func decide(rows []*rule, t *trial, word lex.Item) (*rule, lex.Item) {
-	for _, r := range rows {
-		own := word
-		if !lists.All(r.tests, func(holds test) bool { return holds(t, &own) }) {
-			continue
+// holds moves word on to that of each test which finds one.
+func (r *rule) holds(t *trial, word *lex.Item) (*lex.Item, bool) {
+	for _, test := range r.tests {
+		found, holds := test(t)
+		if !holds {
+			return nil, false
 		}
-		if r.rules == nil {
-			return r, own
-		}
-		if beneath, own := decide(r.rules, t, own); beneath != nil {
-			return beneath, own
+		if found != nil && found.Text != "" {
+			word = found
 		}
 	}
-	return nil, word
+	return word, true
+}
+
+// decide returns the first row that holds and decides, if there is one, and the word that it points at.
+func decide(rows []*rule, t *trial, word *lex.Item) (*rule, *lex.Item) {
+	for _, r := range rows {
+		at, holds := r.holds(t, word)
+		if holds && r.rules != nil {
+			r, at = decide(r.rules, t, at)
+		}
+		if holds && r != nil {
+			return r, at
+		}
+	}
+	return nil, nil
 }
 
 // apply runs the trees of one check, and reports whether the claim passed them all.
 func (t *trial) apply(check string) bool {
 	before := len(t.findings)
 	for _, tree := range rules()[check] {
-		if r, word := decide(tree.rules, t, t.head); r != nil && !r.passes {
-			t.fail(r.kind, word, "%s", t.fill(r.message, word))
+		if r, word := decide(tree.rules, t, &t.head); r != nil && !r.passes {
+			t.fail(r.kind, *word, "%s", t.fill(r.message, word.Text))
 		}
 	}
 	return len(t.findings) == before
@@ -142,10 +154,10 @@ var blanks = map[string]func(*trial) string{
 
 var blank = regexp.MustCompile(`\{\w+\}`)
 
-func (t *trial) fill(message string, word lex.Item) string {
+func (t *trial) fill(message, word string) string {
 	return blank.ReplaceAllStringFunc(message, func(name string) string {
 		if name == "{word}" {
-			return word.Text
+			return word
 		}
 		return blanks[strings.Trim(name, "{}")](t)
 	})
