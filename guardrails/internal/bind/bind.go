@@ -94,7 +94,8 @@ func (b *binder) add(s segment) {
 	}
 }
 
-// speaksOfSection is true of "no allergies" and "takes medicines", and not of "the medicine was stopped".
+// speaksOfSection reports whether a segment with no name says something of a whole section, as "no
+// allergies" and "takes medicines" do. "The medicine was stopped" is about the one before it.
 func speaksOfSection(s segment, opensClause bool) bool {
 	said := s.items.Cues()
 	isStatement := said.Has(cue.Negation) || said.Has(cue.Verb) && (opensClause || !said.Has(cue.NotCurrent))

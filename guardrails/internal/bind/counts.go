@@ -29,7 +29,8 @@ func (b *binder) takeCount(items lex.Items) lex.Items {
 	return items
 }
 
-// addCount leaves out a count that is only of the list after it: "your other two medicines are".
+// addCount adds a claim about how many there are. The count of a part, as in "your other two
+// medicines are", says nothing of the record, and only has to be that of the list after it.
 func (b *binder) addCount(count Claim, restOfSegment lex.Items) {
 	listed := len(restOfSegment.Where(lex.Item.IsDrug))
 	for _, s := range b.rest {

@@ -78,7 +78,8 @@ func (b *binder) split(all []segment) (parts []segment) {
 	return parts
 }
 
-// standsAlone reports whether items open with a reading that is not the host's, and give its value.
+// standsAlone reports whether items are a claim of their own, and no remark on the name before
+// them, the host. They are if they open with another reading and give its value.
 func (b *binder) standsAlone(host lex.Item, items lex.Items) bool {
 	at := items.Index(isHead)
 	// A value comes first only in "60th percentile" and "negative for influenza".
