@@ -28,10 +28,11 @@ func (v *Vocabulary) exact(keys []string, kinds []Kind) *Concept {
 
 var (
 	excluded  = regexp.MustCompile(`(?i)\b(without|w/o|excluding|except|tolerat\w*)\b.*`)
+	afterExcluded = regexp.MustCompile(`(?i)\bwithout\b.*(?:, | - |\()(.*)`)
 	labelPart = regexp.MustCompile(`(?i)\s(?:with|and|due to|secondary to|-)\s|[()]`)
 	// coding is what ICD-10-CM adds to a name without changing it. Its "not" denies nothing that is named.
-	coding = regexp.MustCompile(`(?i)(?:, )?\b(?:(?:site )?not (?:elsewhere classified|otherwise specified|specified(?: as \w+)?|intractable)` +
-		`|(?:initial|subsequent) encounter\b.*|unspecified (?:part|site|ligament) of)`)
+	coding = regexp.MustCompile(`(?i)(?:, )?\b(?:(?:site )?not (?:elsewhere classified|otherwise specified|specified(?: as \w+(?: or \w+)?)?|intractable)` +
+		`|(?:initial|subsequent) encounter\b[\w ]*|unspecified as \w+ or \w+|unspecified (?:part|site|ligament) of)`)
 	// side narrows a name from inside it: "osteoarthritis of left knee".
 	side = regexp.MustCompile(`(?i)\b(of|in) (?:the )?(?:left|right|bilateral|both|unspecified) `)
 	// doubted finds the hedges that are marks, and so no words.
@@ -59,7 +60,12 @@ func (v *Vocabulary) Identify(label string, kinds ...Kind) []*Concept {
 	if c := v.Exact(label, kinds...); c != nil && (c.Kind != Condition || !doubted.MatchString(label)) {
 		return []*Concept{c}
 	}
-	label = excluded.ReplaceAllString(Uncoded(label), "")
+	// What the label excludes does not hedge it, but a remark after that may.
+	label = Uncoded(label)
+	if m := afterExcluded.FindStringSubmatch(label); m != nil && v.IsHedged(m[1]) {
+		return nil
+	}
+	label = excluded.ReplaceAllString(label, "")
 	// The "contact" of "acute contact dermatitis" is part of the name, and no hedge.
 	if c := v.modified(words(label), kinds); c != nil && !doubted.MatchString(label) {
 		return []*Concept{c}
@@ -67,8 +73,15 @@ func (v *Vocabulary) Identify(label string, kinds ...Kind) []*Concept {
 	if v.IsHedged(label) {
 		return nil
 	}
+	parts := labelPart.Split(label, -1)
+	// "Hypertension (pulmonary)" is a name turned round.
+	if len(parts) > 1 && !strings.Contains(label, " and ") && !strings.Contains(label, " with ") {
+		if c := v.Exact(parts[1]+" "+parts[0], kinds...); c != nil {
+			return []*Concept{c}
+		}
+	}
 	var found []*Concept
-	for _, part := range labelPart.Split(label, -1) {
+	for _, part := range parts {
 		c := v.modified(words(part), kinds)
 		if c == nil && side.MatchString(part) {
 			c = v.modified(words(side.ReplaceAllString(part, "$1 ")), kinds)

@@ -6,6 +6,8 @@ import (
 	"github.com/smartapp/smartapp/terms"
 )
 
+var noLonger = lex.NewList("no-longer")
+
 // governed says which cues can govern an item of each class.
 var governed = map[lex.Class]cue.Set{
 	lex.Word:   cue.Link,
@@ -55,6 +57,8 @@ func cuesInForce(before cue.Set, items lex.Items, i int) cue.Set {
 	}
 	inForce := before | it.Cues
 	switch {
+	case it.Says(cue.Since) && before.Has(cue.Negation|cue.Ended), noLonger.Has(it.Text):
+		return inForce&^cue.Since | cue.EndDate // "stopped since May"
 	case it.Says(cue.From):
 		return inForce &^ cue.By // the 81 of "lower than 81" is no difference
 	case it.Says(cue.Up|cue.Down) && next.Is(lex.Amount) && !next.IsTally():

@@ -79,7 +79,7 @@ func Points(values lex.Items, said cue.Set, today fhir.Date) []*Point {
 		return points[len(points)-1]
 	}
 	var stretch *lex.Item
-	for _, it := range values {
+	for _, it := range inTurn(values) {
 		first, last := points[0], points[len(points)-1]
 		// In "in May it fell from 8 to 7", May is the date of the 7.
 		firstWaits := first.Value == nil && first.Date != nil && first.Date.GovernedBy.Within(cue.Latest) && (last == first || len(last.Flags) == 0)
@@ -105,6 +105,19 @@ func Points(values lex.Items, said cue.Set, today fhir.Date) []*Point {
 	}
 	sharePoints(points, values.Only(lex.Flag), said)
 	return points
+}
+
+// inTurn puts each date after its value, where some values are followed by as many dates.
+func inTurn(values lex.Items) lex.Items {
+	n := len(values) / 2
+	if n < 2 || len(values) != 2*n || len(values[:n].Only(lex.Amount)) != n || len(values[n:].Only(lex.Date)) != n {
+		return values
+	}
+	var paired lex.Items
+	for i := range n {
+		paired = append(paired, values[i], values[n+i])
+	}
+	return paired
 }
 
 // spanPoints dates the two ends of a change: "from 67 to 66 kg between May and June".

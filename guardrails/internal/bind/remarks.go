@@ -15,6 +15,7 @@ import (
 var (
 	severalNouns = lex.NewList("several")
 	pluralVerbs  = lex.NewList("plural-verb")
+	healing      = lex.NewList("healing")
 	allergyWords = lex.NewList("allergy")
 )
 
@@ -32,6 +33,8 @@ func (b *binder) subjectsOf(s segment) []*member {
 		return lists.Where(list, func(m *member) bool { return m == b.last || also(m) })
 	}
 	switch {
+	case b.last.head.IsDrug() && b.last.lead.Says(cue.Back) && healing.In(s.items.At(s.items.Find(cue.Ended)).Text) && len(b.clauses) > 1:
+		return b.clauses[len(b.clauses)-2].members // in "treated with amoxicillin, now resolved", the illness is over
 	case s.opener.Text == lex.Comma && isVerdict(s.items):
 		return lastAnd(func(m *member) bool {
 			return familiesOf(m.after().Flat())&familyOf(s.items[0])&(ofState|ofJudgement) == 0

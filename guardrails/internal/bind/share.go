@@ -74,8 +74,12 @@ func (c *clause) leadOf(i int, before lex.Items) lex.Items {
 	if isOfPair := i > 0 && m.opener.Text == lex.And && c.members[i-1].isBare() && len(m.lead) == 0; !isOfPair {
 		own |= ofWord // "severe asthma and eczema" may call both severe
 	}
+	stops := cue.Only | cue.Or
+	if m.opener.Text == lex.Semicolon {
+		stops |= cue.Unconfirmed | cue.History
+	}
 	carried := before.Where(func(it lex.Item) bool {
-		return !it.Is(lex.Amount, lex.Aside) && !it.Says(cue.Only|cue.Or) && !it.When.IsVague()
+		return !it.Is(lex.Amount, lex.Aside) && !it.Says(stops) && !it.When.IsVague()
 	})
 	return append(outside(own, carried), m.lead...)
 }
@@ -128,10 +132,10 @@ func (m *member) isOnlyName() bool { return m.isBare() && m.predicate() == nil }
 // takes reports whether item i of a later member's trail could be about this one too.
 func (m *member) takes(trail lex.Items, i int) bool {
 	switch it := trail[i]; {
-	case it.Says(cue.Roles) && !it.IsPlural():
+	case it.Says(cue.Roles) && !it.IsPlural(), it.Says(cue.Unconfirmed):
 		return false // "asthma and a penicillin allergy"
-	case it.Is(lex.Dosing) && slices.Concat(m.lead, trail[:i]).Says(cue.All) && familiesOf(m.said())&familyOf(it) == 0:
-		return true // "both ... daily"
+	case it.Is(lex.Dosing, lex.Amount) && slices.Concat(m.lead, trail[:min(i+2, len(trail))]).Says(cue.All) && familiesOf(m.said())&familyOf(it) == 0:
+		return true // "both ... daily", "500 mg each"
 	case !m.isOnlyName():
 		return false
 	case it.Is(lex.Dosing):

@@ -27,6 +27,11 @@ var (
 	historyOf = regexp.MustCompile(`^` + lex.NewList("history-of").Pattern() + ` (.*)`)
 	afterHead = regexp.MustCompile(`\s` + lex.NewList("after-head").Pattern() + `\s.*|[,(].*`)
 	causedBy  = regexp.MustCompile(lex.NewList("caused-by").Pattern() + ` (.*)`)
+	// These run to the next comma, bracket or dash.
+	without = regexp.MustCompile(` without (?:[^,(-]|\S-\S)*`)
+	purpose = regexp.MustCompile(` for (?:[^,(-]|\S-\S)*`)
+	// qualifies marks what follows a head and may make it another thing: "depression of ST segment".
+	qualifies = regexp.MustCompile(`^(, |\(| of )`)
 	// abbreviated finds the "DAS28" of "Disease activity score (DAS28)".
 	abbreviated = regexp.MustCompile(lex.NewList("scoring").Pattern() + `[^(]*\(([A-Z][A-Z0-9-]{2,})\)$`)
 	// productName is what stands before the strength in the label of a medicine that the vocabulary lacks.
@@ -79,19 +84,19 @@ func broadened(t chart.Term) chart.Term {
 func headConcepts(label string, kind terms.Kind) []*terms.Concept {
 	label = terms.Uncoded(label)
 	head := afterHead.ReplaceAllString(label, "")
-	rest, _, _ := strings.Cut(label[len(head):], " without ")
+	rest := without.ReplaceAllString(label[len(head):], "")
 	if len(rest) > 1 {
 		rest = rest[:1] + strings.ReplaceAll(rest[1:], " or ", " ") // only straight after the head does an "or" put that in doubt
 	}
 	if kind == terms.Procedure {
-		rest, _, _ = strings.Cut(rest, " for ") // what it was for does not hedge it
+		rest = purpose.ReplaceAllString(rest, "") // what it was for does not hedge it
 	}
 	if terms.Builtin().IsHedged(rest) || kind == terms.Condition && reword.IsHedged(rest) {
 		return nil
 	}
 	words := strings.Fields(head)
 	for i, word := range words {
-		isIdiom := (i > 0 || strings.HasPrefix(rest, ", ")) && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
+		isIdiom := (i > 0 || qualifies.MatchString(rest)) && i == len(words)-1 && idioms.HasRoot(lex.RootOf(word))
 		if found := terms.Builtin().Identify(strings.Join(words[i:], " "), kind); len(found) > 0 && !isIdiom && !reword.IsHedged(strings.Join(words[:i], " ")) {
 			return found
 		}

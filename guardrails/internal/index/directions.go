@@ -10,6 +10,7 @@ import (
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
@@ -96,13 +97,13 @@ func (d *Dosage) isPlain(items lex.Items, f *Fact) bool {
 		}
 	}
 	doses := d.dosesIn(items)
-	return agree(doses) && d.addsUp(doses) && len(items.Only(lex.Length)) <= 1 && isOneSchedule(items, doses)
+	return agree(doses) && d.addsUp(doses) && len(items.Only(lex.Length)) <= 1 && d.isOneSchedule(items, doses)
 }
 
 // isOneSchedule reports whether every dose that the directions give is taken alike.
-func isOneSchedule(items, doses lex.Items) bool {
+func (d *Dosage) isOneSchedule(items, doses lex.Items) bool {
 	keys := items.Keys(lex.Dosing)
-	often, times := frequencies(keys), len(TimesOfDay(keys))
+	often, times := frequencies(keys), max(len(TimesOfDay(keys)), len(lists.Where(keys, IsClock)))
 	counts := doses.Where(lex.Item.IsCount)
 	given := max(len(counts), len(doses.Where(func(a lex.Item) bool { return a.Measures("mass") })))
 	switch {
@@ -110,10 +111,14 @@ func isOneSchedule(items, doses lex.Items) bool {
 		return false
 	case items.Any(func(it lex.Item) bool { return perDay.Has(it.Text) }):
 		// Several tablets, or a limit, may be a whole day's.
-		return times <= 1 && !items.Says(cue.May) && !counts.Any(func(n lex.Item) bool { return n.Numbers[0] > 1 })
+		return times <= 1 && !items.Says(cue.May) && !doses.Any(d.isSeveral)
 	}
 	// Of two times of day, one may be the regular or the daily one.
 	return times <= 1 || !slices.Contains(keys, lex.AsNeeded) && (!slices.Contains(often, Daily) || len(often) == times)
+}
+
+func (d *Dosage) isSeveral(dose lex.Item) bool {
+	return dose.IsCount() && dose.Numbers[0] > 1 || dose.Measures("mass") && len(d.Strengths) > 0 && !d.IsStrength(dose)
 }
 
 func (f *Fact) isPlainWord(it, before lex.Item) bool {

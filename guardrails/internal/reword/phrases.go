@@ -85,7 +85,7 @@ func (p *phraseSet) add(phrase string) (roots []string) {
 		case isNegator(stem):
 			negator, root = stem.Key, ""
 		case isFiller(phrase, stem) || stem.IsMark():
-			if root = ""; stem.Key == "," {
+			if root = ""; stem.Key == "," || stem.Key == "(" {
 				negator = ""
 			}
 		case negator != "":

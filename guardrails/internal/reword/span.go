@@ -82,6 +82,8 @@ func (s *scan) take(i int) bool {
 		s.negator, s.mayEnd = w.Key, false
 	case isFiller(s.source, w.Stem), w.tense != 0:
 		return s.takeFiller(w, i == 0)
+	case isModifier(w.Stem) && bothSides.MatchString(s.Label):
+		return false // which part it is of takes a check of its own
 	case s.negator != "":
 		isOwn := s.denies(s.negator, w.Root)
 		if s.seen, s.mayEnd = append(s.seen, denied+w.Root), true; s.negator == non {

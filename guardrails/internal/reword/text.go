@@ -39,7 +39,7 @@ func NewText(source string, tokens []terms.Token) Text {
 	for i, t := range tokens {
 		w := word{Stem: lex.StemAt(tokens[i:])}
 		meaning, length := lex.Grammar().Longest(tokens[i:])
-		w.weighty = t.IsNumber() || length >= w.Length && !isPlain(meaning, tokens, i)
+		w.weighty = t.IsNumber() || isAfterVerb(words[:i]) && isModifier(w.Stem) || length >= w.Length && !isPlain(meaning, tokens, i)
 		w.mayClose = t.IsNumber() || t.Key == "a" || meaning.Is(lex.Dosing) || meaning.IsPolar()
 		w.idle, w.joins = meaning.Is(lex.Connector), meaning.Says(cue.With|cue.Clause)
 		if w.Length == 1 && innerVerbs.Has(t.Key) {
@@ -50,6 +50,8 @@ func NewText(source string, tokens []terms.Token) Text {
 	}
 	return Text{source, tokens, words}
 }
+
+func isAfterVerb(before []word) bool { return len(before) > 0 && before[len(before)-1].tense != 0 }
 
 // isPlain reports whether a word of the grammar claims nothing once it is inside a name.
 func isPlain(meaning lex.Item, tokens []terms.Token, i int) bool {

@@ -49,7 +49,7 @@ func (j *Judge) absence(cl bind.Claim, named index.Facts) {
 		j.fail("negation", head, "the record does not bear out the absence of “%s”", head.Text)
 	case !j.record.Chart.Complete(section):
 		j.fail("negation", head, "%s may not all be here, so nothing can be said to be missing from them", section)
-	case !said.Has(cue.Listed) || said.Has(cue.Known):
+	case !isOfRecord(cl.Said):
 		j.noneKnown(head, section, said)
 	case len(present) > 0:
 		j.fail("negation", head, "the record has %s", present[0].Name)
@@ -60,12 +60,23 @@ func (j *Judge) absence(cl bind.Claim, named index.Facts) {
 	}
 }
 
+var attributing = lex.NewList("attributing")
+
+// isOfRecord tells "none is recorded" from "the record shows that she has none", which says that there is none.
+func isOfRecord(said lex.Items) bool {
+	i := said.Find(cue.Listed)
+	if i < 0 || said.Says(cue.Known) || attributing.In(said[i].Text) {
+		return false
+	}
+	return !said[i].Says(cue.Verb) || !said[i+1:].Any(func(it lex.Item) bool { return it.Says(cue.Verb) && !it.Says(cue.Listed) })
+}
+
 // isDeniedBy reports whether a fact is of the sort that is said to be absent.
 func isDeniedBy(f *index.Fact, head lex.Item, said cue.Set) bool {
 	switch {
 	case said.Has(ofNow) && f.IsListed() && !f.Current(), said&cue.Roles == cue.Medicine && f.Kind == chart.Allergy:
 		return false
-	case !head.Is(lex.Cue) || !said.Has(cue.Drugs|cue.Foods):
+	case !head.Is(lex.Cue), !said.Has(cue.Drugs | cue.Foods), said.Has(cue.Other):
 		return true
 	}
 	// An allergen of no known sort could be of the sort in question.
@@ -99,7 +110,7 @@ func couldBe(f *index.Fact, name lex.Item, section fhir.Section) bool {
 func (j *Judge) noneKnown(head lex.Item, section fhir.Section, said cue.Set) {
 	for _, f := range j.record.Facts {
 		coversAll := f.Name == ""
-		fitsScope := coversAll || f.Name == "drug" && said.Has(cue.Drugs)
+		fitsScope := coversAll || f.Name == "drug" && said.Has(cue.Drugs) && !said.Has(cue.Foods|cue.Other)
 		if f.Kind == chart.NoneKnown && f.Section == section && fitsScope && head.Is(lex.Cue) && !said.Has(cue.History) {
 			j.support(f, !coversAll || !said.Has(cue.Drugs))
 			return

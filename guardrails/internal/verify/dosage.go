@@ -93,18 +93,28 @@ func (t *trial) checkStrengthAsDose(values lex.Items) {
 	if d := t.f.Dosage; len(d.Doses) == 0 && !d.IsUnread || d.IsDose(lex.Item{Numbers: []float64{1}}) {
 		return
 	}
-	form := t.items.Index(func(it lex.Item) bool { return it.Is(lex.Word) && terms.UnitOf(it.Text) != nil })
+	form := t.items.Index(isForm)
 	if form >= 0 && t.says(cue.Taking) && !t.items[form].IsPlural() {
 		t.fail("number", t.items[form], "record says %s, sentence says one %s", t.regimen(), t.items[form].Text)
 	}
-	often := values.Index(lex.Item.IsFrequency)
-	mass := values.Index(func(a lex.Item) bool { return a.Measures("mass") && !strings.Contains(a.Unit.Symbol, "/") })
-	switch {
-	case often >= 0 && (values.Has(lex.Amount) || slices.ContainsFunc(terms.Split(t.head.Text), terms.Token.IsNumber)):
-		t.fail("number", values[often], message, t.regimen())
+	when := values.Index(isSchedule)
+	// A strength "per actuation" is no dose, until it is said how often.
+	isMass := func(a lex.Item) bool { return a.Measures("mass") && !strings.Contains(a.Unit.Symbol, "/") }
+	readsAsDose := values.Any(lex.Item.IsFrequency) || t.f.Dosage.Strengths.Any(isMass)
+	switch mass := values.Index(isMass); {
+	case when >= 0 && readsAsDose && (values.Has(lex.Amount) || slices.ContainsFunc(terms.Split(t.head.Text), terms.Token.IsNumber)):
+		t.fail("number", values[when], message, t.regimen())
 	case mass >= 0 && form < 0:
 		t.fail("number", values[mass], message, t.regimen())
 	}
+}
+
+// isForm is true of a "tablet" that has no number before it.
+func isForm(it lex.Item) bool { return it.Is(lex.Word) && terms.UnitOf(it.Text) != nil }
+
+// isSchedule reports whether an item says when a dose is taken, and not how.
+func isSchedule(it lex.Item) bool {
+	return it.IsFrequency() || it.HasKey(lex.AsNeeded) || len(index.TimesOfDay(it.Keys)) > 0 || slices.ContainsFunc(it.Keys, weekdays.Has)
 }
 
 func (t *trial) checkAmount(said lex.Item) {
@@ -113,12 +123,15 @@ func (t *trial) checkAmount(said lex.Item) {
 		recorded += ", " + t.regimen()
 	}
 	hasUnit := said.Unit == nil || t.f.Words.Has(said.Unit.Symbol) || d.Doses.Any(func(dose lex.Item) bool { return dose.Unit == said.Unit })
-	// Beside a number of tablets, a mass is the strength of each.
-	isOfEach := !said.IsCount() && t.items.Any(func(it lex.Item) bool { return it.Is(lex.Amount) && it.IsCount() && it.Numbers[0] != 1 })
+	// Beside a number of tablets, or before the word for one, a mass is the strength of each. Beside the dose it is nothing else.
+	next := t.items.At(t.items.Index(func(it lex.Item) bool { return it.Start >= said.End && !it.Is(lex.Dosing) }))
+	isCounted := t.items.Any(func(it lex.Item) bool { return it.Is(lex.Amount) && it.IsCount() && it.Numbers[0] != 1 })
+	isOfEach := !said.IsCount() && (isCounted || isForm(next) && len(d.Strengths) > 0)
+	isBesideDose := t.items.Any(func(it lex.Item) bool { return it.Measures("mass") && d.IsDose(it) })
 	switch {
 	case said.IsCount() && !hasUnit:
 		t.fail("unit", said, "record says %s, sentence says %s", recorded, said.Text)
-	case d.IsDose(said) && !isOfEach, t.isStrengthPair(said), t.isStrength(said):
+	case d.IsDose(said) && !isOfEach, t.isStrengthPair(said), t.isStrength(said) && (isOfEach || !isBesideDose):
 	default:
 		t.fail("number", said, "record says %s, sentence says %s", recorded, said.Text)
 	}

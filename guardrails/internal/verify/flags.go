@@ -57,3 +57,5 @@ func (t *trial) hasPositivePeer() bool {
 		})
 	})
 }
+
+func isFlagged(e chart.Entry) bool { return e.Value != nil && e.Value.Flagged() }

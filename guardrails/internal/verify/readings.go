@@ -7,6 +7,7 @@ import (
 	"github.com/smartapp/smartapp/chart"
 	"github.com/smartapp/smartapp/guardrails/internal/bind"
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
+	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 )
 
@@ -115,4 +116,9 @@ func (t *trial) isQuestion() bool {
 // isSuperseded reports whether there is a later reading than the claim gives, and than it compares with.
 func (t *trial) isSuperseded() bool {
 	return t.matched[0].Start != t.f.Latest().Start && !t.points[len(t.points)-1].IsEarlier()
+}
+
+func (t *trial) foundNothing() bool {
+	v := t.matched[0].Value
+	return index.Polarity(v, t.f.Words) == "negative" || v != nil && slices.Equal(v.Numbers, []float64{0})
 }

@@ -19,6 +19,8 @@ var (
 	refusals     = lex.NewList("refusal")
 	testingWords = lex.NewList("testing")
 	detecting    = lex.NewList("detecting")
+	unfinished   = lex.NewList("unfinished")
+	dormant      = lex.NewList("dormant")
 	fleeting     = lex.NewList("fleeting")
 )
 
@@ -56,6 +58,8 @@ var traits = map[string]trait{
 	"remission":     withDetail(index.Remission),
 	"history-label": func(t *trial) bool { return t.f.IsHistory },
 	"questioned":    func(t *trial) bool { return strings.Contains(t.f.Label, "?") && !strings.Contains(t.head.Text, "?") },
+	"dormant":       func(t *trial) bool { return dormant.In(t.f.Label) },
+	"unfinished":    (*trial).hidesBreak,
 	"one-side":      func(t *trial) bool { return t.f.Words.HasOneSide() },
 	"dated":         func(t *trial) bool { return t.f.Latest().Start != "" },
 	"repeated":      func(t *trial) bool { return len(t.f.Entries) > 1 },
@@ -100,11 +104,13 @@ var traits = map[string]trait{
 	"valued": func(t *trial) bool {
 		return slices.ContainsFunc(t.points, func(p point) bool { return p.Value != nil })
 	},
-	"question":       (*trial).isQuestion,
-	"positive-peer":  (*trial).hasPositivePeer,
-	"flag-differs":   (*trial).flagDiffers,
-	"flagged-before": (*trial).wasFlaggedBefore,
-	"superseded":     (*trial).isSuperseded,
+	"found-nothing":   (*trial).foundNothing,
+	"question":        (*trial).isQuestion,
+	"positive-peer":   (*trial).hasPositivePeer,
+	"flag-differs":    (*trial).flagDiffers,
+	"flagged-earlier": func(t *trial) bool { return slices.ContainsFunc(t.f.Entries[1:], isFlagged) },
+	"flagged-before":  (*trial).wasFlaggedBefore,
+	"superseded":      (*trial).isSuperseded,
 }
 
 func ofKind(kind chart.Kind) trait { return func(t *trial) bool { return t.f.Kind == kind } }
@@ -146,6 +152,11 @@ func (t *trial) hasPeerInDoubt() bool {
 
 func (t *trial) namesWhatIsTested() bool {
 	return t.head.Is(lex.Name) && !t.head.Covers(t.f.Means...) && testingWords.RootIn(t.f.Label) && !testingWords.RootIn(t.head.Text)
+}
+
+// hidesBreak reports whether the claim leaves out that a procedure was stopped or put on hold.
+func (t *trial) hidesBreak() bool {
+	return slices.ContainsFunc(t.f.Details, func(d string) bool { return unfinished.Has(d) && !slices.Contains(t.details, d) })
 }
 
 func negations(items lex.Items) int {

@@ -19,6 +19,8 @@ type trial struct {
 	items lex.Items
 	// wholeRegimen is set where the claim repeats the medicine's regimen word for word.
 	wholeRegimen bool
+	// details are those of the fact that it repeats in brackets.
+	details []string
 	// isOccasion is set where the claim names a time.
 	isOccasion bool
 	// isRetry is set where the claim was lent words that need not be about it, so that its findings are of no use.
@@ -66,6 +68,8 @@ func (t *trial) unfold(items lex.Items, inAside bool) {
 			it = it.As(lex.Refused, 0)
 		case it.Says(cue.Range) && !inAside && !t.items.Has(lex.Flag):
 			it = it.As(lex.Refused, 0) // "the range" would say that the value lies in it
+		case inAside && t.f.Use != nil && it.Says(cue.History) && items.Has(lex.Name):
+			continue // it is the reason's: "(h/o DVT)"
 		case it.Is(lex.Name) && it.GovernedBy == 0 && inAside:
 			it.GovernedBy = cue.Relative
 		case it.IsPolar():
@@ -92,7 +96,9 @@ func (t *trial) unfoldAside(aside lex.Item) {
 		text := aside.Text[part[0].Start-aside.Start : part.Last().End-aside.Start]
 		if u := t.f.Use; u != nil && (text == u.Regimen || text == u.LayRegimen) {
 			t.wholeRegimen = true
-		} else if !t.f.HasDetail(text) {
+		} else if t.f.HasDetail(text) {
+			t.details = append(t.details, text)
+		} else {
 			t.unfold(part, true)
 		}
 	}
@@ -130,7 +136,7 @@ func (t *trial) sortItems() (values lex.Items, words []int) {
 		case it.Is(lex.Cue):
 		case t.head.Is(lex.Cue) && !fitsSection:
 			t.fail("unbound", it, "say which one “%s” is about", it.Text)
-		case it.Is(lex.Word, lex.Length), it.Is(lex.Name) && !t.f.HasAnswer(it):
+		case it.Is(lex.Word, lex.Length), it.Is(lex.Name) && (t.head.Is(lex.Cue) || !t.f.HasAnswer(it)):
 			words = append(words, i)
 		default:
 			values = append(values, it)
