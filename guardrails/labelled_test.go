@@ -25,8 +25,8 @@ func TestLabelledSentences(t *testing.T) {
 		leastCaught, mostFlagged int
 	}{
 		"shared":   {"", 99, 5},
-		"public":   {"public.jsonl", 100, 20},
-		"invented": {"invented.jsonl", 100, 42},
+		"public":   {"public.jsonl", 100, 19},
+		"invented": {"invented.jsonl", 100, 26},
 		"prompted": {"prompted.jsonl", 0, 3},
 	} {
 		t.Run(name, func(t *testing.T) {

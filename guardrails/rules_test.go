@@ -98,3 +98,39 @@ func TestASentenceThatIsTooMuchWorkIsUnreadable(t *testing.T) {
 		example{"unreadable", strings.Repeat("warfarin, ", 50) + "warfarin was " + strings.Repeat("stopped ", 50)},
 		example{"unreadable", strings.Repeat("(", 4000)})
 }
+
+func TestAPanelIsItsResults(t *testing.T) {
+	count := of(reading("Hemoglobin", "2016-12-05", 14.6, "g/dL", ""), reading("Platelets", "2016-12-05", 274, "10*3/uL", ""), reading("Hemoglobin", "2020-01-05", 13, "g/dL", ""))
+	play(t,
+		scene{count, "CBC 12/2016: Hb 14.6 g/dL, platelets 274.", of("CBC 01/2020: Hb 13 g/dL.", "CBC was normal in 2016.", "Lipid panel 12/2016: Hb 14.6 g/dL.")},
+		scene{count[:1], "Hb 14.6 g/dL in 12/2016.", of("CBC 12/2016: Hb 14.6 g/dL.")},
+	)
+}
+
+func TestOneBrandIsNotAnother(t *testing.T) {
+	play(t, scene{of(medicine("Camila 28 Day Pack", "stopped", ""), medicine("Errin 28 Day Pack", "active", "")),
+		"Takes Errin; Camila was stopped.", of("Takes Camila.", "Errin was stopped.", "Takes Jolivette.")})
+}
+
+func TestAnEntryThatSumsUpIsNotCounted(t *testing.T) {
+	loss := func(label, date string) string { return condition(label, "resolved", `,"onsetDateTime":"`+date+`"`) }
+	play(t, scene{of(loss("Miscarriage", "2023-11-01"), loss("Miscarriage", "2024-07-01"), loss("Recurrent miscarriage", "2024-08-01")),
+		"You have had two miscarriages.", of("You have had three miscarriages.")})
+}
+
+func TestTheReachOfARemark(t *testing.T) {
+	asthma, sinusitis := condition("Asthma", "active", ""), condition("Sinusitis", "resolved", `,"onsetDateTime":"2018-10-01"`)
+	play(t,
+		scene{of(asthma, sinusitis), "Asthma; sinusitis in 2018, since resolved.", of("Sinusitis in 2018; asthma, since resolved.", "Asthma; sinusitis, both resolved.")},
+		scene{of(condition("Chronic neck pain", "active", ""), condition("Chronic low back pain", "active", "")), "Chronic neck and low back pain.",
+			of("Chronic knee and low back pain.", "Severe neck and low back pain.")},
+	)
+}
+
+func TestAGenusDoesNotEndASentence(t *testing.T) {
+	checker := guardrails.New(fixture.Chart(t, condition("H. pylori infection", "active", ""), condition("Hepatitis B", "active", "")))
+	verdicts, err := checker.CheckText("She has H. pylori infection. She has hepatitis B. She has asthma.")
+	if err != nil || len(verdicts) != 3 || !verdicts[0].Supported() || !verdicts[1].Supported() || verdicts[2].Supported() {
+		t.Errorf("got %+v, %v", verdicts, err)
+	}
+}

@@ -11,7 +11,9 @@ import (
 var (
 	sentenceEnd  = regexp.MustCompile(`[.!?]["”]?\s+`)
 	abbreviation = regexp.MustCompile(`(?i)(?:\b(?:dr|mr|mrs|ms|st|vs|approx|e\.g|i\.e)|\.[a-z])$`)
-	bullet       = regexp.MustCompile(`^[-*•]\s+`)
+	// genus is the "E" of "E. coli".
+	genus  = regexp.MustCompile(`^\W?[A-Z]\. [a-z]`)
+	bullet = regexp.MustCompile(`^[-*•]\s+`)
 )
 
 // MaxText is the most text that is checked at once, in bytes.
@@ -82,7 +84,8 @@ func splitSentences(text string) []string {
 			scanned = stop[1]
 			open += strings.Count(piece, "(") + strings.Count(piece, "“") - strings.Count(piece, ")") - strings.Count(piece, "”")
 			quotes += strings.Count(piece, `"`)
-			if open <= 0 && quotes%2 == 0 && !abbreviation.MatchString(line[max(start, stop[0]-len(" approx")):stop[0]]) {
+			isShort := abbreviation.MatchString(line[max(start, stop[0]-len(" approx")):stop[0]]) || genus.MatchString(line[max(start, stop[0]-len(" E")):])
+			if open <= 0 && quotes%2 == 0 && !isShort {
 				sentences = append(sentences, strings.TrimSpace(line[start:stop[1]]))
 				start = stop[1]
 			}

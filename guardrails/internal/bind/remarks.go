@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
 	"github.com/smartapp/smartapp/guardrails/internal/cue"
 	"github.com/smartapp/smartapp/guardrails/internal/index"
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
@@ -29,12 +30,20 @@ func (b *binder) remark(s segment) {
 // subjectsOf is the member before a remark, or as much of the list as a reader could take it for.
 func (b *binder) subjectsOf(s segment) []*member {
 	list, said := b.current().members, s.items.Cues()
+	// A semicolon ends the reach of a remark, unless that needs several members and would have only one.
+	for i := len(list) - 1; i > 0; i-- {
+		if list[i].opener.Text == lex.Semicolon && (i < len(list)-1 || !said.Has(cue.All|cue.Plural)) {
+			list = list[i:]
+			break
+		}
+	}
 	lastAnd := func(also func(*member) bool) []*member {
 		return lists.Where(list, func(m *member) bool { return m == b.last || also(m) })
 	}
 	switch {
-	case b.last.head.IsDrug() && b.last.lead.Says(cue.Back) && healing.In(s.items.At(s.items.Find(cue.Ended)).Text) && len(b.clauses) > 1:
-		return b.clauses[len(b.clauses)-2].members // in "treated with amoxicillin, now resolved", the illness is over
+	case healing.In(s.items.At(s.items.Find(cue.Ended)).Text) && !b.isIllness(b.last) && slices.ContainsFunc(b.allMembers(), b.isIllness):
+		ill := lists.Where(b.allMembers(), b.isIllness)
+		return ill[len(ill)-1:] // in "treated with amoxicillin, now resolved", the illness is over
 	case s.opener.Text == lex.Comma && isVerdict(s.items):
 		return lastAnd(func(m *member) bool {
 			return familiesOf(m.after().Flat())&familyOf(s.items[0])&(ofState|ofJudgement) == 0
@@ -71,6 +80,10 @@ func (b *binder) ownerOfValue(remark lex.Items) *member {
 		}
 	}
 	return nil
+}
+
+func (b *binder) isIllness(m *member) bool {
+	return b.Named(m.head).Any(func(f *index.Fact) bool { return f.Section == fhir.Conditions || f.Kind == chart.Allergy })
 }
 
 func (b *binder) allMembers() (all []*member) {

@@ -18,7 +18,7 @@ var brandsText string
 var narrowBrands = strings.FieldsFunc(brandsText, unicode.IsControl)
 
 // IsOtherProduct reports whether a name is a brand that says more than the
-// record does: OxyContin is not every oxycodone, nor any combination with it.
+// record does: OxyContin is not every oxycodone, nor any combination with it, nor Roxicodone.
 func (f *Fact) IsOtherProduct(name lex.Item) bool {
 	key := terms.Key(name.Text)
 	if f.Use == nil || f.mentions(key) {
@@ -31,14 +31,17 @@ func (f *Fact) IsOtherProduct(name lex.Item) bool {
 		}
 	}
 	for _, c := range name.Concepts {
-		for _, other := range c.Names[1:] {
-			isBrand := unicode.IsUpper(rune(other[0])) && other != strings.ToUpper(other)
-			if c.Kind == terms.Ingredient && isBrand && terms.Key(other) == key {
-				return len(f.Concepts) > 1 || slices.Contains(narrowBrands, other)
-			}
+		brands := lists.Where(c.Names[1:], isBrand)
+		if i := slices.IndexFunc(brands, func(brand string) bool { return terms.Key(brand) == key }); i >= 0 && c.Kind == terms.Ingredient {
+			hasOwnBrand := slices.ContainsFunc(brands, func(brand string) bool { return f.mentions(terms.Key(brand)) })
+			return hasOwnBrand || len(f.Concepts) > 1 || slices.Contains(narrowBrands, brands[i])
 		}
 	}
 	return false
+}
+
+func isBrand(name string) bool {
+	return unicode.IsUpper(rune(name[0])) && name != strings.ToUpper(name)
 }
 
 // isCombination reports whether a brand has all the ingredients of a combination, and no others.

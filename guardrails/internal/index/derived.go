@@ -7,13 +7,16 @@ import (
 	"strings"
 
 	"github.com/smartapp/smartapp/chart"
+	"github.com/smartapp/smartapp/fhir"
+	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/guardrails/internal/read"
 	"github.com/smartapp/smartapp/guardrails/internal/reword"
+	"github.com/smartapp/smartapp/internal/lists"
 	"github.com/smartapp/smartapp/terms"
 )
 
-// derive returns the readings that people quote, and that a chart holds only as
-// a part or as halves. Each has the id of the fact that it comes from.
+// derive returns the readings and panels that people quote, and that a chart holds only
+// as a part or in parts. Each has the id of the fact that it comes from.
 func derive(facts []*chart.Fact) (derived []*chart.Fact) {
 	byName := map[string]*chart.Fact{}
 	for _, f := range facts {
@@ -27,7 +30,42 @@ func derive(facts []*chart.Fact) (derived []*chart.Fact) {
 	if group, rh := byName["ABO blood group"], byName["Rh type"]; group != nil && rh != nil {
 		derived = append(derived, bloodType(group, rh)...)
 	}
+	for _, name := range panels.Values() {
+		derived = append(derived, panelOf(name, facts)...)
+	}
 	return derived
+}
+
+var panels = lex.NewList("panel")
+
+// panelOf makes the report that a record lacks, where it has the results.
+func panelOf(name string, facts []*chart.Fact) []*chart.Fact {
+	concept := terms.Builtin().Exact(name, terms.Test)
+	var members []*terms.Concept
+	for _, test := range panels.With(name) {
+		members = append(members, terms.Builtin().Exact(test, terms.Test))
+	}
+	results := lists.Where(facts, func(f *chart.Fact) bool { return f.Kind == chart.Result && lists.Overlap(f.Concepts, members) })
+	if len(results) < 2 || slices.ContainsFunc(facts, func(f *chart.Fact) bool { return slices.Contains(f.Concepts, concept) }) {
+		return nil
+	}
+	days := map[fhir.Date]bool{}
+	for _, other := range results[1:] {
+		for _, e := range other.Entries {
+			days[e.Start.Day()] = true
+		}
+	}
+	panel := renamed(results[0], name)
+	panel.Kind, panel.Section, panel.Concepts, panel.Details = chart.Report, fhir.Reports, []*terms.Concept{concept}, nil
+	for _, e := range results[0].Entries {
+		if e.Value = nil; days[e.Start.Day()] {
+			panel.Entries = append(panel.Entries, e)
+		}
+	}
+	if panel.Entries == nil {
+		return nil
+	}
+	return []*chart.Fact{panel}
 }
 
 // renamed gives a part no concept, since the name of the whole must not stand for it.

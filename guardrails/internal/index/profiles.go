@@ -17,7 +17,7 @@ const (
 	always   = cue.Structure | cue.Tenses | cue.Listed | cue.Negation | cue.Latest | cue.Undated | cue.Again | cue.Between | cue.Since | cue.From
 	standing = always | cue.Active | cue.Current | cue.Ended | cue.Denied | cue.Unknown | cue.AtDeath | cue.Known | cue.Only | cue.Start | cue.EndDate
 	reading  = always | cue.Active | cue.Current | cue.To | cue.By | cue.Range | cue.Directions | cue.Extremes | cue.Link
-	event    = always | cue.Done | cue.Denied | cue.Unknown | cue.Link | cue.To | cue.EndDate | cue.Ended
+	event    = always | cue.Start | cue.Done | cue.Denied | cue.Unknown | cue.Link | cue.To | cue.EndDate | cue.Ended
 )
 
 var profiles = map[chart.Kind]Profile{

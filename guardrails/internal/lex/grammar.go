@@ -130,9 +130,9 @@ func parseCues(text string) Item {
 }
 
 func concept(name string) *terms.Concept {
-	c := terms.Builtin().Exact(name, terms.Test, terms.Condition)
+	c := terms.Builtin().Exact(name, terms.Test, terms.Condition, terms.Procedure)
 	if c == nil {
-		panic(fmt.Sprintf("guardrails: the vocabulary has no test or condition %q", name))
+		panic(fmt.Sprintf("guardrails: the vocabulary has no %q", name))
 	}
 	return c
 }

@@ -3,7 +3,9 @@ package lex
 import (
 	_ "embed" // for the data file
 	"fmt"
+	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 
@@ -61,6 +63,9 @@ func (l *List) Phrases() []string { return l.phrases }
 
 // With returns the phrases of the rows that give a value.
 func (l *List) With(value string) []string { return l.byValue[value] }
+
+// Values returns those of its rows, sorted.
+func (l *List) Values() []string { return slices.Sorted(maps.Keys(l.byValue)) }
 
 // Has reports whether the whole text is on the list, in any case.
 func (l *List) Has(text string) bool {

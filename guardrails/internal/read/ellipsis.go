@@ -20,25 +20,41 @@ func (t tagger) completeLists(items lex.Items) {
 	for i, it := range items {
 		wholes[i] = it.Text
 	}
-	complete := func(i int, whole string) {
+	// complete makes one name of the items from start to i, if the whole is one.
+	complete := func(start, i int, whole string) bool {
 		found := Tag(whole, t.names)
+		name := found[0]
 		// A disease is a name already, so other words may only make a test of it.
-		isFair := items[i].Is(lex.Word) || found[0].IsKind(terms.Test, terms.Procedure) || !found[0].IsKind(terms.Condition) && testWords.RootIn(whole)
-		if len(found) == 1 && found[0].Is(lex.Name) && found[0].Fit >= lex.Shortened && isFair {
-			found[0].Start, found[0].End, found[0].Text = items[i].Start, items[i].End, items[i].Text
-			items[i], wholes[i] = found[0], whole
+		isFair := items[i].Is(lex.Word) || name.IsKind(terms.Test, terms.Procedure) || !name.IsKind(terms.Condition) && testWords.RootIn(whole)
+		if len(found) > 1 || !name.Is(lex.Name) || name.Fit < lex.Shortened || !isFair {
+			return false
 		}
+		name.Start, name.End = items[start].Start, items[i].End
+		name.Text = t.text[name.Start:name.End]
+		for j := start; j < i; j++ {
+			items[j].Class = lex.Connector
+		}
+		items[i], wholes[i] = name, whole
+		return true
 	}
 	for i, it := range items {
 		if j := neighbour(items, i, -1); j >= 0 && (it.Is(lex.Word) || isLackingDisease(it)) && strings.Contains(wholes[j], " ") {
-			complete(i, wholes[j][:strings.LastIndex(wholes[j], " ")+1]+it.Text)
+			complete(i, i, wholes[j][:strings.LastIndex(wholes[j], " ")+1]+it.Text)
 		}
 	}
 	// "Flu and an RSV test" is the disease, so only a plural lends its end to one.
 	for i, it := range slices.Backward(items) {
 		if j := neighbour(items, i, 1); j >= 0 && (it.Is(lex.Word) || isLackingDisease(it) && strings.HasSuffix(wholes[j], "s")) {
-			if _, end, ok := strings.Cut(wholes[j], " "); ok {
-				complete(i, it.Text+" "+end)
+			start := i
+			for it.Is(lex.Word) && items.At(start-1).Is(lex.Word) {
+				start--
+			}
+			words := strings.Fields(wholes[j])
+			for n := 1; n < len(words); n++ {
+				end := " " + strings.Join(words[n:], " ")
+				if complete(i, i, it.Text+end) || complete(start, i, t.text[items[start].Start:it.End]+end) {
+					break
+				}
 			}
 		}
 	}

@@ -43,10 +43,13 @@ func (t *trial) occurrences() int {
 	})
 }
 
+var summaries = lex.NewList("summary")
+
+// countEntries leaves out an entry that sums up others, such as "recurrent miscarriage".
 func (t *trial) countEntries(counts func(chart.Entry) bool) (n int) {
 	for _, p := range t.alike() {
 		for _, e := range p.Entries {
-			if counts(e) {
+			if counts(e) && !summaries.In(p.Label) {
 				n++
 			}
 		}

@@ -33,7 +33,7 @@ func (t *trial) checkDate(said lex.Item, newest bool) {
 	// "From 2013 to 2022" of yearly shots ends with one of them.
 	endsRange := said.GovernedBy.Has(cue.To) && f.Kind != chart.Immunization && f.Kind != chart.Report
 	isEnd := !w.IsPeriod && (endsRange || said.GovernedBy.Has(cue.EndDate) || said.GovernedBy.Has(cue.Done) && f.Use != nil)
-	isFirst := said.GovernedBy.Has(cue.Since) || said.GovernedBy.Has(cue.Start) && f.Use != nil
+	isFirst := said.GovernedBy.Has(cue.Since) || said.GovernedBy.Has(cue.Start) && (f.Use != nil || !f.IsListed())
 	// One of several dates may be a twin's, unless more is said that ties it to this fact.
 	facts := index.Facts{f}
 	if isFirst || f.Use == nil && len(t.items.Only(lex.Date)) > 1 && !t.items.Has(lex.Name, lex.Word, lex.Dosing) {

@@ -137,7 +137,7 @@ func (t *trial) isOtherCurrent(p *index.Fact) bool {
 // hasCurrentTwin reports whether a past entry was renewed, or came back.
 func (t *trial) hasCurrentTwin() bool {
 	return t.f.IsListed() && t.peers.Any(func(p *index.Fact) bool {
-		return t.isOtherCurrent(p) && p.State != chart.Planned && !t.differsInDose(p)
+		return t.isOtherCurrent(p) && p.State != chart.Planned && !t.differsInDose(p) && !p.IsOtherProduct(t.head)
 	})
 }
 
