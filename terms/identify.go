@@ -27,9 +27,9 @@ func (v *Vocabulary) exact(keys []string, kinds []Kind) *Concept {
 }
 
 var (
-	excluded  = regexp.MustCompile(`(?i)\b(without|w/o|excluding|except|tolerat\w*)\b.*`)
+	excluded      = regexp.MustCompile(`(?i)\b(without|w/o|excluding|except|tolerat\w*)\b.*`)
 	afterExcluded = regexp.MustCompile(`(?i)\bwithout\b.*(?:, | - |\()(.*)`)
-	labelPart = regexp.MustCompile(`(?i)\s(?:with|and|due to|secondary to|-)\s|[()]`)
+	labelPart     = regexp.MustCompile(`(?i)\s(?:with|and|due to|secondary to|-)\s|[()]`)
 	// coding is what ICD-10-CM adds to a name without changing it. Its "not" denies nothing that is named.
 	coding = regexp.MustCompile(`(?i)(?:, )?\b(?:(?:site )?not (?:elsewhere classified|otherwise specified|specified(?: as \w+(?: or \w+)?)?|intractable)` +
 		`|(?:initial|subsequent) encounter\b[\w ]*|unspecified as \w+ or \w+|unspecified (?:part|site|ligament) of)`)
