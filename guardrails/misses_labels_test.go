@@ -229,3 +229,14 @@ func TestAHedgeAfterACut(t *testing.T) {
 		labelled("Depression of ST segment", "She has depression."),
 	)
 }
+
+func TestASynonymsWordsDoNotGradeADisease(t *testing.T) {
+	refuse(t, labelled("COVID-19", "She has severe COVID-19.", "She has acute COVID-19."))
+}
+
+func TestWhatIsMeasuredIsNotGiven(t *testing.T) {
+	refuse(t,
+		falsehood{of(reading("Oxygen saturation", "2026-05-20", 77, "%", "")), of("You were given oxygen when your level was 77%.")},
+		falsehood{of(reading("Potassium", "2026-05-20", 3, "mmol/L", "")), of("She received potassium in May 2026.")},
+	)
+}

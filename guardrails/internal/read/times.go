@@ -1,6 +1,7 @@
 package read
 
 import (
+	"regexp"
 	"strconv"
 	"strings"
 
@@ -15,11 +16,12 @@ var (
 	recent        = lex.NewList("recent")
 	distances     = lex.NewList("distance")
 
-	aged       = lex.NewList("aged")
-	atAge      = lex.NewList("at-age")
-	youWere    = lex.NewList("you-were")
-	ageUnits   = lex.NewList("age-unit")
-	sexLetters = lex.NewList("sex-letter")
+	aged         = lex.NewList("aged")
+	atAge        = lex.NewList("at-age")
+	was          = lex.NewList("was")
+	sinceSomeone = regexp.MustCompile(`\b` + lex.NewList("since-someone").Pattern() + ` $`)
+	ageUnits     = lex.NewList("age-unit")
+	sexLetters   = lex.NewList("sex-letter")
 )
 
 // timeSpan reads "7 days", "5-day" and "for a week", in hours. With "ago", "later" or "in the past" it is a date.
@@ -55,10 +57,10 @@ func timeSpan(tokens []terms.Token) (lex.Item, int) {
 }
 
 // age reads "80-year-old", "10 y/o F", "aged 80" and, opening a sentence, "72F".
-// "At age 80" is a date, since it speaks of another time than now.
+// "At age 80" and the end of "since he was 80" are dates, since they speak of another time than now.
 func (t tagger) age(tokens []terms.Token) (lex.Item, int) {
 	then := atAge.Skip(tokens, 0)
-	if i := youWere.Skip(tokens, 0); i > 0 && ageUnits.Skip(tokens, i+1) > i+1 {
+	if i := was.Skip(tokens, 0); i > 0 && (ageUnits.Skip(tokens, i+1) > i+1 && i > 1 || sinceSomeone.MatchString(t.text[:tokens[0].Start])) {
 		then = i
 	}
 	i := max(then, aged.Skip(tokens, 0))

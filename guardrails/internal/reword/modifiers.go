@@ -3,6 +3,7 @@ package reword
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/smartapp/smartapp/guardrails/internal/lex"
 	"github.com/smartapp/smartapp/internal/lists"
@@ -14,18 +15,24 @@ var (
 	qualifiers  = lex.NewList("qualifier")
 )
 
-// IsOfOtherPart reports whether a label has a modifier, such as a side or a grade, only of
-// something else than the head: the "left" of "right hemiparesis due to left stroke". So it
-// does where the word next to it takes it back: "poorly controlled", "mild to moderate".
-func IsOfOtherPart(label, word, head string) bool {
+// Describes reports whether a word is the term's own, and can be said of the head. A modifier, such as
+// a side or a grade, has to be in the record itself: COVID-19 is not "severe" for the name of its virus.
+func (w *Wording) Describes(word, head string) bool {
 	said := slices.Collect(lex.Roots(word))
 	if len(said) != 1 || !isModifier(said[0]) {
-		return false
+		return w.Has(word)
 	}
+	label, _, _ := strings.Cut(w.Label, "\t")
+	return len(w.parts) > 0 && w.parts[0].words[said[0].Root] && !isOfOtherPart(label, said[0].Root, head)
+}
+
+// isOfOtherPart reports whether a label has a modifier only of something else than the head, as with
+// the "left" of "right hemiparesis due to left stroke", or takes it back: "poorly controlled", "mild to moderate".
+func isOfOtherPart(label, root, head string) bool {
 	found := false
 	for i, part := range partJoiners.Split(label, -1) {
 		stems := slices.Collect(lex.Roots(part))
-		at := slices.IndexFunc(stems, func(s lex.Stem) bool { return s.Root == said[0].Root })
+		at := slices.IndexFunc(stems, func(s lex.Stem) bool { return s.Root == root })
 		if at < 0 {
 			continue
 		}

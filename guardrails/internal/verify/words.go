@@ -27,7 +27,7 @@ func (t *trial) checkWord(i int) {
 	case t.head.Is(lex.Cue), strings.ContainsAny(it.Text, markup):
 	case isLinked && t.explainsEnd():
 		isOwn = t.isStatusReason()
-	case t.f.Words.Has(it.Text) && !reword.IsOfOtherPart(t.f.Label, it.Text, t.head.Text), t.isOfDirections(it), t.isSeverity(i), t.isParticular(it):
+	case t.f.Words.Describes(it.Text, t.head.Text), t.isOfDirections(it), t.isSeverity(i), t.isParticular(it):
 		isOwn = true
 	case concerning.Has(it.Text):
 		isOwn = t.isConcerning()
