@@ -104,7 +104,7 @@ func (t *trial) unfoldAside(aside lex.Item) {
 	}
 }
 
-// run makes every check. Words come last, since some are true only of the entries that the values pick out.
+// run makes the checks that need only this claim. Words come last, since some are true only of the entries that the values pick out.
 func (t *trial) run() {
 	if t.wrongRole = !t.checkRole(); t.wrongRole {
 		return
