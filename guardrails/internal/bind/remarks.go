@@ -40,10 +40,12 @@ func (b *binder) subjectsOf(s segment) []*member {
 	lastAnd := func(also func(*member) bool) []*member {
 		return lists.Where(list, func(m *member) bool { return m == b.last || also(m) })
 	}
-	switch {
-	case healing.In(s.items.At(s.items.Find(cue.Ended)).Text) && !b.isIllness(b.last) && slices.ContainsFunc(b.allMembers(), b.isIllness):
-		ill := lists.Where(b.allMembers(), b.isIllness)
-		return ill[len(ill)-1:] // in "treated with amoxicillin, now resolved", the illness is over
+	if healing.In(s.items.At(s.items.Find(cue.Ended)).Text) && !b.isIllness(b.last) {
+		if ill := lists.Where(b.allMembers(), b.isIllness); len(ill) > 0 {
+			return ill[len(ill)-1:] // in "treated with amoxicillin, now resolved", the illness is over
+		}
+	}
+	switch owner := b.ownerOfValue(s.items); {
 	case s.opener.Text == lex.Comma && isVerdict(s.items):
 		return lastAnd(func(m *member) bool {
 			return familiesOf(m.after().Flat())&familyOf(s.items[0])&(ofState|ofJudgement) == 0
@@ -54,8 +56,8 @@ func (b *binder) subjectsOf(s segment) []*member {
 		return b.allMembers()
 	case said.Has(cue.All | cue.Plural), s.opener.Is(lex.Colon):
 		return list
-	case b.ownerOfValue(s.items) != nil:
-		return []*member{b.ownerOfValue(s.items)}
+	case owner != nil:
+		return []*member{owner}
 	case s.opener.Text != lex.Comma || said.Has(cue.Relative):
 		return []*member{b.last}
 	case said.Has(cue.Ordered):

@@ -60,7 +60,8 @@ func (f *Fact) broaden() {
 		f.Means = headConcepts(f.Label, terms.Procedure)
 	case chart.Immunization:
 		// A vaccine may go by its disease alone: "Fluvax (influenza)".
-		for _, part := range strings.FieldsFunc(f.Label, func(r rune) bool { return (r == '(' || r == ')') && !reword.IsHedged(f.Label) }) {
+		isHedged := reword.IsHedged(f.Label)
+		for _, part := range strings.FieldsFunc(f.Label, func(r rune) bool { return !isHedged && (r == '(' || r == ')') }) {
 			f.Means = append(f.Means, terms.Builtin().Identify(part+" vaccine", terms.Vaccine)...)
 		}
 		f.Means = append(f.Means, conceptsIn(f.Label, func(c *terms.Concept) bool { return c.Kind == terms.Vaccine })...)

@@ -26,20 +26,34 @@ type List struct {
 	trie    func() *Phrases
 }
 
-// NewList panics where there is no such list.
-func NewList(name string) *List {
-	l := &List{values: map[string]string{}, byValue: map[string][]string{}}
+// allLists reads the file once, so that the stages share each list and what is prepared for it.
+var allLists = sync.OnceValue(func() map[string]*List {
+	all := map[string]*List{}
 	for left, right := range Rows(listsText) {
-		if own, value, _ := strings.Cut(left, ":"); own == name {
-			for phrase := range strings.SplitSeq(right, "; ") {
-				l.phrases, l.values[phrase] = append(l.phrases, phrase), value
-				l.byValue[value] = append(l.byValue[value], phrase)
-			}
+		name, value, _ := strings.Cut(left, ":")
+		if all[name] == nil {
+			all[name] = emptyList()
+		}
+		l := all[name]
+		for phrase := range strings.SplitSeq(right, "; ") {
+			l.phrases, l.values[phrase] = append(l.phrases, phrase), value
+			l.byValue[value] = append(l.byValue[value], phrase)
 		}
 	}
-	if len(l.phrases) == 0 {
+	return all
+})
+
+// NewList returns the list with a name, and panics where there is none.
+func NewList(name string) *List {
+	l := allLists()[name]
+	if l == nil {
 		panic(fmt.Sprintf("guardrails: there is no list %q", name))
 	}
+	return l
+}
+
+func emptyList() *List {
+	l := &List{values: map[string]string{}, byValue: map[string][]string{}}
 	l.roots = sync.OnceValue(func() map[string]bool {
 		roots := map[string]bool{}
 		for _, phrase := range l.phrases {
